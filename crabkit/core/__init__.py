@@ -1,0 +1,1 @@
+"""Parameters, temperature, sizes, the cube and the solvers that fill it."""

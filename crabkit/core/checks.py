@@ -1,0 +1,75 @@
+"""Checks of the numbers that users pass as arguments."""
+
+import math
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from .errors import InputError, listing
+from .typing import Floats
+
+
+def check_number(
+    name: str,
+    value: Any,
+    *,
+    above: float | None = None,
+    at_least: float | None = None,
+    at_most: float | None = None,
+    unit: str = "",
+    hint: str = "",
+) -> float:
+    """`value` as a float, or an InputError that gives the rule it breaks and the `hint` as remedy."""
+    if getattr(value, "ndim", None) == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"{name} is {value!r}, but it must be one finite number. {hint}".strip())
+    number = float(value)
+    rules = [
+        (words, limit, holds)
+        for words, limit, holds in [
+            ("above", above, above is None or number > above),
+            ("at least", at_least, at_least is None or number >= at_least),
+            ("at most", at_most, at_most is None or number <= at_most),
+        ]
+        if limit is not None
+    ]
+    if not all(holds for *_, holds in rules):
+        rule = " and ".join(f"{words} {limit:g}" for words, limit, _ in rules)
+        remedy = hint or "Check the value and its unit."
+        raise InputError(f"{name} is {number:g}, but it must be {f'{rule} {unit}'.strip()}. {remedy}")
+    return number
+
+
+def check_count(name: str, value: Any, *, at_least: int = 1, hint: str = "") -> int:
+    """`value` as a whole number."""
+    number = check_number(name, value, at_least=at_least, hint=hint or "Give a whole number.")
+    if not number.is_integer():
+        raise InputError(f"{name} is {number:g}, but it must be a whole number. Try {round(number)}.")
+    return int(number)
+
+
+def check_array(name: str, values: Any) -> Floats:
+    """`values` as an array of floats, in which a missing value is NaN."""
+    if np.ma.isMaskedArray(values):
+        values = values.astype(float).filled(np.nan)
+    try:
+        if getattr(getattr(values, "dtype", None), "kind", "") in ("M", "m"):
+            raise TypeError("these are dates or durations")
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be numbers ({error}). Correct or remove what is not.") from None
+
+
+def check_widths(name: str, values: Any) -> Floats:
+    """Carapace widths as an array of positive floats, in the shape given."""
+    widths = check_array(name, values)
+    bad = np.flatnonzero(~(np.isfinite(widths) & (widths > 0)))
+    if bad.size:
+        where = f" at position {listing(bad)}" if widths.ndim else ""
+        raise InputError(
+            f"{name} has {listing(f'{width:g}' for width in widths.ravel()[bad])}{where}, but a carapace "
+            "width must be a positive number of mm. Correct it, or leave that crab out."
+        )
+    return widths

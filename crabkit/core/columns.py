@@ -1,0 +1,91 @@
+"""Finding and checking the columns of a user's table. Every fit reads its data through here."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .errors import InputError, listing, unknown
+
+
+def as_table(data: Any) -> pd.DataFrame:
+    """`data` as a DataFrame."""
+    if isinstance(data, pd.DataFrame):
+        return data
+    if isinstance(data, Mapping):
+        return pd.DataFrame(data)
+    raise InputError(
+        f"data is a {type(data).__name__}, but it must be a table (a pandas DataFrame). "
+        "Read a file with ck.read_table(path)."
+    )
+
+
+def find_column(data: pd.DataFrame, name: Hashable) -> Hashable:
+    """The label of the column called `name`, whatever its case and stray spaces."""
+    if not isinstance(name, Hashable):
+        raise InputError(f"A column is named by its heading, as in size='width', not by a {type(name).__name__}.")
+    matches = [label for label in data.columns if label == name]
+    matches = matches or [label for label in data.columns if _plain(label) == _plain(name)]
+    if not matches:
+        raise unknown("column", name, data.columns)
+    if len(matches) > 1:
+        raise InputError(
+            f"{name!r} could be any of the columns {listing(map(repr, matches))}. Rename all but one."
+        )
+    return matches[0]
+
+
+def _plain(label: Hashable) -> str:
+    return " ".join(str(label).split()).casefold()
+
+
+def number_column(data: pd.DataFrame, name: Hashable) -> pd.Series:
+    """A column as floats. Empty cells are NaN; any other cell that is no number is refused with its row."""
+    column = data[find_column(data, name)]
+    if column.dtype.kind in "mM":
+        raise InputError(
+            f"Column {column.name!r} holds dates or durations, but numbers are needed. "
+            "Convert it first: (later - earlier).dt.days / 365.25 gives years."
+        )
+    cells = column if column.dtype.kind in "biuf" else column.astype(object)
+    numbers = pd.to_numeric(cells, errors="coerce").astype(float)
+    doubtful = column[column.notna().to_numpy() & ~np.isfinite(numbers.to_numpy())]
+    bad = [f"{cell!r} in row {row}" for row, cell in doubtful.items() if str(cell).strip()]
+    if bad:
+        raise InputError(
+            f"Column {column.name!r} must hold numbers, but has {listing(bad)}. "
+            "Correct those cells, or empty them to leave the rows out."
+        )
+    return numbers
+
+
+def take_columns(
+    data: Any, numbers: Mapping[str, Hashable | None], labels: Mapping[str, Hashable | None] | None = None
+) -> tuple[pd.DataFrame, list[str]]:
+    """The complete rows of some columns, and a sentence about the rows left out, if any were.
+
+    `numbers` and `labels` map a role, which names the column in the result, to the user's name for it. A
+    role given None is skipped. The rows keep the user's index, so that later messages can name them.
+
+    >>> table = pd.DataFrame({"Age ": [1, 2, None], "CW": [50, 90, 120]})
+    >>> rows, notes = take_columns(table, {"age": "age", "size": "cw"})
+    >>> notes
+    ['1 of 3 rows was left out for missing values (row 2).']
+    """
+    table = as_table(data)
+    columns = {role: number_column(table, name).array for role, name in numbers.items() if name is not None}
+    for role, name in (labels or {}).items():
+        if name is not None:
+            columns[role] = table[find_column(table, name)].array
+    taken = pd.DataFrame(columns, index=table.index)
+    missing = taken.isna().to_numpy().any(axis=1)
+    if not missing.any():
+        return taken, []
+    count = int(missing.sum())
+    verb, rows = ("was", "row") if count == 1 else ("were", "rows")
+    note = (
+        f"{count:,} of {len(taken):,} rows {verb} left out for missing values "
+        f"({rows} {listing(taken.index[missing])})."
+    )
+    return taken[~missing], [note]

@@ -1,0 +1,75 @@
+"""How crabkit refuses bad input and flags doubtful input."""
+
+import difflib
+import inspect
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+
+
+class InputError(ValueError):
+    """Input that crabkit cannot use. The message gives the value, the rule and the remedy."""
+
+
+class CrabkitWarning(UserWarning):
+    """Doubtful input, or a model used outside the range that it was calibrated on."""
+
+
+# Not `warnings.catch_warnings`, which is unsafe on the threads that widgets and Dask use.
+_collected: ContextVar[list[str] | None] = ContextVar("collected_warnings", default=None)
+_PACKAGE = Path(__file__).parents[1]
+
+
+def warn(message: str) -> None:
+    """Give a `CrabkitWarning` that points at the user's own line, unless warnings are being collected."""
+    collected = _collected.get()
+    if collected is not None:
+        if message not in collected:
+            collected.append(message)
+        return
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and _is_ours(frame.f_code.co_filename):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, CrabkitWarning, stacklevel=level)
+
+
+def _is_ours(filename: str) -> bool:
+    # A dataclass's generated __init__ has the file name "<string>".
+    return filename == "<string>" or _PACKAGE in Path(filename).parents
+
+
+@contextmanager
+def collect_warnings() -> Iterator[list[str]]:
+    """Gather crabkit's warnings in a list, each once, in place of showing them."""
+    messages: list[str] = []
+    token = _collected.set(messages)
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """Items for a message, cut short when there are many.
+
+    >>> listing(range(5), most=3)
+    '0, 1, 2 and 2 more'
+    """
+    texts = [str(item) for item in items]
+    shown = ", ".join(texts[:most])
+    return shown if len(texts) <= most else f"{shown} and {len(texts) - most:,} more"
+
+
+def unknown(kind: str, name: object, known: Iterable[object]) -> InputError:
+    """The error for a name that is not one of the known ones, with the nearest as a suggestion.
+
+    >>> print(unknown("site", "potomak", ["potomac", "boothbay"]))
+    There is no site 'potomak'. Did you mean 'potomac'? Choose from 'potomac', 'boothbay'.
+    """
+    options = {str(option).casefold(): option for option in known}
+    nearest = difflib.get_close_matches(str(name).casefold(), options, n=1)
+    guess = f" Did you mean {options[nearest[0]]!r}?" if nearest else ""
+    choose = f"Choose from {listing(map(repr, options.values()), 40)}." if options else "There are none."
+    return InputError(f"There is no {kind} {name!r}.{guess} {choose}")

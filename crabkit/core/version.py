@@ -1,0 +1,10 @@
+"""The version of the package, and of the results that it saves."""
+
+__version__ = "0.1.0"
+
+FORMAT = 1
+
+
+def provenance() -> dict[str, str | int]:
+    """The attributes that every Dataset made by crabkit carries."""
+    return {"crabkit_version": __version__, "crabkit_format": FORMAT}

@@ -1,0 +1,1 @@
+"""Reading users' files, downloads and saved results."""

@@ -1,0 +1,111 @@
+"""The look that all figures share: colours, month axes, and figures that show once in a notebook."""
+
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
+ORANGE, SKY, BLACK, GREY = "#E69F00", "#56B4E9", "#222222", "#777777"
+PALETTE = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK, GREY)
+
+# A model keeps its colour throughout the course.
+MODEL_COLORS = {
+    "MoltProcess": BLUE,
+    "InstarModel": SKY,
+    "AnnualMolt": BLUE,
+    "Bioenergetics": GREEN,
+    "VonBertalanffy": VERMILION,
+    "SeasonalVonBertalanffy": ORANGE,
+    "PitcherMacDonald": ORANGE,
+    "Schnute": PURPLE,
+    "Gompertz": BLACK,
+    "Logistic": GREY,
+}
+HEAT_MAP = "Blues"
+WIDTH_LABEL = "Carapace width (mm)"
+
+
+def model_color(model: Any) -> str:
+    """The colour of a model, given as an instance, a class or a class's name."""
+    name = model if isinstance(model, str) else getattr(model, "__name__", type(model).__name__)
+    return MODEL_COLORS.get(name, BLACK)
+
+
+def distinct_colors(models: Iterable[Any]) -> list[str]:
+    """The models' own colours if they all differ, otherwise the palette in order."""
+    own = [model_color(model) for model in models]
+    return own if len(set(own)) == len(own) else [PALETTE[i % len(PALETTE)] for i in range(len(own))]
+
+
+def plain(text: object) -> str:
+    """A user's text as a label that matplotlib neither typesets as maths nor drops from a legend."""
+    label = str(text).replace("$", r"\$")
+    return "\N{ZERO WIDTH SPACE}" + label if label.startswith("_") else label
+
+
+def tidy(ax: Axes) -> Axes:
+    """Take the frame off the top and right."""
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def panels(
+    count: int = 1, ax: Any = None, *, columns: int = 3, size: tuple[float, float] | None = None, **shared: Any
+) -> tuple[Figure, list[Axes]]:
+    """A figure and `count` axes: the user's `ax` (one, or a sequence) or else new ones from pyplot."""
+    if ax is not None:
+        axes = list(np.ravel(ax))
+        if len(axes) != count:
+            from ..core.errors import InputError
+
+            raise InputError(f"This plot needs {count} axes, but ax has {len(axes)}. Give {count}, or none.")
+        figure = axes[0].get_figure(root=True)
+    else:
+        import matplotlib.pyplot as plt
+
+        columns = min(columns, count)
+        rows = -(-count // columns)
+        size = size or (min(3.2 + 3.2 * columns, 10), 0.9 + 2.8 * rows)
+        figure, grid = plt.subplots(rows, columns, figsize=size, layout="constrained", squeeze=False, **shared)
+        axes = [tidy(each) for each in grid.flat[:count]]
+        for index in range(count, grid.size):
+            grid.flat[index].remove()
+            grid.flat[index - columns].xaxis.set_tick_params(labelbottom=True)
+    figure._ipython_display_ = partial(_show_once, figure)
+    return figure, axes
+
+
+def _show_once(figure: Figure) -> None:
+    """A notebook shows an open figure when its cell ends, so returning it must not show it again."""
+    import matplotlib.pyplot as plt
+    from IPython.core.pylabtools import print_figure
+    from IPython.display import Image, display
+
+    is_open = figure.canvas.manager is not None and plt.fignum_exists(figure.canvas.manager.num)
+    if not (is_open and mpl.is_interactive()):
+        display(Image(print_figure(figure, "png")))
+
+
+def month_axis(ax: Axes, days: int, first_date: Any = None, *, most: int = 12) -> None:
+    """Label an x axis of days since the start with months, or with days if there is no `first_date`."""
+    ax.set_xlim(0, days)
+    if first_date is None or pd.isna(first_date) or days < 45:
+        ax.set_xlabel("Days since the start")
+        return
+    dates = pd.date_range(first_date, periods=days)
+    starts = np.flatnonzero(dates.day == 1)
+    step = next((n for n in (1, 2, 3, 4, 6, 12) if len(starts) <= n * most), 12 * -(-len(starts) // (12 * most)))
+    starts = starts[(dates.year[starts] * 12 + dates.month[starts] - 1) % step == 0]
+    pattern = "%Y" if step >= 12 else "%b"
+    labels = [
+        f"{date:%b}\n{date:%Y}" if step < 12 and days > 400 and date.month == 1 else f"{date:{pattern}}"
+        for date in dates[starts]
+    ]
+    ax.set_xticks(starts, labels)

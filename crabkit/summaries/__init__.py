@@ -1,0 +1,1 @@
+"""What a cohort says about sizes, recruitment and yield."""
