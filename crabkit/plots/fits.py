@@ -1,0 +1,71 @@
+"""Data beside a fitted line, and what the line leaves over."""
+
+from collections.abc import Sequence
+from itertools import cycle
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from ..core.typing import Floats
+from .style import BLUE, GREY, PALETTE, panels, plain
+
+MARKERS = "os^Dv<>P"
+
+
+class Series(NamedTuple):
+    """The points of one group, and its line with the limits of a band."""
+
+    label: str
+    x: Floats
+    y: Floats
+    grid: Floats
+    line: Floats
+    lower: Floats
+    upper: Floats
+
+
+def dots(count: int) -> dict[str, Any]:
+    """The style of `count` data points: fainter and smaller as they crowd."""
+    return {
+        "s": 26 if count < 60 else 12,
+        "alpha": float(np.clip(8 / count**0.5, 0.15, 0.9)),
+        "linewidths": 0,
+    }
+
+
+def fit_plot(
+    series: Sequence[Series], x_label: str, y_label: str, title: str, band: str, color: str | None, ax: Any
+) -> Figure:
+    """Points, lines and bands. `band` names the band in the legend."""
+    figure, (ax,) = panels(1, ax)
+    style, alone = dots(sum(len(each.x) for each in series)), len(series) == 1
+    colors = [color or BLUE] if alone else cycle(PALETTE)
+    for each, shade, marker in zip(series, colors, cycle(MARKERS)):
+        ax.scatter(each.x, each.y, color=GREY if alone else shade, marker=marker, **style)
+        ax.fill_between(each.grid, each.lower, each.upper, color=shade, alpha=0.2, linewidth=0)
+        ax.plot(each.grid, each.line, color=shade, linewidth=2, label=plain(each.label))
+    handles = ax.get_legend_handles_labels()[0]
+    if band:
+        handles.append(Patch(color=(color or BLUE) if alone else GREY, alpha=0.2, linewidth=0, label=band))
+    if handles:
+        ax.legend(handles=handles, frameon=False)
+    ax.set(xlabel=plain(x_label), ylabel=plain(y_label))
+    ax.set_title(plain(title), loc="left", fontsize="medium")
+    return figure
+
+
+def residual_plot(x: Floats, residuals: Floats, x_label: str, y_label: str, ax: Any) -> Figure:
+    """Residuals, with their mean in up to twelve slices of `x` to show any bend."""
+    figure, (ax,) = panels(1, ax)
+    ax.axhline(0, color=GREY, linewidth=1)
+    ax.scatter(x, residuals, color=GREY, **dots(len(x)))
+    if len(x) >= 20:
+        cuts = np.unique(np.quantile(x, np.linspace(0, 1, min(len(x) // 5, 12) + 1)[:-1], method="lower"))
+        part = np.searchsorted(cuts, x, side="right") - 1
+        means = [np.bincount(part, values) / np.bincount(part) for values in (x, residuals)]
+        ax.plot(*means, "o-", color=BLUE, markersize=4, label="local mean")
+        ax.legend(frameon=False)
+    ax.set(xlabel=plain(x_label), ylabel=y_label)
+    return figure
