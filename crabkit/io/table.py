@@ -1,0 +1,176 @@
+"""Reading a table, however it was saved."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.errors import InputError, listing, warn
+from .cells import MISSING, is_blank, marks, to_numbers
+from .formats import is_json, json_rows, workbook_rows
+from .grid import Column, Grid, build_grid
+from .sources import as_utf8, read_bytes
+from .splitting import split_text
+
+NETCDF_STARTS = (b"CDF\x01", b"CDF\x02", b"\x89HDF")
+_MISSING_CODES = [-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999]
+
+
+def read_table(
+    source: Any,
+    *,
+    sheet: str | int | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """Read a table from CSV, TSV, aligned text, JSON or an Excel workbook, compressed or not.
+
+    The encoding, separator and decimal mark are found from the content. Titles, comments, rows of units
+    and empty rows are set aside. A column of numbers becomes numbers, with NaN for "NA", "-" and the like.
+    A column with a cell such as "32F" stays text, and a fit that needs it names the rows to correct.
+
+    Parameters
+    ----------
+    source
+        A path, an open file, bytes, or the `.value` of an upload button.
+    sheet
+        A workbook's sheet, by name or by position from 0. The default is the first that holds numbers.
+    separator, decimal, encoding
+        Needed only if a message asks for them. The separator " " stands for aligned text.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Its `.attrs` hold the `units` and `comments` found, how the file was read, and `notes` on what
+        was assumed.
+
+    Examples
+    --------
+    >>> read_table(b"Pond 3\\nage;width\\nyr;mm\\n0,5;41,2\\n1;NA\\n")
+       age  width
+    0  0.5   41.2
+    1  1.0    NaN
+    """
+    data, name = read_bytes(source)
+    if data.startswith(NETCDF_STARTS):
+        raise InputError(f"{name} is NetCDF, not a table. Use xarray.open_dataset, or ck.read_temperature.")
+    grid, how = parse(data, name, sheet, separator, encoding)
+    table = to_frame(grid, how, decimal)
+    for doubt in grid.doubts:
+        warn(doubt)
+    return table
+
+
+def parse(
+    data: bytes, name: str, sheet: str | int | None, separator: str | None, encoding: str | None
+) -> tuple[Grid, dict[str, Any]]:
+    """The table in a file's bytes, still as text, and how it was read."""
+    if separator is not None and (
+        not isinstance(separator, str) or len(separator) != 1 or separator in '"\n\r'
+    ):
+        raise InputError(f"separator is {separator!r}, but it must be one character, such as ';' or '\\t'.")
+    if data.startswith(b"PK\x03\x04"):
+        cells, title = workbook_rows(data, name, sheet)
+        return build_grid(iter(cells), name, None), {"format": "xlsx", "sheet": title}
+    if sheet is not None:
+        raise InputError(f"sheet is {sheet!r}, but {name} is not a workbook. Leave sheet= out.")
+    data, encoding = as_utf8(data, name, encoding)
+    if is_json(data):
+        return build_grid(iter(json_rows(data, name)), name, None), {"format": "json", "encoding": encoding}
+    rows, separator = split_text(data, name, separator)
+    quoted_start = data[-20_000:].rstrip().rpartition(b"\n")[2].startswith(b'"')
+    grid = build_grid(rows, name, separator, quoted_start)
+    return grid, {"format": "text", "encoding": encoding, "separator": separator}
+
+
+def to_frame(grid: Grid, how: dict[str, Any], decimal: str | None) -> pd.DataFrame:
+    """The grid with numbers as numbers. What was assumed is added to its notes and doubts."""
+    if decimal not in (None, ".", ","):
+        raise InputError(f"decimal is {decimal!r}, but it must be '.' or ','.")
+    kinds = {name: _number_kinds(column) for name, column in grid.columns.items()}
+    shown = {mark for found in kinds.values() if "" not in found for mark in found if len(mark) == 1}
+    usual = decimal or (shown.pop() if len(shown) == 1 else None)
+    columns = {}
+    for name, column in grid.columns.items():
+        mark = None if "" in kinds[name] else decimal or _decimal_mark(name, grid, kinds[name], usual, how)
+        readable = mark is not None and all(mark in kind for kind in kinds[name])
+        columns[name] = _numbers(name, grid, mark) if mark and readable else _texts(column, usual)
+    table = pd.DataFrame(columns, copy=False)
+    table.attrs = {
+        "source": grid.name,
+        **how,
+        "decimal": usual or ".",
+        "units": grid.units,
+        "comments": grid.comments,
+        "notes": grid.notes + grid.doubts,
+    }
+    return table
+
+
+def _number_kinds(column: Column) -> set[str]:
+    """The decimal marks that the cells allow. It includes "" if the column is not all numbers."""
+    kinds = set()
+    for text in column.texts:
+        kind = marks(text)
+        if re.fullmatch(r"0\d{4,}|\d{16,}", text) or (not kind and not is_blank(text)):
+            return {""}  # the first is a code, such as a station's, whose every digit matters
+        if kind:
+            kinds.add(kind)
+    return (
+        kinds
+        if kinds or all(text in MISSING or text == "MM" or not text.isalpha() for text in column.texts)
+        else {""}
+    )
+
+
+def _decimal_mark(
+    name: str, grid: Grid, kinds: set[str], usual: str | None, how: dict[str, Any]
+) -> str | None:
+    """A column's decimal mark, or None where 1,250 could be either of two numbers."""
+    if "." in kinds or "," in kinds:
+        return "." if "." in kinds else ","
+    texts = [text for text in grid.columns[name].texts if not is_blank(text)]
+    marked = [text for text in texts if "." in text or "," in text]
+    if not marked:
+        return "."
+    mark = "." if "." in marked[0] else ","
+    if all(mark in text for text in marked):
+        separator, every = how.get("separator"), len(marked) == len(texts)
+        if mark == usual or (mark == "." and (separator == "," or (usual is None and separator != ";"))):
+            return mark
+        if every and usual is None and separator == ";":
+            return mark
+        if usual is not None and not (every and mark == "."):
+            grid.notes.append(f"In column {name!r}, {marked[0]} was read as {marked[0].replace(mark, '')}.")
+            return usual
+    grid.doubts.append(
+        f"Column {name!r} was left as text, because the {mark!r} in {marked[0]} could mark decimals or "
+        "thousands. Give the decimal mark: decimal=',' or decimal='.'."
+    )
+    return None
+
+
+def _numbers(name: str, grid: Grid, decimal: str) -> np.ndarray:
+    column = grid.columns[name]
+    numbers = to_numbers(column.texts, decimal)
+    coded = np.isin(numbers, _MISSING_CODES)
+    if coded.any() and not (numbers[~coded] < -50).any():  # among longitudes, -99 is a place
+        codes = listing(f"{code:g}" for code in np.unique(numbers[coded]))
+        grid.doubts.append(f"In column {name!r}, {codes} was taken to mean missing.")
+        numbers[coded] = np.nan
+    whole = all(text.lstrip("+-").isdigit() for text in column.texts) and np.isfinite(numbers).all()
+    return (numbers.astype(np.int64) if whole else numbers)[column.codes]
+
+
+def _texts(column: Column, decimal: str | None) -> np.ndarray:
+    texts: list[Any] = column.texts
+    if sum(bool(marks(text)) for text in texts[:100]) > sum(not is_blank(text) for text in texts[:100]) / 2:
+        # Numbers with a few spoilt cells: make the rest plain, so that only those cells get reported.
+        commas = decimal != "." and not any(marks(text) == "." for text in texts)
+        commas = commas and (decimal == "," or any(marks(text) == "," for text in texts))
+        if commas and not any("." in text and marks(text) == ".," for text in texts):
+            texts = [text.replace(",", ".") if marks(text) and "." not in text else text for text in texts]
+        texts = ["" if is_blank(text) else text for text in texts]
+    return np.array([np.nan if text in MISSING else text for text in texts], dtype=object)[column.codes]
