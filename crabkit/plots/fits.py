@@ -1,15 +1,16 @@
 """Data beside a fitted line, and what the line leaves over."""
 
-from collections.abc import Sequence
-from itertools import cycle
+from collections.abc import Mapping, Sequence
+from itertools import chain, cycle
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from ..core.typing import Floats
-from .style import BLUE, GREY, PALETTE, panels, plain
+from .style import BLUE, GREY, PALETTE, distinct_colors, panels, plain
 
 MARKERS = "os^Dv<>P"
 
@@ -68,4 +69,35 @@ def residual_plot(x: Floats, residuals: Floats, x_label: str, y_label: str, ax: 
         ax.plot(*means, "o-", color=BLUE, markersize=4, label="local mean")
         ax.legend(frameon=False)
     ax.set(xlabel=plain(x_label), ylabel=y_label)
+    return figure
+
+
+def comparison_plot(
+    x: Floats,
+    y: Floats,
+    grid: Floats,
+    lines: Mapping[str, Floats],
+    models: Sequence[Any],
+    labels: tuple[str, str],
+    ax: Any,
+) -> Figure:
+    """Several fitted lines over one set of points. The first line, the best, is the heaviest."""
+    figure, (ax,) = panels(1, ax)
+    ax.scatter(x, y, color=GREY, **dots(len(x)))
+    dashes = chain(["-"], cycle(["--", "-.", ":"]))
+    for (label, line), color, dash in zip(lines.items(), distinct_colors(models), dashes, strict=False):
+        ax.plot(grid, line, dash, color=color, linewidth=2.5 if dash == "-" else 1.5, label=plain(label))
+    ax.legend(title="Akaike weight", frameon=False)
+    ax.set(xlabel=plain(labels[0]), ylabel=plain(labels[1]))
+    return figure
+
+
+def weight_plot(weights: pd.Series, ax: Any) -> Figure:
+    """A bar for each model's Akaike weight."""
+    figure, (ax,) = panels(1, ax, size=(6.4, 1.2 + 0.4 * len(weights)))
+    bars = ax.barh(
+        range(len(weights)), weights, color=BLUE, tick_label=[plain(name) for name in weights.index]
+    )
+    ax.bar_label(bars, fmt="{:.0%}", padding=3)
+    ax.set(xlabel="Akaike weight", xlim=(0, 1.1), ylim=(len(weights) - 0.5, -0.5))
     return figure
