@@ -1,1 +1,97 @@
-"""The `.crab` accessor."""
+"""The `.crab` accessor: summaries and plots of a simulated cohort."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import xarray as xr
+
+from .core.checks import check_count, check_number
+from .core.errors import InputError
+from .core.weight import WEIGHT_A, WEIGHT_B
+from .summaries import sizes
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@xr.register_dataset_accessor("crab")
+class CrabAccessor:
+    """Summaries and plots of the result of `simulate` or `simulate_individuals`, as `cohort.crab`.
+
+    Every plot returns its matplotlib Figure, and takes `ax` to draw on axes of your own.
+    """
+
+    def __init__(self, cohort: xr.Dataset) -> None:
+        self._cohort = cohort
+
+    def fraction_above(self, width: Any) -> xr.DataArray:
+        """The fraction of survivors that are at least `width` mm wide. Several widths add a `limit` axis.
+
+        It is exact at the edges of the bins, at 82.5, 88.9, 127 and 133.3 mm, and at a fishery's limits.
+        Elsewhere the crabs of the one bin that holds `width` are taken as evenly spread.
+
+        >>> import crabkit as ck
+        >>> cohort = ck.simulate(ck.MoltProcess(), start=[80, 130], temperature=5, days=10)
+        >>> cohort.crab.fraction_above(127).sel(time=10).item()
+        0.5
+        """
+        return sizes.fraction_above(self._cohort, width)
+
+    def quantiles(self, q: Any = (0.05, 0.25, 0.5, 0.75, 0.95)) -> xr.DataArray:
+        """The widths in mm below which these fractions of the survivors lie, to within a bin."""
+        return sizes.quantiles(self._cohort, q)
+
+    def day_reaching(self, width: Any, *, fraction: float = 0.5) -> xr.DataArray:
+        """The first day on which `fraction` of the survivors are at least `width` mm wide; NaN if none."""
+        return sizes.day_reaching(self._cohort, width, fraction)
+
+    def date_reaching(self, width: Any, *, fraction: float = 0.5) -> xr.DataArray:
+        """The calendar date of `day_reaching`; NaT if there is none."""
+        return sizes.date_of(self._cohort, self.day_reaching(width, fraction=fraction))
+
+    def biomass(self, *, a: float = WEIGHT_A, b: float = WEIGHT_B) -> xr.DataArray:
+        """Living weight in g per crab of the starting cohort, by the key W = a · width^b."""
+        return sizes.biomass(self._cohort, a, b)
+
+    def plot(self, *, ax: Any = None) -> "Figure":
+        """A heat map of time by size, with scenarios side by side. For single crabs, their staircases."""
+        from .plots.cohort import heat_map
+
+        if sizes.is_individuals(self._cohort):
+            return self.plot_staircases(ax=ax)
+        return heat_map(self._cohort, ax)
+
+    def plot_growth(self, *, bands: Sequence[float] = (0.5, 0.9), ax: Any = None) -> "Figure":
+        """Mean width over time, in `bands` that hold these middle fractions of the survivors."""
+        from .plots.cohort import growth
+
+        halves = [check_number("bands", band, above=0, at_most=1) / 2 for band in bands]
+        levels = sorted(0.5 + sign * half for half in halves for sign in (-1, 1))
+        return growth(self._cohort, self.quantiles(levels or [0.5]), ax)
+
+    def plot_distributions(self, days: Any = None, *, ax: Any = None) -> "Figure":
+        """The size distribution on these days; by default at the start, the end and some months between."""
+        from .plots.cohort import distributions
+
+        if sizes.is_individuals(self._cohort):
+            raise InputError(
+                "These are single crabs, but plot_distributions needs the cube. Use ck.simulate."
+            )
+        return distributions(self._cohort, days, ax)
+
+    def plot_fraction_above(self, width: float, *, ax: Any = None) -> "Figure":
+        """The percentage of survivors at least `width` mm wide, over time."""
+        from .plots.cohort import fraction_above
+
+        width = check_number("width", width, above=0, unit="mm")
+        return fraction_above(self._cohort, self.fraction_above(width), width, ax)
+
+    def plot_staircases(self, n: int = 30, *, ax: Any = None) -> "Figure":
+        """The width of each of the first `n` single crabs over time."""
+        from .plots.cohort import staircases
+
+        if not sizes.is_individuals(self._cohort):
+            raise InputError(
+                "The cube holds no single crabs to draw. Use ck.simulate_individuals(..., n=20)."
+            )
+        return staircases(self._cohort, check_count("n", n), ax)

@@ -9,7 +9,12 @@ mpl.use("Agg")
 
 # Property tests are seeded and quick, and never judged by the clock.
 settings.register_profile(
-    "crabkit", derandomize=True, max_examples=25, deadline=None, database=None, suppress_health_check=["too_slow"]
+    "crabkit",
+    derandomize=True,
+    max_examples=25,
+    deadline=None,
+    database=None,
+    suppress_health_check=["too_slow"],
 )
 settings.load_profile("crabkit")
 

@@ -46,7 +46,9 @@ class Mortality(Declared):
     reference_width: float = parameter(
         100.0, unit="mm", meaning="the width at which M equals `natural`", above=0, slider=(20, 200)
     )
-    weight_a: float = parameter(WEIGHT_A, unit="g", meaning="a in W = a · width^b, to weigh the dead", above=0)
+    weight_a: float = parameter(
+        WEIGHT_A, unit="g", meaning="a in W = a · width^b, to weigh the dead", above=0
+    )
     weight_b: float = parameter(WEIGHT_B, meaning="b in W = a · width^b", above=0, at_most=5)
 
     def _sector_names(self) -> tuple[str, ...]:

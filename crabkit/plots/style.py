@@ -57,7 +57,12 @@ def tidy(ax: Axes) -> Axes:
 
 
 def panels(
-    count: int = 1, ax: Any = None, *, columns: int = 3, size: tuple[float, float] | None = None, **shared: Any
+    count: int = 1,
+    ax: Any = None,
+    *,
+    columns: int = 3,
+    size: tuple[float, float] | None = None,
+    **shared: Any,
 ) -> tuple[Figure, list[Axes]]:
     """A figure and `count` axes: the user's `ax` (one, or a sequence) or else new ones from pyplot."""
     if ax is not None:
@@ -73,7 +78,9 @@ def panels(
         columns = min(columns, count)
         rows = -(-count // columns)
         size = size or (min(3.2 + 3.2 * columns, 10), 0.9 + 2.8 * rows)
-        figure, grid = plt.subplots(rows, columns, figsize=size, layout="constrained", squeeze=False, **shared)
+        figure, grid = plt.subplots(
+            rows, columns, figsize=size, layout="constrained", squeeze=False, **shared
+        )
         axes = [tidy(each) for each in grid.flat[:count]]
         for index in range(count, grid.size):
             grid.flat[index].remove()
@@ -101,7 +108,9 @@ def month_axis(ax: Axes, days: int, first_date: Any = None, *, most: int = 12) -
         return
     dates = pd.date_range(first_date, periods=days)
     starts = np.flatnonzero(dates.day == 1)
-    step = next((n for n in (1, 2, 3, 4, 6, 12) if len(starts) <= n * most), 12 * -(-len(starts) // (12 * most)))
+    step = next(
+        (n for n in (1, 2, 3, 4, 6, 12) if len(starts) <= n * most), 12 * -(-len(starts) // (12 * most))
+    )
     starts = starts[(dates.year[starts] * 12 + dates.month[starts] - 1) % step == 0]
     pattern = "%Y" if step >= 12 else "%b"
     labels = [

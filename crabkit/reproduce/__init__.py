@@ -8,7 +8,16 @@ import pandas as pd
 from .row import Row
 
 # Modules of this package, each with a function `rows()`.
-PARTS = ("molt_process", "snow_crab", "bioenergetics", "schnute", "pond_curves", "instars", "modes", "lipofuscin")
+PARTS = (
+    "molt_process",
+    "snow_crab",
+    "bioenergetics",
+    "schnute",
+    "pond_curves",
+    "instars",
+    "modes",
+    "lipofuscin",
+)
 
 
 def rows(part: str) -> Iterator[Row]:

@@ -32,7 +32,14 @@ class Paper:
     name: str
 
     def reproduced(
-        self, where: str, quantity: str, printed: ArrayLike, computed: ArrayLike, *, within: float, note: str = ""
+        self,
+        where: str,
+        quantity: str,
+        printed: ArrayLike,
+        computed: ArrayLike,
+        *,
+        within: float,
+        note: str = "",
     ) -> Row:
         """Computed from the paper's own numbers. `within` is what their rounding allows, in their unit."""
         return self._compared(where, quantity, printed, computed, within, REPRODUCED, note)

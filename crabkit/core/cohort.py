@@ -1,0 +1,102 @@
+"""The expected cohort of one scenario, as a solver leaves it: exact sizes, not yet in bins."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from .sizes import cut_classes, squared_distance
+from .typing import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """Crabs between two molts, which keep their size.
+
+    They fall into groups that have run the same risks. At time `first + t` the share of the starting cohort
+    in each class is `alive[t] @ mix`, with `alive` shaped (time, group) and `mix` (group, class).
+    """
+
+    first: int
+    alive: Floats
+    mix: Floats
+    lower: Floats
+    upper: Floats
+
+    def add_to_bins(self, table: Floats, cuts: Floats) -> None:
+        parent, place, fraction, *_ = cut_classes(self.lower, self.upper, cuts)
+        low, high = place.min(), place.max() + 1
+        to_bins = sparse.csr_array((fraction, (parent, place - low)), shape=(len(self.lower), high - low))
+        table[self.first : self.first + len(self.alive), low:high] += self.alive @ (self.mix @ to_bins)
+
+    def moments(self) -> tuple[Floats, Floats, Floats]:
+        """Share (time, group), and each group's mean and variance."""
+        count = self.mix.sum(axis=1)
+        mean = self.mix @ (self.lower + self.upper) / 2 / count
+        variance = (self.mix * squared_distance(self.lower, self.upper, mean[:, None])).sum(axis=1) / count
+        return self.alive * count, mean, variance
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """Classes that move from day to day. Each array is shaped (time, class)."""
+
+    share: Floats
+    lower: Floats
+    upper: Floats
+    first: int = 0
+
+    def add_to_bins(self, table: Floats, cuts: Floats) -> None:
+        step = 40_000 // self.share.shape[1] + 1  # a few weeks at a time stay in the processor's cache
+        for start in range(0, len(self.share), step):
+            days = slice(start, start + step)
+            parent, place, fraction, *_ = cut_classes(
+                self.lower[days].ravel(), self.upper[days].ravel(), cuts
+            )
+            rows = table[self.first :][days]
+            cell = parent // self.share.shape[1] * table.shape[1] + place
+            rows += np.bincount(cell, fraction * self.share[days].ravel()[parent], rows.size).reshape(
+                rows.shape
+            )
+
+    def moments(self) -> tuple[Floats, Floats, Floats]:
+        """Share, mean and variance of each class."""
+        return self.share, (self.lower + self.upper) / 2, (self.upper - self.lower) ** 2 / 12
+
+
+class Cohort:
+    """The living, as parts that add up, and the dead by cause and day, in numbers and in g."""
+
+    def __init__(self, days: int, causes: int) -> None:
+        self.parts: list[Stage | Paths] = []
+        self.times = days + 1
+        self.deaths = np.zeros((causes, self.times))
+        self.dead_weight = np.zeros((causes, self.times))
+
+    @property
+    def largest(self) -> float:
+        return max(float(part.upper.max()) for part in self.parts)
+
+    def binned(self, cuts: Floats) -> Floats:
+        """The share below, between and above the sorted `cuts`, shaped (time, len(cuts) + 1)."""
+        table = np.zeros((self.times, len(cuts) + 1))
+        for part in self.parts:
+            part.add_to_bins(table, cuts)
+        return table
+
+    @cached_property
+    def moments(self) -> tuple[Floats, Floats, Floats]:
+        """Survival, and the mean and SD of the survivors' widths, which are NaN when none is left."""
+        parts = [(part.first, *part.moments()) for part in self.parts]
+        survival, total, squares = np.zeros((3, self.times))
+        for first, share, mean, _ in parts:
+            survival[first : first + len(share)] += share.sum(axis=1)
+            total[first : first + len(share)] += (share * mean).sum(axis=1)
+        living = np.where(survival > 0, survival, np.nan)
+        center = total / living
+        # A second pass, because E[x²] − E[x]² loses the SD of crabs that are nearly one size.
+        for first, share, mean, variance in parts:
+            times = slice(first, first + len(share))
+            squares[times] += (share * (variance + (mean - center[times, None]) ** 2)).sum(axis=1)
+        return survival, center, np.sqrt(squares / living)

@@ -1,0 +1,136 @@
+"""Labels for the results of a run: the one place where arrays become an xarray Dataset."""
+
+import json
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .declared import describe
+from .mortality import NO_MORTALITY
+from .scenarios import Scenario
+from .temperature import TEMPERATURE_ATTRS
+from .typing import Floats
+from .version import provenance
+from .water import Water
+
+# name: (dimension between time and scenario, units, long name)
+VARIABLES = {
+    "abundance": ("size", "1", "share of the starting cohort"),
+    "width": ("crab", "mm", "carapace width"),
+    "survival": (None, "1", "share of the starting cohort alive"),
+    "mean_size": (None, "mm", "mean carapace width"),
+    "sd_size": (None, "mm", "standard deviation of carapace width"),
+    "temperature": (None, TEMPERATURE_ATTRS["units"], TEMPERATURE_ATTRS["long_name"]),
+    "share_above": ("limit", "1", "share of the starting cohort alive at or above the limit"),
+    "natural_deaths": (None, "1", "share of the starting cohort that dies naturally on the day"),
+    "catch": ("sector", "1", "share of the starting cohort caught on the day"),
+    "catch_weight": ("sector", "g", "weight caught on the day per crab of the starting cohort"),
+}
+
+
+class Ledger:
+    """The variables that both kinds of run have, filled one scenario at a time. Scenario is the first axis."""
+
+    def __init__(self, count: int, days: int, sectors: Sequence[str] | None) -> None:
+        self.sectors = sectors
+        shape = (count, days + 1)
+        self.arrays = {
+            name: np.full(shape, np.nan) for name in ("survival", "mean_size", "sd_size", "temperature")
+        }
+        if sectors is not None:
+            self.arrays["natural_deaths"] = np.zeros(shape)
+        if sectors:
+            self.arrays |= {name: np.zeros((*shape, len(sectors))) for name in ("catch", "catch_weight")}
+
+    def enter(
+        self, index: int, scenario: Scenario, moments: Sequence[Floats], deaths: Floats, dead_weight: Floats
+    ) -> None:
+        for name, values in zip(("survival", "mean_size", "sd_size"), moments, strict=True):
+            self.arrays[name][index] = values
+        self.arrays["temperature"][index, :-1] = scenario.water.temperature
+        if self.sectors is None:
+            return
+        self.arrays["natural_deaths"][index] = deaths[0]
+        for cause, sector in enumerate(scenario.mortality._sector_names(), start=1):
+            self.arrays["catch"][index, :, self.sectors.index(sector)] = deaths[cause]
+            self.arrays["catch_weight"][index, :, self.sectors.index(sector)] = dead_weight[cause]
+
+
+def sectors_of(scenarios: Sequence[Scenario]) -> list[str] | None:
+    """The fishing sectors of all scenarios, or None if no crab can die."""
+    kinds = {id(each.mortality): each.mortality for each in scenarios if each.mortality is not NO_MORTALITY}
+    return (
+        list(dict.fromkeys(name for kind in kinds.values() for name in kind._sector_names()))
+        if kinds
+        else None
+    )
+
+
+def run_coords(
+    names: Sequence[Hashable], labels: Sequence[Mapping[str, Any]], waters: Sequence[Water]
+) -> dict[str, Any]:
+    """`time`, `scenario`, the scenarios' labels and, if any water is dated, `date`."""
+    time = np.arange(waters[0].days + 1)
+    # The unit is "day": on opening a file, xarray would turn "days" into durations.
+    coords: dict[str, Any] = {
+        "time": ("time", time, {"units": "day", "long_name": "days since the start"}),
+        "scenario": _column(names),
+    }
+    for key in dict.fromkeys(key for each in labels for key in each):
+        coords[key] = ("scenario", _column([each.get(key, "") for each in labels]))
+    if any(water.first_date is not None for water in waters):
+        first = np.array([water.first_date or "NaT" for water in waters], dtype="datetime64[D]")
+        dates = (first + time[:, None].astype("timedelta64[D]")).astype("datetime64[ns]")
+        coords["date"] = (("time", "scenario"), dates, {"long_name": "date"})
+    return coords
+
+
+def size_coords(edges: Floats, limits: Floats) -> dict[str, Any]:
+    def widths(dim: str, values: Floats, long_name: str) -> tuple[str, Floats, dict[str, str]]:
+        return dim, values, {"units": "mm", "long_name": long_name}
+
+    return {
+        "size": widths("size", (edges[:-1] + edges[1:]) / 2, "carapace width"),
+        "size_lower": widths("size", edges[:-1], "lower edge of the bin"),
+        "size_upper": widths("size", edges[1:], "upper edge of the bin"),
+        "limit": widths("limit", limits, "size limit"),
+    }
+
+
+def label(arrays: Mapping[str, Any], scenarios: Sequence[Scenario], coords: Mapping[str, Any]) -> xr.Dataset:
+    """The Dataset, from arrays whose first axis is the scenario."""
+    variables = {}
+    for name, (middle, units, long_name) in VARIABLES.items():
+        if name in arrays:
+            dims = ("time", "scenario") if middle is None else ("time", middle, "scenario")
+            values = arrays[name].transpose(*range(1, len(dims)), 0)
+            variables[name] = (dims, values, {"units": units, "long_name": long_name})
+    sectors = sectors_of(scenarios)
+    own = run_coords([s.name for s in scenarios], [s.labels for s in scenarios], [s.water for s in scenarios])
+    return xr.Dataset(
+        variables, {**own, **coords, **({"sector": sectors} if sectors else {})}, _record(scenarios)
+    )
+
+
+def _column(values: Sequence[Any]) -> np.ndarray:
+    """Numbers if they all are, otherwise text."""
+    mixed = any(isinstance(value, str) for value in values)
+    return np.array([str(value) for value in values] if mixed else values)
+
+
+def _record(scenarios: Sequence[Scenario]) -> dict[str, Any]:
+    """What was run, as JSON. The keys are the scenarios' labels, or "" where there was no dict."""
+
+    def given(argument: str) -> dict[str, Any]:
+        return {str(each.labels.get(argument, "")): getattr(each, argument) for each in scenarios}
+
+    recorded = {
+        "models": {name: describe(model) for name, model in given("model").items()},
+        "starts": {name: sizes.description for name, sizes in given("start").items()},
+        "mortalities": {
+            name: None if m is NO_MORTALITY else describe(m) for name, m in given("mortality").items()
+        },
+    }
+    return provenance() | {key: json.dumps(value, ensure_ascii=False) for key, value in recorded.items()}

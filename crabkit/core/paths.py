@@ -1,0 +1,99 @@
+"""The expected cohort of a model without chance: follow each class of starting width along its path."""
+
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import numpy as np
+
+from .cohort import Cohort, Paths
+from .errors import InputError
+from .mortality import NO_MORTALITY, Mortality, death_shares
+from .sizes import Sizes, split
+from .typing import Floats
+from .water import Water
+
+if TYPE_CHECKING:
+    from .model import Model
+
+
+class _NoChance:
+    """Stands in for the random generator, which the expected cohort must not use."""
+
+    def __init__(self, model: "Model") -> None:
+        self.name = type(model).__name__
+
+    def __getattr__(self, _: str) -> NoReturn:
+        raise InputError(
+            f"{self.name} draws random numbers, but ck.simulate gives the expected cohort and never samples. "
+            "Use ck.simulate_individuals(..., n=1000), or take the chance out of its grow method."
+        )
+
+
+def grown(model: "Model", widths: Floats, water: Water, rng: Any) -> Floats:
+    """What the model's `grow` returns, held to the protocol so that a user's slip is named."""
+    name = type(model).__name__
+    paths = np.array(model.grow(widths.copy(), water, rng), dtype=float)
+    shape = (water.days + 1, len(widths))
+    if paths.shape != shape:
+        raise InputError(
+            f"{name}.grow returned the shape {paths.shape}, but it must return {shape}: a row for each time "
+            "from 0 to water.days, starting with the widths given, and a column for each crab."
+        )
+    if not (paths.min() > 0 and paths.max() < np.inf):
+        day, crab = np.argwhere(~(np.isfinite(paths) & (paths > 0)))[0]
+        raise InputError(
+            f"{name} takes a crab of {widths[crab]:.4g} mm to {paths[day, crab]:.4g} mm on day {day}, but a "
+            "width must stay positive and finite. Check the model's parameters and their units."
+        )
+    if not np.allclose(paths[0], widths, rtol=1e-6, atol=1e-6):
+        raise InputError(
+            f"The first row that {name}.grow returned differs from the starting widths, but time 0 is the "
+            "starting state. Put the widths given in row 0."
+        )
+    paths[0] = widths
+    return paths
+
+
+def follow_paths(model: "Model", start: Sizes, water: Water, mortality: Mortality) -> Cohort:
+    """Grow both ends of each class, and thin it by the risks that its middle runs."""
+    limits = mortality._limits()
+    start = split(start, [*model._jumps(), *limits])
+    lower, upper = _ends(model, start, water)
+    if model.molts and limits:
+        # A class would sit astride a size limit for a whole intermolt, so cut it where the limit will fall.
+        start = split(start, _meeting_points(start, lower, upper, limits))
+        lower, upper = _ends(model, start, water)
+    lower, upper = np.minimum(lower, upper), np.maximum(lower, upper)
+    cohort = Cohort(water.days, 1 + len(mortality._sector_names()))
+    share = np.tile(start.share, (water.days + 1, 1))
+    if mortality is not NO_MORTALITY:
+        middle = (lower + upper) / 2
+        molting = (middle[1:] > middle[:-1]) & model.molts
+        rates = mortality._rates(water, model.molts)(slice(0, water.days), middle[:-1], molting)
+        share[1:] *= np.exp(-np.cumsum(rates.sum(axis=0), axis=0))
+        dead = death_shares(rates) * share[:-1]
+        cohort.deaths[:, :-1] = dead.sum(axis=2)
+        cohort.dead_weight[:, :-1] = np.einsum("ctk,tk->ct", dead, mortality._weigh(middle[:-1]))
+    cohort.parts.append(Paths(share, lower, upper))
+    return cohort
+
+
+def _ends(model: "Model", start: Sizes, water: Water) -> tuple[Floats, Floats]:
+    """The paths of the lower and upper end of each class."""
+    ends = np.stack([start.lower, start.upper])
+    # An end that lies on a jump steps just inside its own class.
+    ends += np.isin(ends, model._jumps()) * np.outer([1e-8, -1e-8], start.upper - start.lower)
+    widths, which = np.unique(ends.ravel(), return_inverse=True)
+    paths = grown(model, widths, water, _NoChance(model))
+    lower, upper = which.reshape(ends.shape)
+    return paths.take(lower, axis=1), paths.take(upper, axis=1)
+
+
+def _meeting_points(start: Sizes, lower: Floats, upper: Floats, limits: tuple[float, ...]) -> Floats:
+    """The starting widths that are exactly at a limit on some day."""
+    points = []
+    for limit in limits:
+        astride = (lower < limit) & (limit < upper)
+        along = (limit - lower[astride]) / (upper[astride] - lower[astride])
+        which = np.nonzero(astride)[1]
+        points.append(start.lower[which] + along * (start.upper - start.lower)[which])
+    return np.unique(np.concatenate(points))

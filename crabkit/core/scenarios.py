@@ -1,0 +1,172 @@
+"""From the arguments of `simulate` to a list of checked scenarios."""
+
+import itertools
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .errors import InputError, collect_warnings, listing, warn
+from .model import Model
+from .mortality import Mortality, as_mortality
+from .sizes import Sizes
+from .starts import as_sizes
+from .temperature import as_water, daily_values
+from .water import Water
+
+Value = TypeVar("Value")
+_MOST_WARNINGS = 5
+
+
+@dataclass(frozen=True)
+class Option(Generic[Value]):
+    """One of the values given for an argument. It has no name if it was the only one and not in a dict."""
+
+    value: Value
+    name: Hashable | None = None
+    labels: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """One run. `labels` are its coordinates: its name within each dict that was crossed."""
+
+    name: Hashable
+    labels: Mapping[str, Any]
+    model: Model
+    start: Sizes
+    water: Water
+    mortality: Mortality
+
+
+def plan(model: Any, start: Any, temperature: Any, days: int | None, mortality: Any) -> list[Scenario]:
+    """Every combination, with the last argument changing fastest."""
+    arguments: list[Sequence[Option[Any]]] = [
+        options("model", model, as_model),
+        options("start", start, as_sizes),
+        waters(temperature, days),
+        options("mortality", mortality, as_mortality),
+    ]
+    scenarios = [
+        Scenario(*name_and_labels(chosen, type(chosen[0].value).__name__), *(each.value for each in chosen))
+        for chosen in itertools.product(*arguments)
+    ]
+    names = pd.Index([str(scenario.name) for scenario in scenarios])
+    if names.has_duplicates:
+        raise InputError(
+            f"More than one scenario is called {listing(map(repr, names[names.duplicated()].unique()))}, but "
+            "each needs a name of its own. Rename them."
+        )
+    return scenarios
+
+
+def name_and_labels(chosen: Sequence[Option[Any]], default: str) -> tuple[Hashable, dict[str, Any]]:
+    """The name and coordinates of the scenario that combines these options."""
+    names = [option.name for option in chosen if option.name is not None]
+    name = names[0] if len(names) == 1 else ", ".join(map(str, names)) or default
+    return name, {key: label for option in chosen for key, label in option.labels.items()}
+
+
+def options(label: str, given: Any, convert: Callable[[Any], Value]) -> list[Option[Value]]:
+    """A dict's entries, or the one value, each converted. An error says which entry it is about."""
+    if not isinstance(given, Mapping) or isinstance(given, xr.Dataset):
+        return [Option(convert(given))]
+    if not given:
+        raise InputError(f"The dict of {label} scenarios is empty. Give at least one name and value.")
+    return _converted(
+        [Option(value, _name(key), {label: _name(key)}) for key, value in given.items()], convert
+    )
+
+
+def waters(temperature: Any, days: int | None) -> list[Option[Water]]:
+    """Each series of temperatures, all cut to `days` or else to the shortest."""
+    series = [
+        each for option in options("water", temperature, lambda value: value) for each in _series(option)
+    ]
+    if days is None:
+        values = _converted(series, lambda each: daily_values(each)[0])
+        days = min((len(option.value) for option in values if option.value.ndim), default=None)
+    return _converted(series, lambda each: as_water(each, days))
+
+
+def as_model(model: Any) -> Model:
+    if isinstance(model, Model):
+        return model
+    if isinstance(model, type) and issubclass(model, Model):
+        raise InputError(f"model is the class {model.__name__} itself. Add brackets: {model.__name__}().")
+    remedy = "From a fit, give fit.model." if hasattr(model, "params") else "For several, give a dict."
+    raise InputError(
+        f"model is a {type(model).__name__}, but it must be a growth model such as ck.MoltProcess(), or your "
+        f"own subclass of ck.Curve or ck.Model. {remedy}"
+    )
+
+
+def each_scenario(scenarios: Sequence[Scenario], run: Callable[[int, Scenario], None]) -> None:
+    """Call `run` on each. An error names its scenario, and a warning is given once however many raise it."""
+    with collect_warnings() as messages:
+        for index, scenario in enumerate(scenarios):
+            try:
+                run(index, scenario)
+            except InputError as error:
+                raise _about(scenario.name if scenario.labels else None, error) from None
+    for message in messages[:_MOST_WARNINGS]:
+        warn(message)
+    if len(messages) > _MOST_WARNINGS:
+        warn(f"{len(messages) - _MOST_WARNINGS:,} more warnings arose. Run fewer scenarios to see them all.")
+
+
+def _name(key: Any) -> Hashable:
+    """A name that a NetCDF file can hold."""
+    if isinstance(key, np.generic):
+        key = key.item()
+    if isinstance(key, tuple):
+        return ", ".join(map(str, key))
+    return key if type(key) in (str, int, float) else str(key)
+
+
+def _about(name: Hashable | None, error: InputError) -> InputError:
+    return error if name is None else InputError(f"In {name!r}: {error}")
+
+
+def _converted(given: Sequence[Option[Any]], convert: Callable[[Any], Value]) -> list[Option[Value]]:
+    converted = []
+    for option in given:
+        try:
+            converted.append(Option(convert(option.value), option.name, option.labels))
+        except InputError as error:
+            raise _about(option.name, error) from None
+    return converted
+
+
+def _series(option: Option[Any]) -> Iterator[Option[Any]]:
+    """The option itself, or a series for each scenario of a DataArray, with that array's coordinates."""
+    array = option.value
+    if not isinstance(array, xr.DataArray) or "scenario" not in array.dims:
+        yield option
+        return
+    if array.ndim > 2 or not array.size:
+        raise InputError(
+            f"temperature has the dimensions {dict(array.sizes)}, but it must have days and scenarios only, "
+            "and some of each. Combine the others, as in .stack(scenario=('site', 'year'))."
+        )
+    array = array.transpose("scenario", ...)
+    values = array.to_numpy()
+    labels = {
+        str(k): c.to_numpy() for k, c in array.coords.items() if c.dims == ("scenario",) and k != "scenario"
+    }
+    own_dates = next(
+        (c.to_numpy() for c in array.coords.values() if c.ndim == 2 and c.dtype.kind == "M"), None
+    )
+    first = array.isel(scenario=0)
+    shared_dates = next((c.to_numpy() for c in first.coords.values() if c.ndim and c.dtype.kind == "M"), None)
+    index = pd.Index(shared_dates) if shared_dates is not None else next(iter(first.indexes.values()), None)
+    for i, key in enumerate(array["scenario"].to_numpy()):
+        name = _name(key if option.name is None else (option.name, key))
+        series = values[i]
+        if values.ndim == 2:
+            series = pd.Series(series, index if own_dates is None else own_dates[i])
+            series.attrs["units"] = array.attrs.get("units")
+        yield Option(series, name, {"water": name} | {k: _name(label[i]) for k, label in labels.items()})

@@ -1,0 +1,85 @@
+"""Solving scenarios and counting their crabs into the cube's bins."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .bins import STRAY, USUAL_BINS, USUAL_LIMITS, default_edges
+from .cohort import Cohort
+from .cube import Ledger
+from .errors import warn
+from .memory import check_fits
+from .scenarios import Scenario, each_scenario
+from .typing import Floats
+
+TOO_LARGE = (
+    "Use fewer days or coarser bins=, or let Dask work through it piece by piece: give temperature as a "
+    "DataArray with .chunk(scenario=50), and compute only summaries."
+)
+
+
+def limits_of(scenarios: Sequence[Scenario]) -> Floats:
+    """The widths at which the share above is kept exactly."""
+    kinds = {id(scenario.mortality): scenario.mortality for scenario in scenarios}
+    return np.unique([*USUAL_LIMITS, *(limit for kind in kinds.values() for limit in kind._limits())])
+
+
+def solve(
+    scenarios: Sequence[Scenario], edges: Floats | None, limits: Floats, sectors: Sequence[str] | None
+) -> tuple[dict[str, Floats], Floats]:
+    """The cube's arrays and its edges. Without `edges`, the default ones reach as far as the crabs do."""
+    count, days = len(scenarios), scenarios[0].water.days
+    bins = USUAL_BINS if edges is None else len(edges) - 1
+    check_fits({"scenarios": count, "times": days + 1, "sizes": bins}, TOO_LARGE)
+    ledger = Ledger(count, days, sectors)
+    abundance, above = np.empty((count, days + 1, bins)), np.empty((count, days + 1, len(limits)))
+    beyond: list[Floats] = []
+
+    def run(index: int, scenario: Scenario) -> None:
+        cohort = scenario.model._expect(scenario.start, scenario.water, scenario.mortality)
+        ledger.enter(index, scenario, cohort.moments, cohort.deaths, cohort.dead_weight)
+        own_edges = default_edges(cohort.largest) if edges is None else edges
+        table, above[index] = _count(cohort, own_edges, limits)
+        abundance[index] = table[:, :bins]
+        beyond.append(table[:, bins:].copy())
+
+    each_scenario(scenarios, run)
+    abundance = _with_the_largest(abundance, beyond)
+    if edges is None:
+        edges = default_edges(1e120)[: abundance.shape[2] + 1]
+    return {"abundance": abundance, "share_above": above, **ledger.arrays}, edges
+
+
+def _count(cohort: Cohort, edges: Floats, limits: Floats) -> tuple[Floats, Floats]:
+    """The share in each bin, of which the outer two are open, and the share at or above each limit."""
+    cuts = np.union1d(edges, limits)
+    table = cohort.binned(cuts)
+    from_edge, from_limit = np.searchsorted(cuts, edges, "right"), np.searchsorted(cuts, limits, "right")
+    outside = table[:, : from_edge[0]].sum(axis=1) + table[:, from_edge[-1] :].sum(axis=1)
+    if outside.max() > STRAY:
+        warn(
+            f"Some crabs lie outside the bins, which run from {edges[0]:g} to {edges[-1]:g} mm. They are "
+            "counted in the outer bins; mean_size and sd_size are not affected. Give wider bins= to see them."
+        )
+    above = np.add.reduceat(table, from_limit, axis=1)[:, ::-1].cumsum(axis=1)[:, ::-1]
+    # Most bins are one column of the table; the rest were divided by a limit or are open.
+    starts = np.concatenate([[0], from_edge[1:-1]])
+    binned = table.take(starts, axis=1)
+    for column in np.setdiff1d(np.arange(table.shape[1]), starts):
+        binned[:, np.searchsorted(starts, column) - 1] += table[:, column]
+    return binned, above
+
+
+def _with_the_largest(abundance: Floats, beyond: Sequence[Floats]) -> Floats:
+    """Add bins until all but a stray few have their own. The last bin takes those."""
+    extra = max(int((tail[:, ::-1].cumsum(axis=1).max(axis=0) > STRAY).sum()) for tail in beyond)
+    bins = abundance.shape[2]
+    if extra:
+        count, times, _ = abundance.shape
+        check_fits({"scenarios": count, "times": times, "sizes": bins + extra}, TOO_LARGE)
+        abundance = np.concatenate([abundance, np.zeros((count, times, extra))], axis=2)
+    for table, tail in zip(abundance, beyond, strict=True):
+        kept = tail[:, :extra]
+        table[:, bins : bins + kept.shape[1]] = kept
+        table[:, -1] += tail[:, extra:].sum(axis=1)
+    return abundance

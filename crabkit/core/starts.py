@@ -1,0 +1,158 @@
+"""The sizes that a cohort starts from."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .checks import check_array, check_number, check_widths
+from .columns import number_column
+from .errors import InputError, warn
+from .sizes import Sizes
+from .typing import Floats
+
+CLASSES = 400  # with these, a normal start's SD is right to 1 part in 10,000
+TAIL = 6.0  # standard deviations; one crab in a billion lies beyond
+MOST_WIDTHS = 2000  # more distinct measurements than this are pooled
+_SMALLEST = 1e-3  # of the typical width: no model can grow a crab from a width of zero
+
+
+def normal_sizes(mean: float, sd: float) -> Sizes:
+    """Normally distributed starting widths, with this mean and standard deviation in mm.
+
+    The tail below zero is left out, which raises the mean a little when `sd` is large beside `mean`.
+
+    >>> normal_sizes(mean=50, sd=10)
+    <normal_sizes(mean=50, sd=10): mean 50 mm, SD 10 mm>
+    """
+    mean, sd = _check_moments(mean, sd)
+    if sd == 0:
+        return _measured(mean)
+    edges = np.linspace(max(mean - TAIL * sd, _SMALLEST * mean), mean + TAIL * sd, CLASSES + 1)
+    below = _normal_cdf((edges - mean) / sd)
+    sizes = _between(edges, np.diff(below), f"normal_sizes(mean={mean:g}, sd={sd:g})")
+    if below[0] > 0.05:
+        warn(
+            f"A normal distribution with mean {mean:g} and SD {sd:g} mm has {below[0]:.0%} of its crabs below "
+            f"zero. They are left out, so the mean is {sizes.mean:.1f} mm. ck.lognormal_sizes has no such tail."
+        )
+    return sizes
+
+
+def lognormal_sizes(mean: float, sd: float) -> Sizes:
+    """Right-skewed starting widths. `mean` and `sd` are those of the widths in mm, not of their logarithms.
+
+    >>> round(lognormal_sizes(mean=27, sd=12).mean, 1)
+    27.0
+    """
+    mean, sd = _check_moments(mean, sd)
+    if sd == 0:
+        return _measured(mean)
+    sigma = math.sqrt(math.log1p((sd / mean) ** 2))
+    z = np.linspace(-TAIL, TAIL, CLASSES + 1)
+    edges = mean * np.exp(sigma * z - sigma**2 / 2)
+    return _between(edges, np.diff(_normal_cdf(z)), f"lognormal_sizes(mean={mean:g}, sd={sd:g})")
+
+
+def histogram_sizes(edges: Any, counts: Any) -> Sizes:
+    """Starting widths from a histogram: `counts[i]` crabs spread evenly from `edges[i]` to `edges[i + 1]` mm.
+
+    >>> histogram_sizes(edges=[10, 20, 30], counts=[1, 3])
+    <histogram of 2 bins: mean 22.5 mm, SD 5.204 mm>
+    """
+    edges, counts = check_array("edges", edges), check_array("counts", counts)
+    if counts.ndim != 1 or edges.shape != (counts.size + 1,):
+        raise InputError(
+            f"There are {edges.size} edges and {counts.size} counts, but a histogram has one more edge than "
+            "counts. Give both ends of every bin, in the order (edges, counts)."
+        )
+    return _histogram(edges[:-1], edges[1:], counts)
+
+
+def as_sizes(start: Any) -> Sizes:
+    """Whatever `start=` may be, as Sizes."""
+    if isinstance(start, Sizes):
+        return start
+    if isinstance(start, xr.Dataset) or (isinstance(start, xr.DataArray) and "size_lower" in start.coords):
+        return _from_cohort(start)
+    if isinstance(start, pd.DataFrame):
+        try:
+            columns = [number_column(start, name).to_numpy() for name in ("lower", "upper", "count")]
+        except InputError as error:
+            raise InputError(
+                f"As start, a table must be a histogram with the columns lower, upper and count. {error} "
+                "For measured crabs, give the one column that holds their widths."
+            ) from None
+        return _histogram(*columns)
+    if isinstance(start, tuple) and len(start) == 2 and np.ndim(start[0]) == 1:
+        return histogram_sizes(edges=start[1], counts=start[0])  # as np.histogram returns them
+    return _measured(start)
+
+
+def _check_moments(mean: float, sd: float) -> tuple[float, float]:
+    return (
+        check_number("mean", mean, above=0, unit="mm", hint="Give the mean carapace width."),
+        check_number("sd", sd, at_least=0, unit="mm", hint="Give 0 for crabs that are all one width."),
+    )
+
+
+def _normal_cdf(z: Floats) -> Floats:
+    return np.array([math.erfc(-each / math.sqrt(2)) / 2 for each in z.tolist()])
+
+
+def _between(edges: Floats, counts: Floats, description: str) -> Sizes:
+    return Sizes(edges[:-1], edges[1:], counts / counts.sum(), description)
+
+
+def _measured(values: Any) -> Sizes:
+    measured = check_widths("start", values)
+    if measured.size == 0 or measured.squeeze().ndim > 1:
+        raise InputError(
+            f"start has the shape {measured.shape}, but it must be one width or one sequence of widths. "
+            "For several starts, give a dict of name to widths."
+        )
+    widths, counts = np.unique(measured, return_counts=True)
+    if widths.size > MOST_WIDTHS:
+        # Crabs within the same 0.1 mm go together at their mean, so cost does not rise with their number.
+        pool = np.unique(np.floor(widths * 10), return_inverse=True)[1]
+        totals = np.bincount(pool, counts)
+        widths, counts = np.bincount(pool, counts * widths) / totals, totals
+    description = f"{measured.size:,} measured widths" if measured.size > 1 else f"{widths[0]:g} mm"
+    return Sizes(widths, widths, counts / counts.sum(), description)
+
+
+def _histogram(lower: Floats, upper: Floats, counts: Floats) -> Sizes:
+    bad = np.flatnonzero(~((lower >= 0) & (upper > lower) & np.isfinite(upper + counts) & (counts >= 0)))
+    if bad.size:
+        i = bad[0]
+        raise InputError(
+            f"The histogram has a count of {counts[i]:g} from {lower[i]:g} to {upper[i]:g} mm, but each bin "
+            "needs finite, rising edges from 0 up and a count of 0 or more. Correct that bin."
+        )
+    held = counts > 0
+    if not held.any():
+        raise InputError("The histogram holds no crabs: every count is 0. Give at least one.")
+    parts = max(CLASSES // int(held.sum()), 1)
+    edges = np.linspace(np.maximum(lower, _SMALLEST * upper)[held], upper[held], parts + 1, axis=1)
+    share = np.repeat(counts[held] / counts.sum() / parts, parts)
+    return Sizes(edges[:, :-1].ravel(), edges[:, 1:].ravel(), share, f"histogram of {len(counts)} bins")
+
+
+def _from_cohort(cohort: xr.Dataset | xr.DataArray) -> Sizes:
+    """The survivors on one day of an earlier run."""
+    if isinstance(cohort, xr.Dataset):
+        if "abundance" not in cohort and "width" not in cohort:
+            raise InputError("start is a Dataset with no sizes in it. Give one day of a ck.simulate result.")
+        cohort = cohort["abundance" if "abundance" in cohort else "width"]
+    for dim in ("time", "scenario"):
+        if cohort.sizes.get(dim, 1) > 1:
+            raise InputError(
+                f"start has {cohort.sizes[dim]} values of {dim}, but it must be one day of one scenario. "
+                f"Choose one, as in cohort.sel({dim}={cohort[dim].to_numpy().tolist()[-1]!r})."
+            )
+    values = cohort.to_numpy().ravel()
+    if "size_lower" not in cohort.coords:
+        return _measured(values[~np.isnan(values)])
+    return _histogram(cohort["size_lower"].to_numpy(), cohort["size_upper"].to_numpy(), values)
