@@ -1,6 +1,7 @@
 """Finding and checking the columns of a user's table. Every fit reads its data through here."""
 
-from collections.abc import Hashable, Mapping
+import unicodedata
+from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
 import numpy as np
@@ -23,12 +24,19 @@ def as_table(data: Any) -> pd.DataFrame:
 
 def find_column(data: pd.DataFrame, name: Hashable) -> Hashable:
     """The label of the column called `name`, whatever its case and stray spaces."""
+    return find_name(data.columns, name)
+
+
+def find_name(labels: Collection[Hashable], name: Hashable) -> Hashable:
+    """The one of some columns' labels that `name` means."""
     if not isinstance(name, Hashable):
-        raise InputError(f"A column is named by its heading, as in size='width', not by a {type(name).__name__}.")
-    matches = [label for label in data.columns if label == name]
-    matches = matches or [label for label in data.columns if _plain(label) == _plain(name)]
+        raise InputError(
+            f"A column is named by its heading, as in size='width', not by a {type(name).__name__}."
+        )
+    matches = [label for label in labels if label == name]
+    matches = matches or [label for label in labels if _plain(label) == _plain(name)]
     if not matches:
-        raise unknown("column", name, data.columns)
+        raise unknown("column", name, labels)
     if len(matches) > 1:
         raise InputError(
             f"{name!r} could be any of the columns {listing(map(repr, matches))}. Rename all but one."
@@ -37,7 +45,7 @@ def find_column(data: pd.DataFrame, name: Hashable) -> Hashable:
 
 
 def _plain(label: Hashable) -> str:
-    return " ".join(str(label).split()).casefold()
+    return "".join(unicodedata.normalize("NFKC", str(label)).split()).lstrip("\ufeff").casefold()
 
 
 def number_column(data: pd.DataFrame, name: Hashable) -> pd.Series:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import InputError, listing
-from ..core.typing import Ints
+from ..core.typing import Bools, Ints
 from .cells import is_blank, is_spoilt_value, is_value, tidy
 from .layout import SAMPLE, Layout, Row, find_layout, is_comment
 
@@ -54,6 +54,12 @@ class Grid:
     comments: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)  # notes that deserve a warning
+
+    def keep(self, rows: Bools) -> None:
+        """Leave only these rows."""
+        if not rows.all():
+            self.columns = {name: column.take(rows) for name, column in self.columns.items()}
+            self.lines = self.lines[rows]
 
 
 def build_grid(rows: Iterator[Row], name: str, separator: str | None, quoted_start: bool = False) -> Grid:

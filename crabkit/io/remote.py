@@ -12,6 +12,7 @@ from ..core.errors import unknown
 from .downloads import cache_folder, failure, get
 from .frequencies import size_frequencies
 from .table import read_table
+from .temperature import read_temperature
 
 HOST = "https://raw.githubusercontent.com"
 
@@ -33,8 +34,6 @@ def _snow_crab_survey(path: Path) -> pd.DataFrame:
 
 
 def _thomas_point(path: Path) -> xr.DataArray:
-    from .temperature import read_temperature
-
     return read_temperature(path, "WTMP")
 
 

@@ -53,11 +53,12 @@ def read_table(
     0  0.5   41.2
     1  1.0    NaN
     """
+    check_decimal(decimal)
     data, name = read_bytes(source)
     if data.startswith(NETCDF_STARTS):
         raise InputError(f"{name} is NetCDF, not a table. Use xarray.open_dataset, or ck.read_temperature.")
     grid, how = parse(data, name, sheet, separator, encoding)
-    table = to_frame(grid, how, decimal)
+    table = _to_frame(grid, how, decimal)
     for doubt in grid.doubts:
         warn(doubt)
     return table
@@ -85,10 +86,14 @@ def parse(
     return grid, {"format": "text", "encoding": encoding, "separator": separator}
 
 
-def to_frame(grid: Grid, how: dict[str, Any], decimal: str | None) -> pd.DataFrame:
-    """The grid with numbers as numbers. What was assumed is added to its notes and doubts."""
+def check_decimal(decimal: str | None) -> None:
+    """Refuse a decimal mark that is not one."""
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal is {decimal!r}, but it must be '.' or ','.")
+
+
+def _to_frame(grid: Grid, how: dict[str, Any], decimal: str | None) -> pd.DataFrame:
+    """The grid with numbers as numbers. What was assumed is added to its notes and doubts."""
     kinds = {name: _number_kinds(column) for name, column in grid.columns.items()}
     shown = {mark for found in kinds.values() if "" not in found for mark in found if len(mark) == 1}
     usual = decimal or (shown.pop() if len(shown) == 1 else None)

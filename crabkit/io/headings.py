@@ -1,0 +1,210 @@
+"""Which column is the water temperature, and in what unit, going by what the headings say."""
+
+import re
+import unicodedata
+
+from ..core.columns import find_name
+from ..core.errors import InputError, listing
+from .cells import marks
+from .grid import Grid
+
+
+def _any_of(alternatives: str) -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{alternatives})\b")
+
+
+_TEMPERATURE = _any_of(r"\w*temp(?:erat\w*|érat\w*|s|[cfk])?|tmp|tmean|tw|t ?water|水温|温度")
+# The USGS numbers what it measures: 00010 and 00011 are water temperature, 00020 and 00021 that of air.
+_SURELY_WATER = _any_of(r"wtmp|otmp|w ?temp|wtemp\w*|sst|sbt|thetao|tos|0001[01]|水温")
+_WATER = _any_of(r"\w*water\w*|wtr|h ?2 ?o|tw|sea|ocean|wasser\w*|eau|agua|água|acqua")
+AIR = _any_of(
+    r"air(?:t\w*|e)?|t ?air|atmp|a ?temp|atm\w*|dew\w*|chill|heat index|bulb|0002[01]|t ?2 ?m|tas|luft\w*|baro\w*"
+    r"|tavg|tmax|tmin|tobs|temp out|outdoor|outside|气温|気温"
+)
+_ELSEWHERE = _any_of(
+    r"soil|sediment|mud|internal|panel|p ?temp|batt\w*|case|cpu|board|ambient|room|body|land"
+)
+_ABOUT = _any_of(
+    r"^f(?= )|\w*flags?|qc|qa|qaqc|qf|qartod|qual\w*|cd|status|sd|std\w*|se|err\w*|uncertainty|anom\w*|count|range"
+    r"|diff\w*|change|alarm|units?|code|offset|setpoint|depth(?= m$|$)|time|date|compensat\w*|sp ?cond\w*|conduct\w*"
+)
+_EXTREME = _any_of(r"max\w*|min(?:imum)?|high|low|median|0000[128]")
+_WEATHER = _any_of(r"rh|humid\w*|dew\w*|wind\w*|wspd|precip\w*|prcp|rain\w*")
+_SONDE = _any_of(r"sal\w*|sp ?cond|cond\w*|do|oxygen|depth|ph|turb\w*")
+_UNITS = {
+    "C": r"[°º˚*∞¡] ?c|deg(?:rees?)? ?c|celsius|centigrade|0001 ?0|(?<!^)c(?: \d+ ?m)?$|^c$|tempc|oc",
+    "F": r"[°º˚*∞¡] ?f|deg(?:rees?)? ?f|fahrenheit|00011|(?<!^)f(?: \d+ ?m)?$|^f$|tempf",
+    "K": r"[°º˚] ?k|deg(?:rees?)? ?k|kelvins?|(?<!^)k$|^k$|tempk",
+}
+
+
+def words(heading: str) -> str:
+    """A heading as plain words.
+
+    >>> words("WaterTemp_degC (LGR S/N: 102)")
+    'water temp deg c'
+    """
+    text = unicodedata.normalize("NFKC", heading.replace("º", "°").replace("˚", "°"))
+    text = re.sub(r"(?:LGR|SEN) S/N: ?\d*|LBL:|Â", "", text)
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)|(?<=\d)(?=[^\W\d])", " ", text)
+    return " ".join(re.findall(r"[°*∞¡]?[^\W_]+", re.sub("° +", "°", text).casefold()))
+
+
+def unit_in(heading: str) -> str | None:
+    """ "C", "F" or "K", if a heading or a unit names one."""
+    for text in (words(heading), words(re.sub(r"\(LGR.*", "", heading))):
+        for unit, pattern in _UNITS.items():
+            if re.search(rf"(?:^| )(?:{pattern})(?: |$)", text) or re.search(
+                rf"[(\[]\W*{unit}\W*[)\]]", heading
+            ):
+                return unit
+    return None
+
+
+def kind_of(heading: str, unit: str = "") -> str | None:
+    """What a heading is the temperature of: "water", "air", "elsewhere" or "unsaid". None if of nothing."""
+    text = words(heading)
+    in_degrees = unit_in(unit) or re.search(
+        r"°[cfk]\b|\bdeg(rees?)? ?[cf]\b|celsius|fahrenheit|^t [cf]$", text
+    )
+    named = (
+        _TEMPERATURE.search(text) or _SURELY_WATER.search(text) or text in ("atmp", "tavg", "tmax", "tmin")
+    )
+    if (
+        _ABOUT.search(text)
+        or "attempt" in text
+        or not (named or in_degrees or re.search(r"\b0002[01]\b", text))
+    ):
+        return None
+    is_water = _SURELY_WATER.search(text) or _WATER.search(text)
+    if AIR.search(text) and not (is_water and re.search(r"\bt(avg|max|min)\b", text)):
+        return "air"
+    return "water" if is_water else "elsewhere" if _ELSEWHERE.search(text) else "unsaid"
+
+
+def is_temperature(heading: str) -> bool:
+    """Whether a heading names a temperature of anything."""
+    return kind_of(heading) is not None
+
+
+def column_kind(grid: Grid, name: str) -> str | None:
+    """`kind_of` a column, helped by the rows above and below its heading."""
+    unit = grid.units.get(name, "")
+    alone = kind_of(name, unit)
+    if alone in ("water", "air") or _ABOUT.search(words(name)):
+        return alone
+    return kind_of(f"{grid.groups.get(name, '')} {name} {unit}", unit) or alone
+
+
+def is_coops_reply(grid: Grid) -> bool:
+    """Whether these are the records of CO-OPS's JSON, which does not say what it measured."""
+    return list(grid.columns) == ["t", "v", "f"]
+
+
+def choose_column(grid: Grid, column: str | None) -> str:
+    """The column of water temperatures, or an error that lists the candidates."""
+    if column is not None:
+        name = _named(grid, column)
+        if column_kind(grid, name) == "air":
+            raise InputError(
+                f"Column {name!r} is an air temperature, but crabs need that of the water. Choose another. If "
+                "it is water after all, rename it: ck.read_temperature takes a table from ck.read_table."
+            )
+        return name
+    if is_coops_reply(grid):
+        grid.notes.append(
+            "A reply from CO-OPS does not name its product, which was taken to be water temperature."
+        )
+        return "v"
+    numeric = [name for name, cells in grid.columns.items() if _has_numbers(cells.texts)]
+    kinds = {name: column_kind(grid, name) for name in grid.columns}
+    water, unsaid = ([name for name in numeric if kinds[name] == kind] for kind in ("water", "unsaid"))
+    empty = [name for name in grid.columns if kinds[name] == "water" and name not in numeric]
+    if empty and not water:
+        return empty[0]  # so that the message says that it is empty, and no other sensor takes its place
+    candidates = water + [name for name in unsaid if not water or re.search(r"\d|bot|surf", words(name))]
+    means = [name for name in candidates if not _EXTREME.search(words(f"{name} {grid.units.get(name, '')}"))]
+    if len(means) == 1 and (water or not (doubt := _sign_of_air(grid, kinds))):
+        return means[0]
+    if len(means) == 1:
+        raise InputError(
+            f"Column {means[0]!r} of {grid.name} may be air temperature, because {doubt}. If it is that of "
+            f"the water, say so with column={means[0]!r}."
+        )
+    if candidates:
+        what = "several temperatures" if means else "only daily extremes of temperature"
+        raise InputError(
+            f"{grid.name} has {what}: {listing(map(repr, candidates), 30)}. Choose one with column=."
+        )
+    values = [name for name in numeric if words(name) == "value"]
+    if values and _long_form_has_temperature(grid):
+        return values[0]
+    raise _none_found(grid, [name for name in numeric if kinds[name] != "air"], kinds)
+
+
+def _named(grid: Grid, column: str) -> str:
+    """A column by its name, or by the start of a long one such as HOBO's."""
+    starts = [name for name in grid.columns if f"{words(name)} ".startswith(f"{words(str(column))} ")]
+    starts = [name for name in starts if not _ABOUT.search(words(name))]
+    try:
+        return str(find_name(grid.columns, column))
+    except InputError:
+        if len(starts) == 1:
+            return starts[0]
+        raise
+
+
+def _has_numbers(texts: list[str]) -> bool:
+    return any(marks(re.sub(r" ?°?[CF]$", "", text)) for text in texts[:200])
+
+
+def _sign_of_air(grid: Grid, kinds: dict[str, str | None]) -> str:
+    if "air" in [kind for name, kind in kinds.items() if "dew" not in words(name)]:
+        return ""
+    headings = [words(name) for name in grid.columns]
+    weather = [name for name in grid.columns if _WEATHER.search(words(name))]
+    if weather and not any(map(_SONDE.search, headings)):
+        return f"it stands beside {weather[0]!r}"
+    for text in [*grid.comments[:3], grid.name]:
+        if re.search(r"\b(air|baro\w*|weather)\b", words(text)) and not _WATER.search(words(text)):
+            return f"the file is called {text!r}"
+    return ""
+
+
+def parameter_column(grid: Grid) -> str | None:
+    """In a table with a row for each measurement of anything, the column that says what was measured."""
+    pattern = r"(parameter|param|parm|variable|characteristic|analyte|measure(ment)?|metric)( name| code| cd| type)?"
+    return next((name for name in grid.columns if re.fullmatch(pattern, words(name))), None)
+
+
+def unit_column(grid: Grid) -> str | None:
+    """The column that gives each row's unit."""
+    found = [name for name in grid.columns if re.search(r"\b(units?|uom)\b", words(name))]
+    return next((name for name in found if any(map(unit_in, grid.columns[name].texts[:200]))), None)
+
+
+def _long_form_has_temperature(grid: Grid) -> bool:
+    parameter = parameter_column(grid)
+    if parameter is None:
+        return unit_column(grid) is not None
+    return any(kind_of(text) in ("water", "unsaid") for text in grid.columns[parameter].texts)
+
+
+def _none_found(grid: Grid, numeric: list[str], kinds: dict[str, str | None]) -> InputError:
+    air = [name for name, kind in kinds.items() if kind == "air"]
+    numeric = [
+        name
+        for name in numeric
+        if not re.search(r"^(yy|yyyy|mm|dd|hh|year|month|day|site no)$|\b\d{5}\b", words(name))
+    ]
+    if _long_form_has_temperature(grid):
+        numeric = [name for name in numeric if re.search("value|result", words(name))] or numeric
+    return InputError(
+        f"{grid.name} has no column whose heading says water temperature."
+        + (f" {listing(map(repr, air))}: that is air." if air else "")
+        + (
+            f" If one of {listing(map(repr, numeric), 30)} holds it, name it with column=."
+            if numeric
+            else f" Its columns are {listing(map(repr, grid.columns), 30)}. Use a file that has one."
+        )
+    )

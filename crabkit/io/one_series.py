@@ -1,0 +1,106 @@
+"""Making sure that the rows about to be averaged are one series: one quantity, from one place."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ..core.errors import InputError, listing
+from .cells import marks
+from .days import Days
+from .grid import Grid
+from .headings import kind_of, parameter_column, words
+
+_PLACE = re.compile(
+    r"(monitoring )?(station|stn|site|location|tank|pond|treatment|logger|sensor|buoy|platform|scenario|statistic"
+    r"|region|reef|creek|river|bay|estuary)( ?(id|code|name|no|number|identifier))?"
+)
+_CLOCK = re.compile(r"\b(time|timestamp|datetime|hh|hr|hour|mm|mn|min|minute|zeit|uhrzeit|heure|hora)\b")
+_PICK = "Keep the rows that you want: table = ck.read_table(path), then ck.read_temperature(table[table[{!r}] == {}])."
+
+
+def keep_water_rows(grid: Grid, name: str) -> None:
+    """In a table with a row for each measurement of anything, leave only the water temperatures."""
+    for label, column in grid.columns.items():
+        air = [text for text in column.texts[:20] if words(text) in ("air", "in air", "atmosphere")]
+        if air:
+            raise InputError(
+                f"Column {label!r} of {grid.name} says that some readings are of the {air[0]}. "
+                + _PICK.format(label, "'water'")
+            )
+    parameter = parameter_column(grid)
+    if parameter is None or (kind_of(name) and len(grid.columns[parameter].texts) == 1):
+        return
+    column = grid.columns[parameter]
+    kinds = {text: kind_of(text) for text in column.texts}
+    kinds |= {text: "water" for text in column.texts if text == "10"}  # the USGS's 00010, after a spreadsheet
+    wanted = [text for text in kinds if kinds[text] == "water"] or [t for t in kinds if kinds[t] == "unsaid"]
+    if not wanted and kind_of(name):
+        return
+    if len(wanted) != 1:
+        raise InputError(
+            f"Column {parameter!r} of {grid.name} names {'several' if wanted else 'no'} water temperatures: "
+            f"{listing(map(repr, wanted or column.texts), 20)}. "
+            + (_PICK.format(parameter, repr(wanted[0])) if wanted else "Use a file that has one.")
+        )
+    grid.notes.append(f"The rows with {wanted[0]!r} in column {parameter!r} were used.")
+    if re.search(r"°[cfk]|\bdeg|0001[01]| [cfk]$", words(wanted[0])):
+        grid.units.setdefault(name, wanted[0])
+    grid.keep(column.where(set(wanted)))
+
+
+def check_one_place(grid: Grid, name: str, days: Days) -> None:
+    """Refuse readings from several sites on the same days, and warn of other mixtures."""
+    day = pd.factorize(days.numbers)[0]
+    others = {label: column for label, column in grid.columns.items() if len(column.texts) > 1}
+    others = {label: column for label, column in others.items() if label not in [name, *days.columns]}
+    for label in filter(lambda label: _PLACE.fullmatch(words(label)), others):
+        places = [text for text in others[label].texts if text]
+        named = ~others[label].where({""})
+        if len({text.casefold() for text in places}) < 2:
+            continue
+        shared = _distinct(day[named], others[label].codes[named]) - _distinct(day[named])
+        if (
+            shared >= len(places) or shared > _distinct(day) / 2
+        ):  # more than one logger handing over to the next
+            raise InputError(
+                f"{grid.name} has readings from several places on the same days: column {label!r} holds "
+                f"{listing(map(repr, places))}. "
+                + _PICK.format(label, places[0] if marks(places[0]) else repr(places[0]))
+            )
+        grid.doubts.append(
+            f"The record joins {listing(map(repr, places))} of column {label!r}, one after another."
+        )
+    clocks = [label for label in others if _CLOCK.search(words(label))]
+    moment = [grid.columns[label].codes for label in days.columns + clocks]
+    moments = _distinct(*moment)
+    if moments > 0.9 * len(day):
+        return
+    apart = {
+        label: _distinct(*moment, column.codes) for label, column in others.items() if label not in clocks
+    }
+    telling = [label for label in apart if apart[label] > 1.1 * moments]
+    depths = [
+        label
+        for label in telling
+        if re.search(r"\b(depth|z|layer|lat|lon|latitude|longitude)\b", words(label))
+    ]
+    labels = [
+        label for label in telling if len(others[label].texts) <= 30 and not marks(others[label].texts[0])
+    ]
+    if depths or labels:
+        label = (depths or labels)[0]
+        grid.doubts.append(
+            f"Readings that differ in column {label!r} were averaged. To use only some, pick their rows from "
+            "ck.read_table(path), and give that table to ck.read_temperature."
+        )
+    elif len(moment) > 1 or moments > _distinct(day):
+        grid.notes.append("Readings with the same date and time were averaged.")
+
+
+def _distinct(*codes: np.ndarray) -> int:
+    """How many different combinations there are."""
+    combined = np.zeros(len(codes[0]), dtype=np.int64)
+    for each in codes:
+        combined = pd.factorize(combined * (int(each.max(initial=0)) + 1) + each)[0]
+    return int(combined.max(initial=-1)) + 1

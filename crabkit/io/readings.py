@@ -1,0 +1,175 @@
+"""A column of temperatures as readings in °C, without those that the file itself calls missing or bad."""
+
+import re
+
+import numpy as np
+
+from ..core.errors import InputError, listing
+from ..core.temperature import COLDEST, HOTTEST
+from ..core.typing import Bools, Floats
+from .cells import is_blank, marks, to_numbers
+from .grid import Grid
+from .headings import is_coops_reply, is_temperature, unit_column, unit_in, words
+
+UNIT_NAMES = {"C": "°C", "F": "°F", "K": "K"}
+
+_CODES = re.compile(
+    r"-?9{2,}(\.9+)?|-9(\.9+)?|-8{2,}(\.8+)?|-?7999|-?6999|-?3276[78]|-?327\.6[78]|9\.96921e\+36|-?1e\+\d\d"
+)
+_USGS_REASONS = {"eqp", "ice", "ssn", "dis", "mnt", "dry", "bkw", "rat", "fld", "pr", "zfl", "tst"}
+_FLAG_WORDS = r"flags?|qc|qa|qaqc|qf|quality|qartod|qualifiers?|cd|f|problem"
+_REJECTED = re.compile(
+    r"^<-\d>|^[fr]$|\b(bad|fail\w*|reject\w*|invalid|erroneous|missing|out of \w+|nonfunctional)\b"
+)
+_SUSPECT = re.compile(r"^<1>|^s$|\b(suspect|question\w*|doubtful)\b")
+_ACCEPTED = re.compile(
+    r"^<\d>|^[ap]\b|^ae$|^[gx]$|\b(good|ok|pass\w*|approved|provisional|valid|not evaluated|accepted)\b"
+)
+
+
+def read_values(grid: Grid, name: str, decimal: str | None) -> Floats:
+    """The numbers in a column, NaN where a cell or a flag says that there is no good reading."""
+    column = grid.columns[name]
+    texts = column.texts
+    suffixes = {found[1] for text in texts if (found := re.fullmatch(r".*\d ?°?([CF])", text))}
+    if len(suffixes) == 1 and not any(map(marks, texts)):
+        grid.units[name] = suffixes.pop()
+        texts = [re.sub(r" ?°?[CF]$", "", text) for text in texts]
+    # No water is a thousand degrees, so whichever mark the readings have is the decimal one.
+    decimal = decimal or max(".,", key=lambda mark: sum(mark in text for text in texts))
+    other = ".,".replace(decimal, "")
+    numbers = to_numbers(("" if other in text else text for text in texts), decimal)
+    unread = [text for text, number in zip(texts, numbers, strict=True) if not np.isfinite(number)]
+    if bad := {text for text in unread if not is_blank(text) and text.casefold() not in _USGS_REASONS}:
+        rows = np.flatnonzero(np.array([text in bad for text in texts])[column.codes])
+        shown = listing(f"{column[row]!r} on line {grid.lines[row]:,}" for row in rows)
+        raise InputError(
+            f"Column {name!r} of {grid.name} must hold numbers, but has {shown}. Correct those cells, or empty them."
+        )
+    coded = np.array([bool(_CODES.fullmatch(f"{number:g}")) or number > 1e30 for number in numbers])
+    if ((numbers > 95) & (numbers < 99)).any():
+        coded &= np.abs(numbers - 99.5) > 0.5  # 99 °F is a real, hot day
+    if coded.any():
+        codes = listing(f"{code:g}" for code in np.unique(numbers[coded]))
+        grid.notes.append(f"{codes} was taken to mean missing, in {coded[column.codes].sum():,} rows.")
+    values = np.where(coded, np.nan, numbers)[column.codes]
+    for flag in _flag_columns(grid, name):
+        values[_rejected(grid, flag, ~np.isnan(values))] = np.nan
+    return values
+
+
+def _flag_columns(grid: Grid, name: str) -> list[str]:
+    if is_coops_reply(grid):
+        return ["f"]
+    if list(grid.columns)[-3:] == ["X", "N", "R"]:
+        return ["X", "N", "R"]
+
+    def subject(heading: str) -> str:
+        extras = rf"\b({_FLAG_WORDS}|agg|rollup|primary|code|data|c|deg|degrees?)\b|°[cf]"
+        return " ".join(re.sub(extras, "", words(heading)).replace("temperature", "temp").split())
+
+    flags = [
+        each for each in grid.columns if each != name and re.search(rf"\b({_FLAG_WORDS})\b", words(each))
+    ]
+    flags = [each for each in flags if not is_temperature(each)]
+    own = [each for each in flags if subject(each) == subject(name)]
+    return own or [each for each in flags if subject(each) in ("", "temp") and words(each) != "f"]
+
+
+def _verdict(flag: str, text: str, all_texts: list[str]) -> str:
+    """ "rejected", "suspect", "accepted" or "unknown"."""
+    text = text.casefold().replace("_", " ").removesuffix(".0")
+    if is_blank(text):
+        return "accepted"
+    if flag in ("X", "N", "R", "f"):  # CO-OPS: above the maximum, below the minimum, changing too fast
+        return "rejected" if "1" in text else "accepted"
+    if re.fullmatch(r"-?\d", text):
+        if words(flag).startswith("f "):  # NERRS
+            return "rejected" if int(text) < 0 else "suspect" if text == "1" else "accepted"
+        # QARTOD, Argo and SeaDataNet agree on these. Where 0 is the usual flag, 1 may mean anything.
+        from_zero = any(each in ("0", "0.0") for each in all_texts)
+        scale = {"0": "accepted", "3": "suspect", "4": "rejected", "9": "rejected"}
+        return scale.get(text, "accepted" if text in "12" and not from_zero else "unknown")
+    if words(flag).endswith(" cd"):  # the USGS leaves out what it rejects
+        return "accepted"
+    for verdict, pattern in [("rejected", _REJECTED), ("suspect", _SUSPECT), ("accepted", _ACCEPTED)]:
+        if pattern.search(text):
+            return verdict
+    return "unknown"
+
+
+def _rejected(grid: Grid, flag: str, has_value: Bools) -> Bools:
+    column = grid.columns[flag]
+    verdicts = {text: _verdict(flag, text, column.texts[:20]) for text in column.texts}
+    outcomes = {
+        "suspect": "are marked as suspect, and were kept",
+        "unknown": "have a flag whose meaning is not known, and were kept",
+        "rejected": "are flagged as bad, and were left out",
+    }
+    for verdict, outcome in outcomes.items():
+        rows = column.where({text for text in verdicts if verdicts[text] == verdict}) & has_value
+        if rows.any():
+            seen = listing((repr(column.texts[code]) for code in np.unique(column.codes[rows])), 4)
+            grid.doubts.append(f"{rows.sum():,} reading(s) {outcome} ({seen} in column {flag!r}).")
+    return rows
+
+
+def to_celsius(grid: Grid, name: str, values: Floats, units: str | None) -> tuple[Floats, str]:
+    """Readings in °C, NaN for the odd impossible one, and the units that they came in."""
+    stated = unit_in(grid.units.get(name, "")) or unit_in(name)
+    if units and stated and units != stated:
+        grid.doubts.append(
+            f"Column {name!r} is labelled {UNIT_NAMES[stated]}, but was read as {UNIT_NAMES[units]}."
+        )
+    per_row = None if units or stated else unit_column(grid)
+    if per_row:
+        found = [unit_in(text) or "" for text in grid.columns[per_row].texts]
+        each = np.array(found)[grid.columns[per_row].codes]
+        if (each == "").any():
+            row = int(np.argmax(each == ""))
+            raise InputError(
+                f"Line {grid.lines[row]:,} of {grid.name} has the unit {grid.columns[per_row][row]!r}, which is "
+                "not one of temperature. Keep only the rows of water temperature, or give units=."
+            )
+    else:
+        each = np.array([units or stated or _unit_from_values(grid, name, values)])
+    celsius = np.select([each == "F", each == "K"], [(values - 32) / 1.8, values - 273.15], values)
+    came_in = " and ".join(UNIT_NAMES[unit] for unit in UNIT_NAMES if (each == unit).any())
+    if came_in != "°C":
+        grid.notes.append(f"The readings were converted from {came_in}.")
+    impossible = (celsius < COLDEST) | (celsius > HOTTEST)
+    if impossible.any():
+        rows = np.flatnonzero(impossible)
+        shown = listing((f"{values[row]:g} on line {grid.lines[row]:,}" for row in rows[:6]), 5).replace(
+            "1 more", "more"
+        )
+        what = (
+            f"{rows.size:,} of {values.size:,} readings in column {name!r}, taken as {came_in}, are outside "
+            f"{COLDEST:g} to {HOTTEST:g} °C ({shown})"
+        )
+        if impossible.mean() > 0.02:
+            raise InputError(
+                f"{what}, which no crab's water is. Give the right units= ('C', 'F' or 'K'), or check for air "
+                "temperatures, a change of unit, or a code for missing values."
+            )
+        grid.doubts.append(f"{what}, and were left out.")
+    return np.where(impossible, np.nan, celsius), came_in
+
+
+def _unit_from_values(grid: Grid, name: str, values: Floats) -> str:
+    if words(name) in ("wtmp", "otmp") or any(words(each) == f"f {words(name)}" for each in grid.columns):
+        if np.median(values) <= HOTTEST:
+            return "C"  # NDBC and NERRS use nothing else
+    low, middle, high = np.quantile(values, [0.02, 0.5, 0.9])
+    unit = "K" if 265 < middle < 320 else "F" if low >= 27 and HOTTEST < high < 115 else "C"
+    if unit == "C" and low >= 28 and 35 < middle <= HOTTEST:
+        raise InputError(
+            f"Column {name!r} has no unit, and readings near {middle:g} could be cold water in °F or very hot "
+            "water in °C. Say which, with units='F' or units='C'."
+        )
+    said = f"Column {name!r} has no unit. From its values, {values.min():g} to {values.max():g}, it was read as {UNIT_NAMES[unit]}."
+    if unit != "C" or low >= 31:
+        grid.doubts.append(f"{said} Give units= to confirm or change that.")
+    else:
+        grid.notes.append(said)
+    return unit

@@ -1,0 +1,164 @@
+"""Daily water temperatures from a logger's export, an agency's file or any table with dates."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..core.checks import check_count
+from ..core.errors import InputError, unknown, warn
+from ..core.temperature import TEMPERATURE_ATTRS, spans, temperature_series
+from ..core.typing import Floats
+from ..core.version import provenance
+from .dates import ORDERS
+from .days import Days, find_days
+from .grid import Grid
+from .headings import choose_column, unit_in
+from .labelled import grid_from_frame, grid_from_netcdf, grid_from_xarray
+from .one_series import check_one_place, keep_water_rows
+from .readings import read_values, to_celsius
+from .sources import read_bytes
+from .table import NETCDF_STARTS, check_decimal, parse
+
+MAX_DAYS = 200_000
+_JUMP = 15  # °C from one day's mean to the next; water does not do that
+
+
+def read_temperature(
+    source: Any,
+    column: str | None = None,
+    *,
+    max_gap: int = 3,
+    units: str | None = None,
+    date: str | None = None,
+    date_order: str | None = None,
+    sheet: str | int | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> xr.DataArray:
+    """Read water temperatures, as daily means in °C that are ready for `simulate`.
+
+    It knows the files of HOBO loggers, NOAA CO-OPS, NDBC, ERDDAP, the USGS and NERRS, and reads any other
+    table or NetCDF file with dates (or day numbers) and water temperatures. Readings that the file marks as
+    missing or rejected are left out. A day is a calendar day on the file's own clock. Where a file could
+    mean two things, the error says which argument settles it.
+
+    Parameters
+    ----------
+    source
+        Anything that `read_table` takes, a NetCDF file, or a table or series that is already in memory.
+    column
+        The heading of the temperatures, if there are several or it does not say so.
+    max_gap
+        Gaps of up to this many days are filled by a straight line, with a warning. Longer ones stay NaN.
+    units
+        "C", "F" or "K", if the file does not say.
+    date, date_order
+        The heading of the dates, and their order: "mdy", "dmy" or "ymd".
+    sheet, separator, decimal, encoding
+        As in `read_table`.
+
+    Returns
+    -------
+    xarray.DataArray
+        Along `time`, from the first day with a reading to the last. `.attrs["notes"]` says what was assumed.
+
+    Examples
+    --------
+    >>> logger = b"Date Time,Water Temp (F)\\n7/13/21 06:00,68\\n7/13/21 18:00,77\\n7/14/21 06:00,77\\n"
+    >>> water = read_temperature(logger)
+    >>> water.values
+    array([22.5, 25. ])
+    >>> print(water.attrs["notes"])
+    The readings were converted from °F.
+    The dates are from column 'Date Time', month first.
+    """
+    max_gap = check_count("max_gap", max_gap, at_least=0, hint="It is the longest gap to fill, in days.")
+    check_decimal(decimal)
+    if units is not None and unit_in(str(units)) is None:
+        raise unknown("unit", units, "CFK")
+    if date_order is not None and date_order not in ORDERS:
+        raise unknown("date_order", date_order, ORDERS)
+    grid = _grid(source, column, sheet, separator, encoding)
+    name = choose_column(grid, column)
+    keep_water_rows(grid, name)
+    values = read_values(grid, name, decimal)
+    measured = ~np.isnan(values)
+    if not measured.any():
+        raise InputError(
+            f"{grid.name} has no water temperatures: every reading in column {name!r} is missing or rejected. "
+            "Choose another period or station."
+        )
+    grid.keep(measured)
+    celsius, came_in = to_celsius(grid, name, values[measured], units and unit_in(units))
+    days = find_days(grid, name, date, date_order)
+    check_one_place(grid, name, days)
+    daily = _daily(grid, days, celsius, max_gap)
+    if grid.doubts:
+        warn(f"{grid.name}: {' '.join(grid.doubts)}")
+    about = {"source": grid.name, "column": name, "original_units": came_in, "max_gap": max_gap}
+    return daily.assign_attrs(about | provenance(), notes="\n".join(grid.notes + grid.doubts))
+
+
+def _grid(
+    source: Any, column: str | None, sheet: str | int | None, separator: str | None, encoding: str | None
+) -> Grid:
+    if isinstance(source, pd.DataFrame | pd.Series):
+        return grid_from_frame(source)
+    if isinstance(source, xr.Dataset | xr.DataArray):
+        return grid_from_xarray(source, "the series", column)
+    data, name = read_bytes(source)
+    if data.startswith(NETCDF_STARTS):
+        return grid_from_netcdf(data, name, column)
+    return parse(data, name, sheet, separator, encoding)[0]
+
+
+def _daily(grid: Grid, days: Days, celsius: Floats, max_gap: int) -> xr.DataArray:
+    """The mean of each day's readings, with the short gaps filled."""
+    valid = ~np.isnan(celsius)
+    first, last = days.numbers[valid].min(), days.numbers[valid].max()
+    if last - first > MAX_DAYS:
+        raise InputError(
+            f"The days in column {days.columns[0]!r} run from {first:g} to {last:g}, which is more than "
+            f"{MAX_DAYS:,} days. Check that they are days, and name the right column with date=."
+        )
+    day = (days.numbers[valid] - first).astype(int)
+    counts = np.bincount(day)
+    known = np.flatnonzero(counts)
+    means = np.bincount(day, celsius[valid])[known] / counts[known]
+    every = np.arange(len(counts))
+    gap = np.append(np.diff(known) - 1, 0)[np.searchsorted(known, every, side="right") - 1]
+    filled, missing = (counts == 0) & (gap <= max_gap), (counts == 0) & (gap > max_gap)
+    values = np.where(missing, np.nan, np.interp(every, known, means))
+
+    start = pd.Timestamp(np.datetime64(int(first), "D")) if days.dated else None
+
+    def when(flagged: np.ndarray) -> str:
+        return spans(flagged if days.dated else np.pad(flagged, (max(int(first), 0), 0)), start)
+
+    if filled.any():
+        grid.doubts.append(
+            f"{filled.sum():,} day(s) without a reading, in gaps of up to {max_gap} days, were filled by a "
+            f"straight line: {when(filled)}. With max_gap=0 they stay missing."
+        )
+    if missing.any():
+        grid.notes.append(
+            f"{missing.sum():,} day(s) in gaps longer than {max_gap} days are missing: {when(missing)}."
+        )
+    if (partial := (counts > 0) & (counts < np.median(counts[known]) / 2)).any():
+        grid.notes.append(f"These days have under half of the usual number of readings: {when(partial)}.")
+    if (jumps := np.abs(np.diff(values, prepend=values[0])) > _JUMP).any():
+        grid.doubts.append(
+            f"The daily mean jumps by over {_JUMP} °C on {when(jumps)}. Check for a logger out of the water, a "
+            "change of unit, or 0 written for missing."
+        )
+    if start is not None:
+        daily = temperature_series(values, start)
+    else:
+        time = ("time", every + int(first), {"long_name": "day number"})
+        daily = xr.DataArray(values, {"time": time}, "time", "temperature", dict(TEMPERATURE_ATTRS))
+    return daily.assign_attrs(
+        days_with_data=len(known), days_filled=int(filled.sum()), days_missing=int(missing.sum())
+    )
