@@ -1,0 +1,241 @@
+"""Broken-line regression: straight stretches that meet at joins whose places are estimated.
+
+y = intercept + slope · x + change · max(x − join, 0)        with one such last term for each join
+"""
+
+from collections.abc import Hashable, Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq
+
+from ..core.checks import check_count, check_number
+from ..core.columns import take_columns
+from ..core.errors import InputError, listing
+from ..core.progress import progress
+from ..core.typing import Floats
+from .join_search import JoinSearch
+from .least_squares import LeastSquares
+from .problem import Unknown
+from .result import Fit
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MOST_JOINS = 3
+PERMUTATIONS = 1999
+QUICK = 3000  # the budget of a search that is repeated many times
+
+
+def fit_joinpoint(
+    data: Any,
+    x: Hashable = "x",
+    y: Hashable = "y",
+    *,
+    n_joins: int | None = 1,
+    weights: Hashable | None = None,
+    level: float = 0.95,
+    seed: Any = None,
+) -> "JoinpointFit":
+    """Fit y = intercept + slope · x + change · max(x − join, 0), searching every place for the join.
+
+    Puckett (2006) used it for molts against degree-days. Claw height against width gives a size at maturity.
+
+    Parameters
+    ----------
+    data, x, y
+        A table, and the names of two of its columns.
+    n_joins
+        From 0 to 3. With several, the parameters are `join_1`, `change_1` and so on. None lets permutation
+        tests choose the fewest that the data need (Kim et al. 2000), as the thesis did.
+    weights
+        A column in proportion to 1 / variance.
+    level, seed
+        For those tests: a join that is not there is added with a chance of at most about 1 − `level`.
+
+    Returns
+    -------
+    Fit
+        With profile intervals, the straight `.segments`, and the permutation `.tests` if any were made.
+
+    Examples
+    --------
+    >>> molts = {"td": [200, 400, 600, 800, 1000, 1500, 2000, 3000], "n": [2, 4, 7, 10, 13, 14, 15, 16]}
+    >>> round(float(fit_joinpoint(molts, x="td", y="n").params["join"]))
+    1055
+    """
+    rows, notes = take_columns(data, {"x": x, "y": y, "weight": weights})
+    if weights is not None and len(bad := rows.index[rows.weight <= 0]):
+        raise InputError(
+            f"Weights must be above 0, but are not in row {listing(bad)}. Correct or drop those rows."
+        )
+    count = 1 if n_joins is None else check_count("n_joins", n_joins, at_least=0)
+    check_number("n_joins", count, at_most=MOST_JOINS, hint="For more bends than that, fit a smooth curve.")
+    distinct = rows.x.nunique()
+    room = min(MOST_JOINS, (distinct - 2) // 2, (len(rows) - 3) // 2)
+    if count > room:
+        raise InputError(
+            f"There are {len(rows)} complete rows with {distinct} different values of {x!r}, but a line with "
+            f"{count} join(s) needs at least {2 * count + 3} rows and {2 * count + 2} different values. "
+            "Add observations, or lower n_joins."
+        )
+    if rows.y.nunique() == 1:
+        raise InputError(
+            f"{y!r} is {rows.y.iloc[0]:g} in every row, so there is no bend to find. Check the column."
+        )
+    weight = None if weights is None else rows.weight.to_numpy()
+    search = JoinSearch(
+        rows.x.to_numpy(), rows.y.to_numpy(), np.ones(len(rows)) if weight is None else weight
+    )
+    tests = None
+    if n_joins is None:
+        level = check_number("level", level, above=0, at_most=0.995, hint="For 95%, give 0.95.")
+        count, tests = _count_joins(search, room, level, np.random.default_rng(seed))
+    problem = _BrokenLine(search, count, weight, (str(x), str(y)))
+    theta = problem.optimum(search)
+    if tests is None and count:
+        simpler = search.rss(search.best(count - 1, budget=QUICK))
+        if len(rows) * np.log(simpler / problem.rss(theta) + 1e-300) < 6:
+            notes.append(
+                "A line with one join fewer fits nearly as well, so a bend may be chance. "
+                "Give n_joins=None to test how many joins there are."
+            )
+    return JoinpointFit(problem, theta, notes, tests)
+
+
+def _count_joins(
+    search: JoinSearch, most: int, level: float, rng: np.random.Generator
+) -> tuple[int, pd.DataFrame]:
+    """Test the fewest joins against the most, and drop the loser until one number is left."""
+    fewer, more, threshold, tests = 0, most, (1 - level) / most, []  # Bonferroni's threshold
+    while fewer < more:
+        p = search.permutation_p(fewer, more, PERMUTATIONS, rng)
+        tests.append(
+            {"joins": fewer, "against": more, "p": p, "threshold": threshold, "rejected": p <= threshold}
+        )
+        fewer, more = (fewer + 1, more) if p <= threshold else (fewer, more - 1)
+    return fewer, pd.DataFrame(tests)
+
+
+class _BrokenLine(LeastSquares):
+    """The unknowns are the intercept, the first slope, the changes of slope and the joins."""
+
+    broadcasts = True
+    interval = "profile"
+
+    def __init__(
+        self, search: JoinSearch, count: int, weights: Floats | None, labels: tuple[str, str]
+    ) -> None:
+        self.search, self.count, (self.x_label, self.y_label) = search, count, labels
+        rise, span = np.ptp(search.y), search.span
+        suffixes = [""] if count == 1 else [f"_{i + 1}" for i in range(count)]
+        change = Unknown(scale=rise / span, meaning="what the slope gains at the join")
+        join = Unknown(
+            search.values[0], search.values[-1], scale=span, meaning=f"the {labels[0]} of the bend"
+        )
+        unknowns = {
+            "intercept": Unknown(scale=rise, meaning="the first stretch, at 0"),
+            "slope": Unknown(scale=rise / span, meaning="of the first stretch"),
+            **{f"change{suffix}": change for suffix in suffixes},
+            **{f"join{suffix}": join for suffix in suffixes},
+        }
+        title = ["Straight line", "Broken line with one join", f"Broken line with {count} joins"][
+            min(count, 2)
+        ]
+        super().__init__(title, unknowns, {"x": search.x}, search.y, weights=weights)
+
+    def predict(self, theta: Any, x: Floats) -> Floats:
+        bends = zip(theta[2 : 2 + self.count], theta[2 + self.count :], strict=True)
+        return theta[0] + theta[1] * x + sum(change * np.maximum(x - join, 0) for change, join in bends)
+
+    def optimum(self, search: JoinSearch, **options: Any) -> Floats:
+        joins = search.best(self.count, **options)
+        return np.r_[search.coefficients(joins), joins]
+
+    def maximize(self, start: Floats, held: int | None = None) -> Floats:
+        # The sum of squares has a kink at every observed x, at which a single start may stall.
+        inner = self.search.values[1:-1]
+        rng = np.random.default_rng(0)
+        scattered = np.sort(np.quantile(inner, rng.random((8, self.count))))
+        starts = np.array([start, *(np.r_[self.search.coefficients(joins), joins] for joins in scattered)])
+        if held is not None:
+            starts[:, held] = start[held]
+        found = self.solve(starts, held=held, iterations=25)
+        return found.theta[found.rss.argmin()]
+
+    def replicates(self, theta: Floats, count: int, rng: np.random.Generator) -> Floats:
+        samples = self.resampled(theta, count, rng)
+        searches = (JoinSearch(self.search.x, y, self.weights) for y in progress(samples, "Bootstrap"))
+        return np.array([self.optimum(search, budget=QUICK) for search in searches])
+
+    def join_limits(self, theta: Floats, which: int, critical: float) -> list[float]:
+        """The lowest and highest place of a join that the data accept. Between them some may be rejected."""
+        search, best = self.search, theta[2 + self.count + which]
+        allowed = self.rss(theta) * (1 + critical**2 / self.df)
+
+        def beyond(place: float) -> float:
+            joins = search.best(self.count, (which, place), QUICK)
+            return allowed if np.isnan(joins).any() else search.rss(joins) - allowed
+
+        grid = np.union1d(np.quantile(search.values[1:-1], np.linspace(0, 1, 120 // self.count)), [best])
+        limits = []
+        for inward, end in [
+            (grid[grid <= best], search.values[0]),
+            (grid[grid >= best][::-1], search.values[-1]),
+        ]:
+            first = next(i for i, place in enumerate(inward) if place == best or beyond(place) <= 0)
+            if first == 0:
+                limits.append(end)
+            elif beyond(inward[first]) >= 0:  # a perfect fit
+                limits.append(best)
+            else:
+                limits.append(brentq(beyond, inward[first - 1], inward[first], xtol=1e-7 * search.span))
+        return limits
+
+    def plot(self, fit: Fit, ax: Any, band: str | None, level: float) -> "Figure":
+        from ..plots.joinpoint import mark_joins
+
+        figure = super().plot(fit, ax, band, level)
+        limits = [self.join_limits(fit._theta, which, fit._critical(level)) for which in range(self.count)]
+        mark_joins(figure.axes[0] if ax is None else ax, fit._theta[2 + self.count :], limits, level)
+        return figure
+
+
+class JoinpointFit(Fit):
+    """A `Fit` of a broken line.
+
+    Attributes
+    ----------
+    tests : DataFrame or None
+        With ``n_joins=None``, each permutation test: `joins` against more, its `p`, and whether `rejected`.
+    """
+
+    _problem: _BrokenLine
+
+    def __init__(
+        self, problem: _BrokenLine, theta: Floats, warnings: Iterable[str], tests: pd.DataFrame | None
+    ) -> None:
+        super().__init__(problem, theta, warnings)
+        self.tests = tests
+
+    @property
+    def segments(self) -> pd.DataFrame:
+        """A row for each straight stretch: its `first` and `last` x, and its own `intercept` and `slope`."""
+        changes, joins = self._theta[2:].reshape(2, self._problem.count)
+        ends = self._problem.search.values[[0, -1]]
+        return pd.DataFrame(
+            {
+                "first": np.r_[ends[0], joins],
+                "last": np.r_[joins, ends[1]],
+                "intercept": np.cumsum(np.r_[self._theta[0], -changes * joins]),
+                "slope": np.cumsum(self._theta[1 : 2 + joins.size]),
+            },
+            pd.RangeIndex(1, joins.size + 2, name="segment"),
+        )
+
+    def _profile(self, index: int, critical: float) -> list[float]:
+        which = index - 2 - self._problem.count
+        if which < 0:
+            return super()._profile(index, critical)
+        return self._problem.join_limits(self._theta, which, critical)

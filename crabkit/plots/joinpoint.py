@@ -1,0 +1,20 @@
+"""The joins of a broken line, marked on its plot."""
+
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+
+from ..core.typing import Floats
+from .style import VERMILION
+
+
+def mark_joins(ax: Axes, joins: Floats, limits: Sequence[Sequence[float]], level: float) -> None:
+    """A dotted line at each join, and a bar along the foot of the plot for its interval."""
+    legend = ax.get_legend()
+    handles = list(legend.legend_handles) if legend else []
+    for number, (join, span) in enumerate(zip(joins, limits, strict=True)):
+        ax.axvline(join, color=VERMILION, linestyle=":", linewidth=1)
+        style = {"color": VERMILION, "linewidth": 3, "label": f"join, with its {level:.0%} interval"}
+        (bar,) = ax.plot(span, [0.025 * (number + 1)] * 2, transform=ax.get_xaxis_transform(), **style)
+        if number == 0:
+            ax.legend(handles=[*handles, bar], frameon=False)
