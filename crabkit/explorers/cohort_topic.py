@@ -1,0 +1,99 @@
+"""The picture of one cohort: its water, its sizes through time, and its sizes on one day."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..core.typing import Floats
+from ..plots.style import BLUE, GREY, HEAT_MAP, VERMILION, WIDTH_LABEL, month_axis
+from .picture import PINNED, headroom
+from .script import Run
+from .topic import Topic
+
+_ROWS = 125
+_TOP = 250.0  # mm; the axis stays here unless the crabs outgrow it
+
+
+class CohortTopic(Topic):
+    """For a `result` with one scenario. The controls `day` and `limit` are used if they exist."""
+
+    def axes(self, figure: Figure) -> list[Axes]:
+        panels = figure.subplot_mosaic(
+            [["water", "."], ["cube", "slice"]], width_ratios=[4, 1], height_ratios=[1, 3.6]
+        )
+        water, cube, day = panels.values()
+        water.set(ylabel="°C", ylim=(-3, 37), yticks=[0, 15, 30], xticks=[])
+        cube.set(ylabel=WIDTH_LABEL)
+        day.set(xticks=[], yticks=[])
+        return [water, cube, day]
+
+    def draw(self, run: Run, axes: list[Axes]) -> None:
+        water, cube, day = axes
+        cohort, shown = run.result.isel(scenario=0), _day(run)
+        days, mean = cohort.sizes["time"] - 1, cohort["mean_size"].to_numpy()
+        reach = np.nanmax(mean + cohort["sd_size"].to_numpy())
+        top = _TOP if reach <= _TOP else headroom(reach)
+        edges = np.linspace(0, top, _ROWS + 1)
+        shares = _shares(cohort, edges)
+
+        water.plot(cohort["temperature"].to_numpy(), color=GREY)
+        water.set_xlim(0, days)
+        # The square root keeps a cohort visible once it has spread out.
+        depth = np.sqrt(shares.T / 0.1)
+        colours = colormaps[HEAT_MAP](depth, alpha=np.minimum(depth * 10, 1), bytes=True)
+        cube.imshow(colours, origin="lower", extent=(0, days, 0, top), aspect="auto", interpolation="nearest")
+        cube.plot(mean, color=VERMILION, label="mean width")
+        cube.axvline(shown, color=GREY, linewidth=0.8)
+        month_axis(cube, days, cohort["date"].to_numpy()[0])
+        day.stairs(
+            shares[shown], edges, orientation="horizontal", fill=True, color=BLUE, alpha=0.6, label="crabs"
+        )
+        day.set_xlim(0, max(0.05, headroom(shares[shown].max())))
+        day.text(0.97, 0.99, _date(run), transform=day.transAxes, ha="right", va="top", fontsize=9)
+        for ax in (cube, day):
+            ax.axhline(_limit(run), color=GREY, linestyle=":", label=f"{_limit(run):g} mm")
+            ax.set_ylim(0, top)
+
+    def draw_pinned(self, run: Run, axes: list[Axes]) -> None:
+        water, cube, day = axes
+        cohort, edges = run.result.isel(scenario=0), np.linspace(*cube.get_ylim(), _ROWS + 1)
+        water.plot(cohort["temperature"].to_numpy(), **PINNED)
+        cube.plot(cohort["mean_size"].to_numpy(), **PINNED)
+        day.stairs(_shares(cohort, edges)[_day(run)], edges, orientation="horizontal", **PINNED)
+
+    def readout(self, run: Run) -> str:
+        then = run.result.isel(time=[_day(run)])
+        mean, sd, limit = then["mean_size"].item(), then["sd_size"].item(), _limit(run)
+        return (
+            f"On {_date(run)} the mean width is {mean:.0f} mm (SD {sd:.0f}), "
+            f"and {then.crab.fraction_above(limit).item():.0%} of the crabs have reached {limit:g} mm."
+        )
+
+
+def _day(run: Run) -> int:
+    last = run.result.sizes["time"] - 1
+    return int(np.clip(run.values.get("day", last), 0, last))
+
+
+def _limit(run: Run) -> float:
+    return run.values.get("limit", 127)
+
+
+def _date(run: Run) -> str:
+    date = pd.Timestamp(run.result["date"].to_numpy()[_day(run)].item())
+    return f"{date.day} {date:%B %Y}"
+
+
+def _shares(cohort: xr.Dataset, edges: Floats) -> Floats:
+    """The share of the cohort between these edges, with a row for each time."""
+    if "width" in cohort:
+        return np.array([np.histogram(row, edges)[0] / len(row) for row in cohort["width"].to_numpy()])
+    own = np.append(cohort["size_lower"].to_numpy(), cohort["size_upper"].to_numpy()[-1])
+    below = np.pad(cohort["abundance"].transpose("time", "size").to_numpy().cumsum(axis=1), [(0, 0), (1, 0)])
+    place = np.interp(edges, own, np.arange(len(own)))
+    left = np.minimum(place.astype(int), len(own) - 2)
+    at_edges = below[:, left] + (place - left) * (below[:, left + 1] - below[:, left])
+    return np.maximum(np.diff(at_edges, axis=1), 0)

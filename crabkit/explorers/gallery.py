@@ -1,0 +1,38 @@
+"""The page of `crabkit app`: one explorer at a time, chosen from a list."""
+
+import functools
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+import nbformat
+from nbformat.v4 import new_code_cell, new_notebook
+
+from .explore import explore, find_topic, topic_names
+
+
+def gallery(names: Sequence[str]) -> Any:
+    """A list of explorers above the chosen one. Each is made when first chosen, and keeps its settings."""
+    titles = {find_topic(name).title: name for name in names}
+    chooser = widgets.Dropdown(options=titles, description="Explorer").add_class("ck-chooser")
+    page = widgets.VBox(layout={"max_width": "960px", "margin": "0 auto"})
+    opened = functools.cache(explore)
+
+    def show(_: Any = None) -> None:
+        page.children = [chooser, opened(chooser.value)._page.root]
+
+    chooser.observe(show, "value")
+    show()
+    return page
+
+
+def write_gallery(folder: Path, names: Sequence[str]) -> Path:
+    """Write the notebook that Voilà serves."""
+    names = list(names) or sorted(topic_names(), key=lambda name: name != "molt_process")
+    for name in names:
+        find_topic(name)
+    cell = new_code_cell(f"from {__name__} import gallery\n\ngallery({names!r})")
+    metadata = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
+    nbformat.write(new_notebook(cells=[cell], metadata=metadata), folder / "crabkit.ipynb")
+    return folder / "crabkit.ipynb"

@@ -1,0 +1,66 @@
+"""Where things go on an explorer's page: a bar of buttons, the controls, the picture, the words."""
+
+from collections.abc import Iterable
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+
+from .controls import Control
+
+_STYLE = Path(__file__).with_name("explorer.css")
+_NO_MATHS = "tex2jax_ignore mathjax_ignore"
+
+
+class Page:
+    """The widgets of one explorer, with no behaviour of their own."""
+
+    def __init__(
+        self, title: str, controls: Iterable[Control], presets: list[str], actions: list[str]
+    ) -> None:
+        options = [("Presets…", None), *((name, name) for name in presets)]
+        self.presets = widgets.Dropdown(options=options, description="Presets")
+        self.actions = {label: widgets.Button(description=label, button_style="primary") for label in actions}
+        self.pin = widgets.Button(
+            description="Pin", icon="thumb-tack", tooltip="Keep this run to compare with"
+        )
+        self.reset = widgets.Button(
+            description="Reset", icon="undo", tooltip="Go back to the opening settings"
+        )
+        self.show_code = widgets.ToggleButton(description="Show the code", icon="code")
+        self.image = widgets.Image(format="png").add_class("ck-picture")
+        self.words = widgets.HTML().add_class("ck-words")
+        self.code = widgets.HTML(layout={"display": "none"}).add_class("ck-code")
+        self.show_code.observe(self._toggle_code, "value")
+        heading = widgets.HTML(f"<style>{_STYLE.read_text('utf-8')}</style>{escape(title)}")
+        buttons = [*([self.presets] if presets else []), *self.actions.values(), self.pin, self.reset]
+        bar = widgets.HBox([heading, *buttons, self.show_code]).add_class("ck-bar")
+        parts = [bar, *_arrange(controls), self.image, self.words, self.code]
+        self.root = widgets.VBox(parts).add_class("ck-explorer")
+
+    def say(self, sentences: Iterable[tuple[str, str]]) -> None:
+        """Show sentences, each with its kind: readout, pinned, warning or error."""
+        lines = "".join(f'<p class="ck-{kind}">{escape(text)}</p>' for kind, text in sentences)
+        self.words.value = f'<div role="status" class="{_NO_MATHS}">{lines}</div>'
+
+    def set_code(self, code: str) -> None:
+        self.code.value = f'<pre title="Click to select it all">{escape(code)}</pre>'
+
+    def _toggle_code(self, change: Any) -> None:
+        self.code.layout.display = None if change["new"] else "none"
+
+
+def _arrange(controls: Iterable[Control]) -> list[Any]:
+    """A grid of the controls that have no group, then a tab for each group."""
+    groups: dict[str, list[Any]] = {}
+    for control in controls:
+        groups.setdefault(control.group, []).append(control.widget)
+    grids = {group: widgets.Box(members).add_class("ck-grid") for group, members in groups.items()}
+    parts = [grids.pop("")] if "" in grids else []
+    if grids:
+        tabs = widgets.Tab(list(grids.values()))
+        for index, group in enumerate(grids):
+            tabs.set_title(index, group)
+        parts.append(tabs)
+    return parts

@@ -1,0 +1,163 @@
+"""Fast drawing: axes, labels and key are kept as pixels, and only the data are drawn again."""
+
+import io
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from ..plots.style import BLACK, tidy
+
+WIDTH = 9.0  # inches, at 100 pixels each
+PINNED: dict[str, Any] = {
+    "color": BLACK,
+    "linestyle": (0, (4, 2)),
+    "linewidth": 1.3,
+    "label": "pinned",
+    "zorder": 4,
+}
+
+
+def headroom(value: float) -> float:
+    """The next round limit for an axis. Limits that move in a few big steps keep a plot from jumping.
+
+    >>> headroom(212), headroom(0.031)
+    (300.0, 0.05)
+    """
+    if not 0 < value < 1e300:
+        return 1.0
+    power = 10.0 ** math.floor(math.log10(value))
+    return float(f"{next(n * power for n in (1, 2, 3, 5, 10.01) if n * power >= value):.1g}")
+
+
+class Picture:
+    """One figure, kept for the life of an explorer."""
+
+    def __init__(self, height: float, make_axes: Callable[[Figure], list[Axes]]) -> None:
+        self.figure = Figure((WIDTH, height), dpi=100, layout="constrained", facecolor="white")
+        self._canvas = FigureCanvasAgg(self.figure)
+        self.axes = list(make_axes(self.figure))
+        for ax in self.axes:
+            if ax.yaxis.get_ticks_position() != "right":
+                tidy(ax)
+            ax.spines["top"].set_visible(False)
+            ax.tick_params(labelsize=9)
+        # The layout is slow, so it is done by hand, and only when a label needs other room.
+        self._layout = self.figure.get_layout_engine()
+        self.figure.set_layout_engine("none")
+        self._fixed = set(self._artists())
+        self._frame: object = None
+        self._room: object = None
+        self._background: Any = None
+
+    def render(self, draw: Callable[[list[Axes]], None]) -> bytes:
+        """Replace the data with what `draw` plots, and return the PNG."""
+        for artist in self._data():
+            artist.remove()
+        for ax in self.axes:
+            ax.containers.clear()
+            ax.set_prop_cycle(None)
+        draw(self.axes)
+        data = self._data()
+        for artist in data:
+            artist.set_in_layout(False)
+        key = self._key()
+        frame = [_frame(ax) for ax in self.figure.axes], [(label, _look(key[label])) for label in key]
+        if frame != self._frame:
+            self._draw_background(data, key)
+            self._frame = frame
+        self._canvas.restore_region(self._background)
+        for ax in self.figure.axes:
+            own = [artist for artist in data if artist.axes is ax] if ax.get_visible() else []
+            spines = list(ax.spines.values()) if own and ax.axison else []
+            for artist in sorted(own + spines, key=Artist.get_zorder):
+                ax.draw_artist(artist)
+        return _png(Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB"))
+
+    def blank(self) -> bytes:
+        """A white PNG that holds the picture's place."""
+        return _png(Image.new("1", self._canvas.get_width_height(), 1))
+
+    def _artists(self) -> list[Artist]:
+        kinds = ("images", "collections", "patches", "lines", "texts", "artists", "tables")
+        legends = [ax.get_legend() for ax in self.axes]
+        plotted = [artist for ax in self.axes for kind in kinds for artist in getattr(ax, kind)]
+        return plotted + [legend for legend in legends if legend is not None]
+
+    def _data(self) -> list[Artist]:
+        return [artist for artist in self._artists() if artist not in self._fixed]
+
+    def _key(self) -> dict[str, Any]:
+        """The first artist of each label, from the panels that have no legend of their own."""
+        key: dict[str, Any] = {}
+        for ax in self.axes:
+            if ax.get_legend() is None:
+                for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
+                    key.setdefault(label, handle)
+        return dict(sorted(key.items(), key=lambda item: item[0] == PINNED["label"]))
+
+    def _draw_background(self, data: list[Artist], key: dict[str, Any]) -> None:
+        self.figure.legends.clear()
+        rows = max(1, math.ceil(sum(len(label) + 7 for label in key) / 125))
+        if key:
+            style = {
+                "frameon": False,
+                "fontsize": 9,
+                "columnspacing": 1.4,
+                "handlelength": 1.7,
+                "borderaxespad": 0.1,
+            }
+            columns = math.ceil(len(key) / rows)
+            self.figure.legend(key.values(), key, loc="upper center", ncols=columns, **style)
+        room = rows, [_room(ax) for ax in self.figure.axes]
+        if room != self._room and self._layout is not None:
+            top = 1 - (0.05 + 0.19 * rows) / self.figure.get_figheight()
+            self._layout.set(rect=(0, 0, 1, top))  # type: ignore[call-arg]
+            self._layout.execute(self.figure)
+            self._room = room
+        shown = [artist for artist in data if artist.get_visible()]
+        for artist in shown:
+            artist.set_visible(False)
+        self._canvas.draw()
+        self._background = self._canvas.copy_from_bbox(self.figure.bbox)
+        for artist in shown:
+            artist.set_visible(True)
+
+
+def _png(image: Image.Image) -> bytes:
+    file = io.BytesIO()
+    image.save(file, "png", compress_level=1)
+    return file.getvalue()
+
+
+def _ticks(axis: Any) -> list[str]:
+    return axis.get_major_formatter().format_ticks(axis.get_majorticklocs())
+
+
+def _words(ax: Axes) -> list[str]:
+    return [ax.get_xlabel(), ax.get_ylabel(), ax.get_title(), ax.get_title("left"), ax.get_title("right")]
+
+
+def _frame(ax: Axes) -> object:
+    """Everything that the background shows of a panel."""
+    scales = [
+        (axis.get_scale(), list(axis.get_majorticklocs()), _ticks(axis)) for axis in (ax.xaxis, ax.yaxis)
+    ]
+    return ax.get_visible(), ax.axison, ax.get_xlim(), ax.get_ylim(), _words(ax), scales
+
+
+def _room(ax: Axes) -> object:
+    """What decides the margins of a panel."""
+    lines = [len(text.splitlines()) for text in _words(ax)]
+    return lines, max(map(len, _ticks(ax.yaxis)), default=0), any("\n" in tick for tick in _ticks(ax.xaxis))
+
+
+def _look(handle: Any) -> str:
+    getters = ("get_color", "get_facecolor", "get_linestyle", "get_marker")
+    return str([getattr(handle, name)() for name in getters if hasattr(handle, name)])

@@ -1,0 +1,53 @@
+"""What one explorer is about. Write a subclass in `topics/` and `ck.explore` finds it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .controls import Control
+from .script import Run, Values
+
+
+class Topic(ABC):
+    """The controls, code, picture and read-out of an explorer. `Explorer` does everything else."""
+
+    title: str
+    height = 3.4  # inches; every picture is 9 wide
+
+    @abstractmethod
+    def controls(self) -> dict[str, Control]:
+        """The controls by name, in reading order, each at its default."""
+
+    def presets(self) -> Mapping[str, Values]:
+        """Named settings. A control that a preset leaves out goes back to where it opened."""
+        return {}
+
+    def actions(self) -> Mapping[str, Callable[[Run], Values]]:
+        """Buttons: a label, and a function that gives new values for some of the controls."""
+        return {}
+
+    def names(self) -> Mapping[str, object]:
+        """Objects from the user's notebook that the code refers to, such as a class of their own."""
+        return {}
+
+    @abstractmethod
+    def code(self, values: Values) -> str:
+        """Python that makes a Dataset called `result`. It is both shown and run, with `ck` imported."""
+
+    def axes(self, figure: Figure) -> list[Axes]:
+        """Make the panels, once, with whatever never changes: labels, fixed limits, data points."""
+        return [figure.subplots()]
+
+    @abstractmethod
+    def draw(self, run: Run, axes: list[Axes]) -> None:
+        """Plot a run. What the last call drew is gone, and what has a `label` goes in the key above."""
+
+    @abstractmethod
+    def draw_pinned(self, run: Run, axes: list[Axes]) -> None:
+        """Plot the gist of the pinned run in the `PINNED` style, after `draw` has plotted the current one."""
+
+    @abstractmethod
+    def readout(self, run: Run) -> str:
+        """One or two plain sentences on what the run shows."""

@@ -1,0 +1,1 @@
+"""Exercise checks, and the making of the course's notebooks."""

@@ -1,0 +1,80 @@
+"""Comparing a student's answer with another, whatever kind of thing it is."""
+
+import datetime
+import inspect
+from collections.abc import Mapping, Set
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.declared import Declared, field_values
+from ..core.typing import Floats
+
+
+def is_blank(answer: Any) -> bool:
+    """Whether the answer, or a part of it, is still `...`."""
+    if isinstance(answer, Mapping):
+        answer = list(answer.values())
+    if isinstance(answer, list | tuple | Set):
+        return any(part is ... or (part is not None and is_blank(part)) for part in answer)
+    return answer is ... or answer is None
+
+
+def has_blank_code(answer: Any) -> bool:
+    """Whether a function, or a method of a class or its instance, still holds a `...`."""
+    kind = answer if isinstance(answer, type) else type(answer)
+    functions = [each for each in [answer, *vars(kind).values()] if inspect.isfunction(each)]
+    return any(constant is ... for function in functions for constant in function.__code__.co_consts)
+
+
+def as_numbers(value: Any) -> Floats | None:
+    """The value as floats with no dimensions of length one, or None if it is not numbers."""
+    try:
+        array = np.squeeze(np.asarray(value))
+        if array.dtype.kind == "O":
+            array = array.astype(float)
+    except (TypeError, ValueError):
+        return None
+    return array.astype(float) if array.dtype.kind in "iuf" else None
+
+
+def same(given: Any, expected: Any, tolerance: float, within: float | None) -> bool:
+    """Whether two answers agree. Numbers may differ by `within`, or else by the share `tolerance`."""
+    if isinstance(expected, Declared):
+        alike = type(given) is type(expected)
+        return alike and same(field_values(given), field_values(expected), tolerance, within)
+    if isinstance(expected, Mapping):
+        given = given.to_dict() if isinstance(given, pd.Series) else given
+        alike = isinstance(given, Mapping) and given.keys() == expected.keys()
+        return alike and all(same(given[key], expected[key], tolerance, within) for key in expected)
+    if isinstance(expected, Set):
+        return np.iterable(given) and set(map(word, given)) == set(map(word, expected))
+    if isinstance(expected, datetime.date | np.datetime64):
+        return _days_apart(given, expected) <= (within or 0)
+    if expected is None:
+        return given is None
+    if (numbers := as_numbers(expected)) is not None:
+        theirs = as_numbers(given)
+        if theirs is None or theirs.shape != numbers.shape:
+            return False
+        rtol, atol = (tolerance, 1e-12) if within is None else (1e-12, within)
+        return bool(np.allclose(theirs, numbers, rtol=rtol, atol=atol, equal_nan=True))
+    if isinstance(expected, list | tuple):
+        parts = list(given) if np.iterable(given) and not isinstance(given, str) else []
+        alike = len(parts) == len(expected)
+        return alike and all(same(a, b, tolerance, within) for a, b in zip(parts, expected, strict=True))
+    return word(given) == word(expected)
+
+
+def word(value: Any) -> str:
+    """A choice, with its case and the spaces around it ignored."""
+    return str(value.item() if getattr(value, "size", None) == 1 else value).strip().casefold()
+
+
+def _days_apart(given: Any, expected: Any) -> float:
+    try:
+        date = pd.Timestamp(np.ravel(given).item() if isinstance(given, str) else np.ravel(given)[0])
+        return abs((date.normalize() - pd.Timestamp(expected).normalize()).days)
+    except (TypeError, ValueError, IndexError, AttributeError):
+        return np.inf

@@ -1,0 +1,133 @@
+"""One source for each lesson: run the solved notebook, and make the student's copy from it."""
+
+import base64
+import copy
+import hashlib
+import io
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+
+from ..core.errors import InputError
+from .blanks import blank
+
+COMPARED = "nbval-check-output"
+KERNEL = {"name": "python3", "display_name": "Python 3 (ipykernel)", "language": "python"}
+_WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+def read(path: Path) -> NotebookNode:
+    """A notebook from its file."""
+    try:
+        return nbformat.read(path, as_version=4)
+    except (OSError, ValueError, AttributeError, nbformat.ValidationError) as error:
+        raise InputError(f"{path} cannot be read as a notebook ({error}). Give an .ipynb file.") from None
+
+
+def run(notebook: NotebookNode, folder: Path) -> NotebookNode:
+    """The solved notebook with fresh outputs, fit to commit. It is an error if a cell or a check fails."""
+    from nbclient import NotebookClient
+    from nbclient.exceptions import CellExecutionError
+
+    solved = copy.deepcopy(notebook)
+    options = {"record_timing": False, "store_widget_state": False, "coalesce_streams": True}
+    try:
+        NotebookClient(solved, kernel_name="python3", timeout=600, **options).execute(cwd=str(folder))
+    except CellExecutionError as error:
+        raise InputError(f"The solved notebook does not run. Correct this cell.\n{error}") from None
+    solved.metadata = nbformat.from_dict({"kernelspec": KERNEL, "language_info": {"name": "python"}})
+    for cell in solved.cells:
+        if cell.cell_type == "code":
+            _tidy_outputs(cell)
+            if any(status != "right" for status in check_results(cell)):
+                said = "\n".join(output.data["text/plain"] for output in cell.outputs if "data" in output)
+                raise InputError(
+                    f"A solution fails its own check. Correct one of them.\n\n{cell.source}\n\n{said}"
+                )
+    return solved
+
+
+def run_in_place(path: Path) -> None:
+    """Run a solved notebook in its own folder, and save it with its fresh outputs."""
+    nbformat.write(run(read(path), path.parent), path)
+
+
+def check_results(cell: NotebookNode) -> list[str]:
+    """The status of each check that a cell has displayed."""
+    pages = [output.get("data", {}).get("text/html", "") for output in cell.get("outputs", [])]
+    start = '<div class="ck-check ck-'
+    return [page.removeprefix(start).split()[0] for page in pages if page.startswith(start)]
+
+
+def student_copy(solved: NotebookNode) -> NotebookNode:
+    """The notebook with its solutions blanked and its outputs removed."""
+    student = copy.deepcopy(solved)
+    student.cells = [cell for cell in student.cells if "teacher" not in cell.metadata.get("tags", [])]
+    for cell in student.cells:
+        tags = [tag for tag in cell.metadata.pop("tags", []) if not tag.startswith("nbval-")]
+        cell.metadata.pop("execution", None)
+        if tags:
+            cell.metadata.tags = tags
+        if cell.cell_type == "code":
+            cell.source, cell.outputs, cell.execution_count = blank(cell.source), [], None
+        if "solution" in tags:
+            cell.source = "# Your answer here." if cell.cell_type == "code" else "*Your answer here.*"
+        if "hide" in tags:
+            cell.metadata.jupyter = {"source_hidden": True}
+    student.metadata.pop("widgets", None)
+    student.metadata.crabkit = {"as_made": _fingerprint(student)}
+    return student
+
+
+def student_path(solved: Path) -> Path:
+    """Beside the `solutions` folder if the notebook is in one, otherwise NAME-student.ipynb."""
+    if solved.resolve().parent.name == "solutions":
+        return (solved if solved.parent.name else solved.resolve()).parent.parent / solved.name
+    return solved.with_stem(f"{solved.stem}-student")
+
+
+def write_student_copy(solved: Path, *, force: bool = False) -> Path:
+    """Write the student's copy of a solved notebook, unless someone has worked in the present one."""
+    student, path = student_copy(read(solved)), student_path(solved)
+    if path.exists() and not force:
+        present = read(path)
+        if present.metadata.get("crabkit", {}).get("as_made") != _fingerprint(present):
+            raise InputError(f"{path} has been edited, and that work would be lost. Move it, or add --force.")
+    nbformat.write(student, path)
+    return path
+
+
+def _fingerprint(notebook: NotebookNode) -> str:
+    return hashlib.sha256("\0".join(cell.source for cell in notebook.cells).encode()).hexdigest()[:16]
+
+
+def _tidy_outputs(cell: NotebookNode) -> None:
+    """Put an explorer's picture in place of its widget, shrink images, and mark what nbval compares."""
+    steady = len(check_results(cell)) + sum(output.get("name") == "stdout" for output in cell.outputs)
+    figures = 0
+    for output in cell.outputs:
+        data = output.get("data", {})
+        is_widget = data.pop(_WIDGET, None) is not None
+        if "image/png" in data:
+            data["image/png"] = _shrink(data["image/png"])
+            figures += not is_widget
+    tags = [tag for tag in cell.metadata.pop("tags", []) if tag != COMPARED]
+    # Tables and reprs change with the versions of libraries; printed numbers and checks do not.
+    if steady and steady + figures == len(cell.outputs) and "nbval-ignore-output" not in tags:
+        tags.append(COMPARED)
+    if tags:
+        cell.metadata.tags = tags
+
+
+def _shrink(png: str) -> str:
+    """A plot needs no more than 256 colours, which makes its file about a third of the size."""
+    from PIL import Image
+
+    image = Image.open(io.BytesIO(base64.b64decode(png))).convert("RGBA")
+    on_white = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image).convert("RGB")
+    file = io.BytesIO()
+    on_white.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+        file, "png", optimize=True
+    )
+    return base64.b64encode(file.getvalue()).decode()
