@@ -61,10 +61,15 @@ def number_column(data: pd.DataFrame, name: Hashable) -> pd.Series:
     doubtful = column[column.notna().to_numpy() & ~np.isfinite(numbers.to_numpy())]
     bad = [f"{cell!r} in row {row}" for row, cell in doubtful.items() if str(cell).strip()]
     if bad:
-        raise InputError(
-            f"Column {column.name!r} must hold numbers, but has {listing(bad)}. "
-            "Correct those cells, or empty them to leave the rows out."
+        commas = (
+            len(bad) > numbers.notna().sum() and doubtful.astype(str).str.fullmatch(r"\s*-?\d*,\d+\s*").all()
         )
+        remedy = (
+            "If those are decimal commas, read the file with ck.read_table(path, decimal=',')."
+            if commas
+            else "Correct those cells, or empty them to leave the rows out."
+        )
+        raise InputError(f"Column {column.name!r} must hold numbers, but has {listing(bad)}. {remedy}")
     return numbers
 
 

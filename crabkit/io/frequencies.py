@@ -1,6 +1,7 @@
 """Size-frequency tables, long or wide, as rows of `lower`, `upper` and `count`."""
 
 import re
+import unicodedata
 from collections.abc import Hashable, Iterable
 from typing import Any
 
@@ -18,7 +19,7 @@ _HEADINGS = {
     "size": rf"{_SIZE}(?: {_SIZE})*{_UNIT}",
     "count": r"(?:counts?|n|freq|frequency|number|numbers|abundance|density|catch|crabs)(?: (?:of )?crabs)?",
 }
-_NUMBER = r"(\d+(?:\.\d+)?|-?inf)"
+_NUMBER = r"(\d+(?:\.\d+)?(?:e[-+]?\d+)?|-?inf)"
 _TOTAL = re.compile(r"(grand )?(totals?|sum|all|n)", re.IGNORECASE)
 
 
@@ -59,13 +60,24 @@ def size_frequencies(data: Any) -> pd.DataFrame:
         counted = [roles["count"]] if "count" in roles else _sample_columns(table, others)
     else:
         counted = _size_headings(table)
-        lower, upper = _classes(counted) if len(counted) > 2 else (np.empty(0), np.empty(0))
+        # A mistyped class must be reported, not taken for the heading of a label.
+        doubtful = [name for name in others if name not in counted and re.search(r"\d|^#\w+[/!?]", str(name))]
+        doubtful = [
+            name
+            for name in doubtful
+            if table[name].dtype.kind in "iuf" and name not in ("column 1", "Unnamed: 0")
+        ]
+        lower, upper = _classes(counted + doubtful) if len(counted) > 2 else (np.empty(0), np.empty(0))
     if not counted or not len(lower):
         raise InputError(
             f"The columns {listing(map(repr, table.columns))} are not a size-frequency table. It needs the "
             "columns lower, upper and count; or size and count; or a column for each size class."
         )
     counts = np.column_stack([number_column(table, name) for name in counted])
+    if np.isnan(counts).all():
+        raise InputError(
+            f"There are no counts in {listing(map(repr, counted))}. Fill them in, or rename the right column 'count'."
+        )
     if (counts < 0).any():
         raise InputError(f"The table has a count of {np.nanmin(counts):g}, but counts cannot be negative.")
     row, column = np.indices(counts.shape).reshape(2, -1)
@@ -117,7 +129,11 @@ def _sample_columns(table: pd.DataFrame, others: list[Hashable]) -> list[Hashabl
 
 def _edges(label: Any) -> tuple[float, float] | None:
     """The ends of a size class. They are equal for a single number."""
-    text = re.sub(r"(?<=\d)\s*mm\b|^(x|cw|size|width|l)[ _]?(?=\d)", "", str(label).strip().casefold())
+    text = re.sub(
+        r"(?<=\d)\s*mm\b|^(x|cw|size|width|l)[ _]?(?=\d)",
+        "",
+        unicodedata.normalize("NFKC", str(label)).strip().casefold(),
+    )
     bracketed = re.fullmatch(rf"[(\[]{_NUMBER}, ?{_NUMBER}[)\]]", text)
     text = text.replace(",", ".")
     if found := bracketed or re.fullmatch(rf"{_NUMBER} ?(?:-|–|to|_) ?<?{_NUMBER}", text):

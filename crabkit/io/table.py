@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import InputError, listing, warn
-from .cells import MISSING, is_blank, marks, to_numbers
-from .formats import is_json, json_rows, workbook_rows
-from .grid import Column, Grid, build_grid
-from .sources import as_utf8, read_bytes
-from .splitting import split_text
+from .parsing.assembly import build_grid
+from .parsing.cells import MISSING, is_blank, marks, to_numbers
+from .parsing.formats import is_json, json_rows, workbook_rows
+from .parsing.grid import Column, Grid
+from .parsing.sources import as_utf8, read_bytes
+from .parsing.splitting import split_text
 
 NETCDF_STARTS = (b"CDF\x01", b"CDF\x02", b"\x89HDF")
 _MISSING_CODES = [-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999]
@@ -99,9 +100,13 @@ def _to_frame(grid: Grid, how: dict[str, Any], decimal: str | None) -> pd.DataFr
     usual = decimal or (shown.pop() if len(shown) == 1 else None)
     columns = {}
     for name, column in grid.columns.items():
-        mark = None if "" in kinds[name] else decimal or _decimal_mark(name, grid, kinds[name], usual, how)
-        readable = mark is not None and all(mark in kind for kind in kinds[name])
-        columns[name] = _numbers(name, grid, mark) if mark and readable else _texts(column, usual)
+        mark = (
+            ""
+            if "" in kinds[name]
+            else decimal or _decimal_mark(name, grid, kinds[name], usual, how.get("separator"))
+        )
+        readable = mark and all(mark in kind for kind in kinds[name])
+        columns[name] = _numbers(name, grid, mark) if readable else _texts(column, usual)
     table = pd.DataFrame(columns, copy=False)
     table.attrs = {
         "source": grid.name,
@@ -123,17 +128,12 @@ def _number_kinds(column: Column) -> set[str]:
             return {""}  # the first is a code, such as a station's, whose every digit matters
         if kind:
             kinds.add(kind)
-    return (
-        kinds
-        if kinds or all(text in MISSING or text == "MM" or not text.isalpha() for text in column.texts)
-        else {""}
-    )
+    only_labels = not kinds and any(text.isalpha() and text not in {*MISSING, "MM"} for text in column.texts)
+    return {""} if only_labels else kinds
 
 
-def _decimal_mark(
-    name: str, grid: Grid, kinds: set[str], usual: str | None, how: dict[str, Any]
-) -> str | None:
-    """A column's decimal mark, or None where 1,250 could be either of two numbers."""
+def _decimal_mark(name: str, grid: Grid, kinds: set[str], usual: str | None, separator: str | None) -> str:
+    """A column's decimal mark. Where it has only numbers like 1,250, the rest of the file must settle it."""
     if "." in kinds or "," in kinds:
         return "." if "." in kinds else ","
     texts = [text for text in grid.columns[name].texts if not is_blank(text)]
@@ -142,7 +142,7 @@ def _decimal_mark(
         return "."
     mark = "." if "." in marked[0] else ","
     if all(mark in text for text in marked):
-        separator, every = how.get("separator"), len(marked) == len(texts)
+        every = len(marked) == len(texts)
         if mark == usual or (mark == "." and (separator == "," or (usual is None and separator != ";"))):
             return mark
         if every and usual is None and separator == ";":
@@ -150,11 +150,10 @@ def _decimal_mark(
         if usual is not None and not (every and mark == "."):
             grid.notes.append(f"In column {name!r}, {marked[0]} was read as {marked[0].replace(mark, '')}.")
             return usual
-    grid.doubts.append(
-        f"Column {name!r} was left as text, because the {mark!r} in {marked[0]} could mark decimals or "
-        "thousands. Give the decimal mark: decimal=',' or decimal='.'."
+    raise InputError(
+        f"In column {name!r} of {grid.name}, the {mark!r} in {marked[0]} could mark decimals or thousands. "
+        "Give the decimal mark: decimal=',' or decimal='.'."
     )
-    return None
 
 
 def _numbers(name: str, grid: Grid, decimal: str) -> np.ndarray:

@@ -11,14 +11,14 @@ from ..core.errors import InputError, unknown, warn
 from ..core.temperature import TEMPERATURE_ATTRS, spans, temperature_series
 from ..core.typing import Floats
 from ..core.version import provenance
-from .dates import ORDERS
-from .days import Days, find_days
-from .grid import Grid
-from .headings import choose_column, unit_in
-from .labelled import grid_from_frame, grid_from_netcdf, grid_from_xarray
-from .one_series import check_one_place, keep_water_rows
-from .readings import read_values, to_celsius
-from .sources import read_bytes
+from .parsing.grid import Grid
+from .parsing.sources import read_bytes
+from .series.dates import ORDERS
+from .series.days import Days, find_days
+from .series.headings import choose_column, unit_in
+from .series.labelled import grid_from_frame, grid_from_netcdf, grid_from_xarray
+from .series.one_series import check_one_place, keep_water_rows
+from .series.readings import read_values, to_celsius
 from .table import NETCDF_STARTS, check_decimal, parse
 
 MAX_DAYS = 200_000

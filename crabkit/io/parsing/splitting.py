@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from ..core.errors import InputError
+from ...core.errors import InputError
 from .cells import is_unit, is_value, tidy
 from .layout import SAMPLE, Row, find_layout, is_comment
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core.errors import InputError, listing
-from .grid import Column, Grid
+from ...core.errors import InputError, listing
+from ..parsing.grid import Column, Grid
+from ..parsing.sources import check_size
 from .headings import kind_of
-from .sources import check_size
 
 
 def grid_from_netcdf(data: bytes, name: str, column: str | None) -> Grid:

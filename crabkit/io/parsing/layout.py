@@ -66,7 +66,11 @@ def find_layout(sample: list[Row]) -> Layout:
         restarts = i > start and not any(rows[i - 1]) and words(i) and not numbers(i)
         later = [each for each in solid if each > i] if restarts else []
         if later and _filled(rows[i]) >= fill and len(solid) - len(later) < 3 and rows[i] not in rows[:i]:
-            start = later[0]
+            earlier = [rows[each] for each in live if each < start and _filled(rows[each]) >= fill]
+            if _familiar(rows[i]) >= max(map(_familiar, earlier), default=0) and (
+                words(i) > 1 or _familiar(rows[i])
+            ):
+                start = later[0]
             break
 
     above = [i for i in range(start) if any(rows[i])]
@@ -106,9 +110,15 @@ def _all_text(rows: list[list[str]], live: list[int]) -> Layout:
 
 
 def _is_units(row: list[str]) -> bool:
-    filled = [cell for cell in row if cell]
-    share = sum(map(is_unit, filled)) / len(filled)
-    return share > 0.5 and not any(is_value(cell) and cell != "1" for cell in filled)
+    filled = [cell for cell in row if cell.strip("-–")]
+    known = sum(map(is_unit, filled))
+    return known >= len(filled) / 2 and not any(is_value(cell) and cell != "1" for cell in filled)
+
+
+def _familiar(row: list[str]) -> float:
+    """The share of a row's words that are common in headings."""
+    words = re.findall(r"[^\W_]+", " ".join(row).casefold())
+    return sum(bool(_HEADING_WORDS.fullmatch(word)) for word in words) / max(len(words), 1)
 
 
 def _names_sizes(row: list[str], below: list[list[str]]) -> bool:
@@ -134,8 +144,6 @@ def _best_heading(rows: list[list[str]], named: list[int], fill: int, width: int
 
     def merit(i: int) -> tuple[float, ...]:
         row = rows[i]
-        words = re.findall(r"[^\W_]+", " ".join(row).casefold())
-        familiar = sum(bool(_HEADING_WORDS.fullmatch(word)) for word in words) / max(len(words), 1)
         under_names = i - 1 in named and _filled(rows[i - 1]) >= _filled(row)
         return (
             not (_is_units(row) and under_names),
@@ -144,7 +152,7 @@ def _best_heading(rows: list[list[str]], named: list[int], fill: int, width: int
             min(_filled(row), fill),
             sum(not any(each) for each in rows[:i]),
             len(row) == width or not is_comment(row[0]),
-            familiar if len(set(row)) == len(row) or width > 1 else 0,
+            _familiar(row),
             i if is_comment(row[0]) else -i,
         )
 

@@ -6,8 +6,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..core.errors import InputError, listing
-from ..core.typing import Floats
+from ...core.errors import InputError, listing
+from ...core.typing import Floats
 
 ORDERS = {"mdy": "month first", "dmy": "day first", "ymd": "year first"}
 

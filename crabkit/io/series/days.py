@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..core.columns import find_name
-from ..core.errors import InputError, listing
-from ..core.typing import Floats
-from .cells import is_blank, marks, to_numbers
+from ...core.columns import find_name
+from ...core.errors import InputError, listing
+from ...core.typing import Floats
+from ..parsing.cells import is_blank, marks, to_numbers
+from ..parsing.grid import Grid
 from .dates import ORDERS, day_number, days_from_numbers, readings, settle_order, without_clock
-from .grid import Grid
 from .headings import is_temperature, words
 
 _PARTS = {

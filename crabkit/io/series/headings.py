@@ -3,10 +3,10 @@
 import re
 import unicodedata
 
-from ..core.columns import find_name
-from ..core.errors import InputError, listing
-from .cells import marks
-from .grid import Grid
+from ...core.columns import find_name
+from ...core.errors import InputError, listing
+from ..parsing.cells import marks
+from ..parsing.grid import Grid
 
 
 def _any_of(alternatives: str) -> re.Pattern[str]:
@@ -98,7 +98,7 @@ def column_kind(grid: Grid, name: str) -> str | None:
 
 def is_coops_reply(grid: Grid) -> bool:
     """Whether these are the records of CO-OPS's JSON, which does not say what it measured."""
-    return list(grid.columns) == ["t", "v", "f"]
+    return grid.columns.keys() == {"t", "v", "f"}
 
 
 def choose_column(grid: Grid, column: str | None) -> str:
@@ -119,7 +119,7 @@ def choose_column(grid: Grid, column: str | None) -> str:
     numeric = [name for name, cells in grid.columns.items() if _has_numbers(cells.texts)]
     kinds = {name: column_kind(grid, name) for name in grid.columns}
     water, unsaid = ([name for name in numeric if kinds[name] == kind] for kind in ("water", "unsaid"))
-    empty = [name for name in grid.columns if kinds[name] == "water" and name not in numeric]
+    empty = [name for name in grid.columns if kinds[name] in ("water", "water" if unsaid else "unsaid")]
     if empty and not water:
         return empty[0]  # so that the message says that it is empty, and no other sensor takes its place
     candidates = water + [name for name in unsaid if not water or re.search(r"\d|bot|surf", words(name))]

@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..core.errors import InputError, listing
-from .cells import marks
+from ...core.errors import InputError, listing
+from ..parsing.cells import marks
+from ..parsing.grid import Grid
 from .days import Days
-from .grid import Grid
 from .headings import kind_of, parameter_column, words
 
 _PLACE = re.compile(

@@ -3,14 +3,14 @@
 import itertools
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from ..core.errors import InputError, listing
-from ..core.typing import Bools, Ints
+from ...core.errors import InputError, listing
+from ...core.typing import Ints
 from .cells import is_blank, is_spoilt_value, is_value, tidy
+from .grid import Column, Grid
 from .layout import SAMPLE, Layout, Row, find_layout, is_comment
 
 MAX_CELLS = 100_000_000
@@ -20,46 +20,6 @@ _SUMMARY = re.compile(
     r"(grand |sub)?(totals?|sum|summe|gesamt|mean|average|avg|median|sd|st\.? ?dev|std|se|min|max)( \w+)?:?",
     re.IGNORECASE,
 )
-
-
-@dataclass
-class Column:
-    """Text stored once for each distinct cell, because readings repeat."""
-
-    codes: Ints
-    texts: list[str]
-
-    def __getitem__(self, row: int) -> str:
-        return self.texts[self.codes[row]]
-
-    def where(self, wanted: set[str]) -> np.ndarray:
-        """Which rows hold one of these texts."""
-        return np.array([text in wanted for text in self.texts], dtype=bool)[self.codes]
-
-    def take(self, rows: np.ndarray) -> "Column":
-        """The column with only these rows."""
-        codes, used = pd.factorize(self.codes[rows])
-        return Column(codes.astype(np.int32), [self.texts[each] for each in used])
-
-
-@dataclass
-class Grid:
-    """A table before its cells become numbers."""
-
-    name: str
-    columns: dict[str, Column] = field(default_factory=dict)
-    lines: Ints = field(default_factory=lambda: np.empty(0, int))  # of each row, in the file
-    units: dict[str, str] = field(default_factory=dict)
-    groups: dict[str, str] = field(default_factory=dict)  # from a row above the heading
-    comments: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)  # notes that deserve a warning
-
-    def keep(self, rows: Bools) -> None:
-        """Leave only these rows."""
-        if not rows.all():
-            self.columns = {name: column.take(rows) for name, column in self.columns.items()}
-            self.lines = self.lines[rows]
 
 
 def build_grid(rows: Iterator[Row], name: str, separator: str | None, quoted_start: bool = False) -> Grid:
@@ -115,6 +75,8 @@ def _collect(
     named = max((j + 1 for j, cell in enumerate(headings[0]) if tidy(cell)), default=width)
     parts: list[list[tuple[Ints, np.ndarray]]] = [[] for _ in range(width)]
     lines, short, pending, size = [], [], [], 0
+    # NDBC added TIDE to its heading in 2000, and to its rows only from the middle of that year.
+    may_lack_tide = headings[0][:5] == ["YYYY", "MM", "DD", "hh", "WD"] and headings[0][-1] == "TIDE"
     while True:
         cells_read: list[str] = []
         numbers, seen = [], 0
@@ -124,12 +86,17 @@ def _collect(
                 text = _joined(cells)
                 if not text or cells in headings:
                     continue
+                if (
+                    len(set(filter(None, cells)) & set(headings[0])) > max(1, width / 3)
+                    or cells[0] == headings[0][0] == "#" != text
+                ):
+                    raise _second_table(number, grid.name)
                 if is_comment(cells[0]) or (len(cells) != width and _is_remark(cells, separator)):
                     pending.append((number, text, len(cells) == width and any(map(is_value, cells[1:]))))
                     continue
-                if any(map(tidy, cells[width:])) or (separator == " " and len(cells) < width):
+                if any(map(tidy, cells[width:])) or (separator == " " and len(cells) < width - may_lack_tide):
                     raise _ragged(number, cells, width, grid.name, separator)
-                if len(cells) < named and separator is not None:
+                if len(cells) < named and separator not in (None, " "):
                     short.append(number)
                 cells = (cells + [""] * width)[:width]
             numbers.append(number)
@@ -178,6 +145,13 @@ def _ragged(number: int, cells: list[str], width: int, name: str, separator: str
     )
 
 
+def _second_table(number: int, name: str) -> InputError:
+    return InputError(
+        f"Line {number:,} of {name} is the heading of a second table, with other columns or units. "
+        "Keep one table to a file."
+    )
+
+
 def _merge(parts: list[tuple[Ints, np.ndarray]]) -> Column:
     recoded, texts = pd.factorize(
         np.array([tidy(text) for _, texts in parts for text in texts], dtype=object)
@@ -200,6 +174,10 @@ def _drop_extra_rows(
             if same.any():
                 same &= column.where({tidy(cell)})
         drop |= same
+    names = set(map(tidy, headings[0])) - {""}
+    as_names = sum(column.where({name for name in names if not is_value(name)}) for column in columns)
+    if (again := (as_names > max(1, len(names) / 2)) & ~drop).any():
+        raise _second_table(grid.lines[np.argmax(again)], grid.name)
     totals = []
     for row in np.flatnonzero(~drop)[:0:-1][:30]:
         cells = [column[row] for column in columns]
@@ -230,17 +208,13 @@ def _drop_extra_rows(
 def _name_columns(columns: list[Column], headings: list[list[str]], above: list[str], grid: Grid) -> None:
     names, *units = ([" ".join(tidy(cell).split()) for cell in cells] for cells in headings)
     for cells in [names, *units]:
-        cells[0] = (
-            re.sub(r"^#\s*(?=[^\W\d])(?!of )", "", cells[0])
-            if cells is not names or len(names) > 1
-            else cells[0]
-        )
+        cells[0] = re.sub(r"^#\s*(?=[^\W\d])(?!of )", "", cells[0])  # a heading written as a comment
     above = [tidy(cell) for cell in above]
     groups = list(itertools.accumulate(above, lambda left, cell: cell or left)) if any(above[1:]) else []
     counting = [[str(i + start) for i in range(len(columns[0].texts))] for start in (0, 1) if not names[0]]
     for j, (name, column) in enumerate(zip(names, columns, strict=True)):
         unit = " ".join(
-            cells[j] for cells in units if j < len(cells) and not re.fullmatch(r"\d+[sdn]", cells[j])
+            cells[j] for cells in units if j < len(cells) and not re.fullmatch(r"\d+[sdn]|-+", cells[j])
         )
         group = groups[j] if j < len(groups) else ""
         if not name and not any(column.texts):

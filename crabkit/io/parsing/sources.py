@@ -13,7 +13,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import IO, Any
 
-from ..core.errors import InputError, listing, unknown, warn
+from ...core.errors import InputError, listing, unknown, warn
 
 # Ten years of six-minute readings take 80 MB in NDBC's layout and 120 MB in that of NERRS.
 MAX_BYTES = 500_000_000

@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
-from ..core.errors import InputError, listing
-from ..core.temperature import COLDEST, HOTTEST
-from ..core.typing import Bools, Floats
-from .cells import is_blank, marks, to_numbers
-from .grid import Grid
+from ...core.errors import InputError, listing
+from ...core.temperature import COLDEST, HOTTEST
+from ...core.typing import Bools, Floats
+from ..parsing.cells import is_blank, marks, to_numbers
+from ..parsing.grid import Grid
 from .headings import is_coops_reply, is_temperature, unit_column, unit_in, words
 
 UNIT_NAMES = {"C": "°C", "F": "°F", "K": "K"}

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterable
 from typing import Any
 
-from ..core.errors import InputError, listing, unknown, warn
+from ...core.errors import InputError, listing, unknown, warn
 from .layout import Row
 
 MAX_SHEET_CELLS = 20_000_000

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..core.typing import Floats
+from ...core.typing import Floats
 
 # Missing in any column. The rest could be labels ("none", "MM"), so they are missing only among numbers.
 MISSING = frozenset(["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NAN", "NULL", "null", "<NA>", "NaT"])

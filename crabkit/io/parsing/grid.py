@@ -1,0 +1,48 @@
+"""A table as named columns of text, with a record of what was assumed in reading it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from ...core.typing import Bools, Ints
+
+
+@dataclass
+class Column:
+    """Text stored once for each distinct cell, because readings repeat."""
+
+    codes: Ints
+    texts: list[str]
+
+    def __getitem__(self, row: int) -> str:
+        return self.texts[self.codes[row]]
+
+    def where(self, wanted: set[str]) -> np.ndarray:
+        """Which rows hold one of these texts."""
+        return np.array([text in wanted for text in self.texts], dtype=bool)[self.codes]
+
+    def take(self, rows: np.ndarray) -> "Column":
+        """The column with only these rows."""
+        codes, used = pd.factorize(self.codes[rows])
+        return Column(codes.astype(np.int32), [self.texts[each] for each in used])
+
+
+@dataclass
+class Grid:
+    """A table before its cells become numbers."""
+
+    name: str
+    columns: dict[str, Column] = field(default_factory=dict)
+    lines: Ints = field(default_factory=lambda: np.empty(0, int))  # of each row, in the file
+    units: dict[str, str] = field(default_factory=dict)
+    groups: dict[str, str] = field(default_factory=dict)  # from a row above the heading
+    comments: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # notes that deserve a warning
+
+    def keep(self, rows: Bools) -> None:
+        """Leave only these rows."""
+        if not rows.all():
+            self.columns = {name: column.take(rows) for name, column in self.columns.items()}
+            self.lines = self.lines[rows]

@@ -1,0 +1,1 @@
+"""From columns of text to one series of water temperatures: headings, readings, days, one_series."""
