@@ -1,0 +1,227 @@
+"""The ration, p, that explains how an animal grew or how much it ate."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.checks import check_number
+from ..core.columns import as_table, find_column, take_columns
+from ..core.declared import declarations
+from ..core.errors import InputError, collect_warnings, listing, unknown, warn
+from ..core.temperature import as_water
+from ..core.typing import Floats
+from ..core.water import Water
+from ..models.bioenergetics import Bioenergetics
+from ..models.energy_checks import check_weight, warn_if_small, warn_of_conditions, warn_of_starving
+from ..models.energy_run import RATION_SCAN, Run
+from .least_squares import LeastSquares
+from .problem import Unknown
+from .result import Fit
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def fit_ration(
+    model: Bioenergetics,
+    temperature: Any,
+    *,
+    start_weight: float,
+    final_weight: float | None = None,
+    total_food: float | None = None,
+    data: Any = None,
+    day: str = "day",
+    weight: str = "weight",
+    days: int | None = None,
+    error: str = "additive",
+) -> Fit:
+    """The constant share of maximum consumption, p, that matches what was observed.
+
+    Give one of `final_weight`, `total_food` and `data`. The first two are matched exactly, and leave nothing
+    from which to estimate an error. p is sought from 0 to 5; one above 1 comes with a warning.
+
+    Parameters
+    ----------
+    model
+        A `Bioenergetics` or `WisconsinModel`. Its own p is ignored.
+    temperature, days
+        One series of daily °C, or one number with `days`, as for `simulate`.
+    start_weight, final_weight
+        Wet weight in g at the start and at the end of the run.
+    total_food
+        Wet weight of prey eaten in the whole run, in g.
+    data, day, weight
+        A table of weighings and the names of its columns: days since the start, or dates, and g. A Series
+        of weights indexed by day or date will do too.
+    error
+        For `data`: "additive", or "multiplicative" if heavier animals scatter more.
+
+    Returns
+    -------
+    Fit
+        `.model` has the fitted p. `.predict(day)` gives weight, or the food eaten so far for `total_food`.
+
+    Examples
+    --------
+    >>> import crabkit as ck
+    >>> fit = fit_ration(ck.Bioenergetics(), 25, days=30, start_weight=10, final_weight=17.6)
+    >>> round(fit.model.p, 2)
+    0.5
+    """
+    if not isinstance(model, Bioenergetics):
+        raise InputError(f"model is {model!r}, but it must be an energy model, such as ck.Bioenergetics().")
+    if error not in ("additive", "multiplicative"):
+        raise unknown("kind of error", error, ["additive", "multiplicative"])
+    targets = {"final_weight": final_weight, "total_food": total_food, "data": data}
+    if len(given := [name for name, value in targets.items() if value is not None]) != 1:
+        raise InputError(
+            f"fit_ration got {listing(given) or 'nothing to match'}, but it needs exactly one of "
+            f"{listing(targets)}."
+        )
+    water, start = as_water(temperature, days), check_weight(start_weight, "start_weight")
+    notes: list[str] = []
+    if data is not None:
+        times, observed, notes = _weighings(data, day, weight, water)
+    elif final_weight is not None:
+        times, observed = np.array([water.days]), np.array([check_weight(final_weight, "final_weight")])
+    else:
+        times = np.array([water.days])
+        observed = np.array([check_number("total_food", total_food, at_least=0, unit="g")])
+    problem = _Ration(model, water, start, times, observed, total_food is not None, error == "multiplicative")
+    p = problem.match() if len(observed) == 1 else problem.search()
+    with collect_warnings() as doubts:
+        run = Run(model, [Water(water.temperature[: int(np.ceil(times.max()))], water.first_date)], start, p)
+        warn_if_small(model, start)
+        warn_of_conditions(run)
+        warn_of_starving(run)
+    for doubt in doubts:
+        warn(doubt)
+    return Fit(problem, np.array([p]), notes + doubts)
+
+
+class _Ration(LeastSquares):
+    broadcasts = True
+    x_label = "Days since the start"
+
+    def __init__(
+        self,
+        model: Bioenergetics,
+        water: Water,
+        start: float,
+        times: Floats,
+        y: Floats,
+        food: bool,
+        log: bool,
+    ) -> None:
+        self.base, self.water, self.start, self.food = model, water, start, food
+        self.y_label = "Food eaten so far (g)" if food else "Weight (g)"
+        unknowns = {"p": Unknown.declared(declarations(model)["p"])}
+        title = f"Ration from {'food eaten' if food else 'weight'}"
+        super().__init__(title, unknowns, {"day": times.astype(float)}, y, log=log and len(y) > 1)
+
+    def predict(self, theta: Any, day: Floats) -> Floats:
+        if not ((day >= 0) & (day <= self.water.days)).all():
+            raise InputError(
+                f"The days run from {day.min():g} to {day.max():g}, but the temperatures cover 0 to "
+                f"{self.water.days}. For other days, use fit.model.budget with their temperatures."
+            )
+        run = Run(self.base, [self.water], self.start, np.ravel(theta[0]))
+        paths = np.cumsum(np.pad(run.food, [(1, 0), (0, 0)]), axis=0) if self.food else run.weight
+        before = np.minimum(day.astype(int), self.water.days - 1)
+        part = day - before
+        values = paths[before].T * (1 - part) + paths[before + 1].T * part
+        return values if np.ndim(theta[0]) else values[0]
+
+    def model(self, theta: Floats) -> Bioenergetics:
+        return self.base.replace(p=theta[0])
+
+    def match(self) -> float:
+        """The least p that gives the one observation."""
+        from scipy.optimize import brentq
+
+        target, day = self.observed[0], self.x["day"]
+
+        def excess(p: float) -> float:
+            return self.predict([p], day)[0] - target
+
+        fasting = excess(0.0)
+        if abs(fasting) <= 1e-12 * target:
+            return 0.0
+        low, high = (0.0, 1.0) if fasting < 0 < excess(1.0) else self._bracket(excess)
+        return brentq(excess, low, high, xtol=1e-13)
+
+    def _bracket(self, excess: Callable[[float], float]) -> tuple[float, float]:
+        """Rations on either side of the target. Too large a meal can be wasted, so 5 may not be the best."""
+        from scipy.optimize import minimize_scalar
+
+        target, day = self.observed[0], self.x["day"]
+        for low, high in [(1.0, 2.0), (2.0, 5.0)]:
+            if excess(low) <= 0 <= excess(high):
+                return low, high
+        reached = self.predict([RATION_SCAN[:, None]], day)[:, 0]
+        best = RATION_SCAN[reached.argmax()]
+        nearby = np.clip(best + np.array([-1, 1]) * RATION_SCAN[1], 0, 5)
+        best = max(best, minimize_scalar(lambda p: -excess(p), bounds=nearby).x, key=excess)
+        if reached[0] < target <= excess(best) + target:
+            return 0.0, best
+        what = "eats" if self.food else "reaches"
+        raise InputError(
+            f"No ration gives {target:g} g by day {day[0]:g}. From {self.start:g} g it {what} between "
+            f"{reached[0]:.6g} g (fasting) and {excess(best) + target:.6g} g (p = {best:.3g}). Check the "
+            "weights and their unit, the temperatures and the energy of the prey."
+        )
+
+    def search(self) -> float:
+        """The p that fits several weighings best."""
+        scan = RATION_SCAN[:, None]
+        return float(self.maximize(scan[self.sums_of_squares(scan).argmin()])[0])
+
+    def plot(self, fit: Fit, ax: Any, band: str | None, level: float) -> "Figure":
+        from ..plots.fits import Series, fit_plot
+        from ..plots.style import model_color
+
+        day = np.arange(np.ceil(self.x["day"].max()) + 1)
+        series = Series("", self.x["day"], self.observed, day, *fit._band({"day": day}, band, level))
+        about = f"{level:.0%} {band} band" if band and self.df > 0 else ""
+        title = f"{self.title}: p = {fit.params['p']:.3g}"
+        return fit_plot([series], self.x_label, self.y_label, title, about, model_color(self.base), ax)
+
+
+def _weighings(data: Any, day: str, weight: str, water: Water) -> tuple[Floats, Floats, list[str]]:
+    """The days and weights of a table, and a sentence about any rows left out."""
+    if isinstance(data, pd.Series):
+        data = pd.DataFrame({day: data.index, weight: data.to_numpy()})
+    table = as_table(data).copy()
+    when = find_column(table, day)
+    if table[when].dtype.kind not in "iuf" and (dates := _dates(table[when])) is not None:
+        if water.first_date is None:
+            raise InputError(
+                f"Column {when!r} holds dates, but the temperatures have none. Give dated temperatures, or "
+                "days since the start."
+            )
+        table[when] = (dates.dt.tz_localize(None) - water.first_date).dt.days
+    rows, notes = take_columns(table, {"day": day, "weight": weight})
+    for bad, rule in [
+        (
+            ~rows["day"].between(0, water.days),
+            f"on a day from 0 to {water.days}, which the temperatures cover",
+        ),
+        (rows["weight"] <= 0, "above 0 g"),
+    ]:
+        if bad.any():
+            raise InputError(
+                f"Every weighing must be {rule}, but that in row {listing(rows.index[bad])} is not. "
+                "Correct it, or leave it out."
+            )
+    if not (rows["day"] > 0).any():
+        raise InputError("No weighing is later than the start, so none says anything about p. Add one.")
+    return rows["day"].to_numpy(), rows["weight"].to_numpy(), notes
+
+
+def _dates(column: pd.Series) -> pd.Series | None:
+    try:
+        return pd.to_datetime(column.astype("string"), format="ISO8601")
+    except (TypeError, ValueError):
+        return None  # take_columns then names the cells that are neither dates nor numbers
