@@ -52,7 +52,7 @@ def check_count(name: str, value: Any, *, at_least: int = 1, hint: str = "") -> 
 
 def check_array(name: str, values: Any) -> Floats:
     """`values` as an array of floats, in which a missing value is NaN."""
-    if np.ma.isMaskedArray(values):
+    if isinstance(values, np.ma.MaskedArray):
         values = values.astype(float).filled(np.nan)
     try:
         if getattr(getattr(values, "dtype", None), "kind", "") in ("M", "m"):

@@ -1,7 +1,7 @@
 """Labels for the results of a run: the one place where arrays become an xarray Dataset."""
 
 import json
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -31,12 +31,12 @@ VARIABLES = {
 
 
 class Ledger:
-    """The variables that both kinds of run have, filled one scenario at a time. Scenario is the first axis."""
+    """The variables that both kinds of run have, filled a scenario at a time along the first axis."""
 
     def __init__(self, count: int, days: int, sectors: Sequence[str] | None) -> None:
         self.sectors = sectors
         shape = (count, days + 1)
-        self.arrays = {
+        self.arrays: dict[str, Floats] = {
             name: np.full(shape, np.nan) for name in ("survival", "mean_size", "sd_size", "temperature")
         }
         if sectors is not None:
@@ -45,7 +45,7 @@ class Ledger:
             self.arrays |= {name: np.zeros((*shape, len(sectors))) for name in ("catch", "catch_weight")}
 
     def enter(
-        self, index: int, scenario: Scenario, moments: Sequence[Floats], deaths: Floats, dead_weight: Floats
+        self, index: int, scenario: Scenario, moments: Iterable[Floats], deaths: Floats, dead_weight: Floats
     ) -> None:
         for name, values in zip(("survival", "mean_size", "sd_size"), moments, strict=True):
             self.arrays[name][index] = values

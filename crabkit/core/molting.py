@@ -2,7 +2,7 @@
 
 Crabs that have run the same risks share one timetable, whatever their width. With no mortality that is all of
 them, and the cohort is the sum over molts of (chance of being in that intermolt) × (sizes in it). Size limits
-split them into a few dozen groups; only mortality that varies smoothly with size needs a group for each class.
+split them into a few dozen groups. Only mortality that varies smoothly with size needs one for each class.
 """
 
 from collections.abc import Callable
@@ -43,7 +43,8 @@ def follow_molts(timing: Renewal, rule: MoltRule, start: Sizes, water: Water, mo
     rates = mortality._rates(water, True)
     limits = np.unique(mortality._limits())
     cuts = limits if rule.terminal_size is None else np.union1d(limits, [rule.terminal_size])
-    first, begun, mix, lower, upper = 0, np.ones((1, 1)), start.share[None, :], start.lower, start.upper
+    begun: Floats = np.ones((1, 1))
+    first, mix, lower, upper = 0, start.share[None, :], start.lower, start.upper
     while True:
         mix, lower, upper, takes = _sort_out(rule, mix, lower, upper, cuts)
         middle = (lower + upper) / 2

@@ -14,7 +14,7 @@ from .model import Model
 from .mortality import Mortality, as_mortality
 from .sizes import Sizes
 from .starts import as_sizes
-from .temperature import as_water, daily_values
+from .temperature import as_water, daily_rows, daily_values
 from .water import Water
 
 Value = TypeVar("Value")
@@ -153,20 +153,11 @@ def _series(option: Option[Any]) -> Iterator[Option[Any]]:
             "and some of each. Combine the others, as in .stack(scenario=('site', 'year'))."
         )
     array = array.transpose("scenario", ...)
-    values = array.to_numpy()
     labels = {
-        str(k): c.to_numpy() for k, c in array.coords.items() if c.dims == ("scenario",) and k != "scenario"
+        str(name): coord.to_numpy()
+        for name, coord in array.coords.items()
+        if coord.dims == ("scenario",) and name != "scenario"
     }
-    own_dates = next(
-        (c.to_numpy() for c in array.coords.values() if c.ndim == 2 and c.dtype.kind == "M"), None
-    )
-    first = array.isel(scenario=0)
-    shared_dates = next((c.to_numpy() for c in first.coords.values() if c.ndim and c.dtype.kind == "M"), None)
-    index = pd.Index(shared_dates) if shared_dates is not None else next(iter(first.indexes.values()), None)
-    for i, key in enumerate(array["scenario"].to_numpy()):
+    for i, (key, series) in enumerate(zip(array["scenario"].to_numpy(), daily_rows(array), strict=True)):
         name = _name(key if option.name is None else (option.name, key))
-        series = values[i]
-        if values.ndim == 2:
-            series = pd.Series(series, index if own_dates is None else own_dates[i])
-            series.attrs["units"] = array.attrs.get("units")
         yield Option(series, name, {"water": name} | {k: _name(label[i]) for k, label in labels.items()})

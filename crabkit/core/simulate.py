@@ -67,8 +67,8 @@ def simulate(
         )
     if isinstance(temperature, dict) and any(map(_is_chunked, temperature.values())):
         raise InputError(
-            "temperature is a dict that holds chunked scenarios, but a lazy cube needs them in one DataArray. "
-            "Join them with xr.concat(..., 'scenario')."
+            "temperature is a dict that holds chunked scenarios, but a lazy cube needs them in one "
+            "DataArray. Join them with xr.concat(..., 'scenario')."
         )
     scenarios = plan(model, start, temperature, days, mortality)
     limits = limits_of(scenarios)

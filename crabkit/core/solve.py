@@ -32,7 +32,8 @@ def solve(
     bins = USUAL_BINS if edges is None else len(edges) - 1
     check_fits({"scenarios": count, "times": days + 1, "sizes": bins}, TOO_LARGE)
     ledger = Ledger(count, days, sectors)
-    abundance, above = np.empty((count, days + 1, bins)), np.empty((count, days + 1, len(limits)))
+    abundance: Floats = np.empty((count, days + 1, bins))
+    above = np.empty((count, days + 1, len(limits)))
     beyond: list[Floats] = []
 
     def run(index: int, scenario: Scenario) -> None:

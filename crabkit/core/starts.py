@@ -35,8 +35,9 @@ def normal_sizes(mean: float, sd: float) -> Sizes:
     sizes = _between(edges, np.diff(below), f"normal_sizes(mean={mean:g}, sd={sd:g})")
     if below[0] > 0.05:
         warn(
-            f"A normal distribution with mean {mean:g} and SD {sd:g} mm has {below[0]:.0%} of its crabs below "
-            f"zero. They are left out, so the mean is {sizes.mean:.1f} mm. ck.lognormal_sizes has no such tail."
+            f"A normal distribution with mean {mean:g} and SD {sd:g} mm has {below[0]:.0%} of its crabs "
+            f"below zero. They are left out, so the mean is {sizes.mean:.1f} mm. ck.lognormal_sizes has no "
+            "such tail."
         )
     return sizes
 

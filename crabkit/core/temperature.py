@@ -1,6 +1,7 @@
 """Daily temperatures: checking what users give, degree-days, and days from monthly means."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,14 @@ from .water import Water
 
 COLDEST, HOTTEST = -5.0, 45.0  # °C; no crab's water is outside this range
 TEMPERATURE_ATTRS = {"units": "°C", "long_name": "water temperature"}
+
+
+class Daily(NamedTuple):
+    """A series that is already laid out day by day, but not yet checked."""
+
+    values: Floats
+    first_date: pd.Timestamp | None
+    attrs: Mapping[str, Any]
 
 
 def temperature_series(values: Floats, first_date: Any) -> xr.DataArray:
@@ -42,7 +51,7 @@ def degree_days(temperature: Any, t_min: float = 10.8) -> Any:
     """
     t_min = check_number("t_min", t_min, at_least=COLDEST, at_most=HOTTEST, unit="°C")
     values = check_array("temperature", temperature)
-    _check_celsius(values, getattr(temperature, "attrs", {}).get("units"))
+    check_celsius(values, getattr(temperature, "attrs", {}).get("units"))
     if np.isnan(values).any():
         warn(
             f"{np.isnan(values).sum():,} of the temperatures are missing, so a sum of these degree-days is "
@@ -63,7 +72,8 @@ def as_water(temperature: Any, days: int | None = None) -> Water:
     if values.ndim == 0:
         if days is None:
             raise InputError(
-                f"The temperature is one number, {values:g}, so the run has no length. Add days=, as in days=365."
+                f"The temperature is one number, {values:g}, so the run has no length. "
+                "Add days=, as in days=365."
             )
         values = np.full(days, values)
     if days is not None and days > len(values):
@@ -73,16 +83,19 @@ def as_water(temperature: Any, days: int | None = None) -> Water:
         )
     values = values[:days]
     _check_complete(np.isnan(values), first_date)
-    _check_celsius(values, getattr(temperature, "attrs", {}).get("units"))
+    check_celsius(values, getattr(temperature, "attrs", {}).get("units"))
     return Water(values, first_date)
 
 
 def daily_values(temperature: Any) -> tuple[Floats, pd.Timestamp | None]:
     """The value on each day, NaN where a day is absent, and the first date if there are dates."""
+    if isinstance(temperature, Daily):
+        return temperature.values, temperature.first_date
     if isinstance(temperature, str | xr.Dataset | pd.DataFrame) or hasattr(temperature, "__fspath__"):
         raise InputError(
-            f"temperature is a {type(temperature).__name__}, but it must be one series of daily °C. Pick the "
-            "column that holds it, or use ck.read_temperature(path) or ck.datasets.water_temperature(site, year)."
+            f"temperature is a {type(temperature).__name__}, but it must be one series of daily °C. Pick "
+            "the column that holds it, or use ck.read_temperature(path) or "
+            "ck.datasets.water_temperature(site, year)."
         )
     values = check_array("temperature", temperature)
     if values.ndim > 1 or values.size == 0:
@@ -90,7 +103,23 @@ def daily_values(temperature: Any) -> tuple[Floats, pd.Timestamp | None]:
             f"temperature has the shape {values.shape}, but it must be one series with at least one day. For "
             "several, give a dict of series, or a DataArray with the dimensions `time` and `scenario`."
         )
-    index = _index(temperature) if values.ndim else None
+    return _day_by_day(values, _index(temperature) if values.ndim else None)
+
+
+def daily_rows(temperature: xr.DataArray) -> list[Daily]:
+    """The series of a (scenario, time) array. Dates that all share are read once."""
+    values, attrs = check_array("temperature", temperature), temperature.attrs
+    if values.ndim == 1:
+        return [Daily(np.asarray(value), None, attrs) for value in values]
+    for dates in temperature.coords.values():
+        if dates.ndim == 2 and dates.dtype.kind == "M":
+            rows = zip(values, dates.transpose(*temperature.dims).to_numpy(), strict=True)
+            return [Daily(*_day_by_day(row, pd.DatetimeIndex(own)), attrs) for row, own in rows]
+    values, first_date = _day_by_day(values, _index(temperature[0]))
+    return [Daily(row, first_date, attrs) for row in values]
+
+
+def _day_by_day(values: Floats, index: pd.Index | None) -> tuple[Floats, pd.Timestamp | None]:
     if index is None:
         return values, None
     if isinstance(index, pd.DatetimeIndex):
@@ -106,8 +135,8 @@ def daily_values(temperature: Any) -> tuple[Floats, pd.Timestamp | None]:
             f"There is more than one temperature for a day (first at {repeated[0]}), but one daily mean is "
             "needed. Average them with .resample(time='D').mean(), or read the file with ck.read_temperature."
         )
-    daily = np.full(day.max() + 1, np.nan)
-    daily[day] = values
+    daily = np.full((*values.shape[:-1], day.max() + 1), np.nan)
+    daily[..., day] = values
     return daily, first_date
 
 
@@ -128,8 +157,9 @@ def _index(temperature: Any) -> pd.Index | None:
         return pd.to_datetime(index.astype(str), format="ISO8601")
     except ValueError:
         raise InputError(
-            f"The temperatures are labelled {listing(index, 3)}, which are neither day numbers nor dates like "
-            "2002-07-15. Convert the labels with pd.to_datetime, or read the file with ck.read_temperature."
+            f"The temperatures are labelled {listing(index, 3)}, which are neither day numbers nor dates "
+            "like 2002-07-15. Convert the labels with pd.to_datetime, or read the file with "
+            "ck.read_temperature."
         ) from None
 
 
@@ -157,7 +187,7 @@ def _check_complete(missing: Bools, first_date: pd.Timestamp | None) -> None:
         )
 
 
-def _check_celsius(values: Floats, units: object) -> None:
+def check_celsius(values: Floats, units: object) -> None:
     known = values[~np.isnan(values)]
     if not known.size:
         return
@@ -175,3 +205,6 @@ def _check_celsius(values: Floats, units: object) -> None:
         f"The temperatures run from {low:g} to {high:g}, but they must be in °C, between {COLDEST:g} and "
         f"{HOTTEST:g}. {cause}"
     )
+
+
+_check_celsius = check_celsius

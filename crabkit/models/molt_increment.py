@@ -77,6 +77,6 @@ class MoltIncrement(Declared):
         stalled = widths[self._g(widths) < widths]
         if stalled.size:
             warn(
-                f"The increment rule would shrink crabs of about {stalled[0]:.0f} to {stalled[-1]:.0f} mm, so "
-                "they keep their width. It is being used beyond the sizes that it was fitted to."
+                f"The increment rule would shrink crabs of about {stalled[0]:.0f} to {stalled[-1]:.0f} mm, "
+                "so they keep their width. It is being used beyond the sizes that it was fitted to."
             )

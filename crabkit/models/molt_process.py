@@ -146,7 +146,7 @@ class MoltProcess(Model):
 
         rule = MoltRule(self._increment()._step(), self.terminal_size)
         cohort = follow_molts(Renewal(water.days, waiting, horizon), rule, start, water, mortality)
-        self._warn_of_range(start.mean, np.nanmax(cohort.moments[1]))
+        self._warn_of_range(start.mean, float(np.nanmax(cohort.moments[1])))
         return cohort
 
     def _increment(self) -> MoltIncrement:
@@ -156,12 +156,18 @@ class MoltProcess(Model):
         self._increment()._warn_if_shrinking(first_mean, last_mean)
         if self.terminal_size is None and first_mean < _GIANT < last_mean:
             warn(
-                f"The mean width passes {_GIANT:g} mm, wider than any blue crab. The molt process was measured "
-                "on crabs of 29 to 85 mm and never slows down; give it a terminal_size for long or warm runs."
+                f"The mean width passes {_GIANT:g} mm, wider than any blue crab. The molt process was "
+                "measured on crabs of 29 to 85 mm and never slows down; give it a terminal_size for long or "
+                "warm runs."
             )
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.growth_per_molt == 1 and self.growth_sd > 0:
+            raise InputError(
+                f"growth_sd is {self.growth_sd:g}, but with a growth_per_molt of 1 any spread would shrink "
+                "some crabs. Give growth_sd=0, or a growth_per_molt above 1."
+            )
         if self.increment is None:
             return
         if not isinstance(self.increment, MoltIncrement):

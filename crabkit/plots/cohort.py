@@ -122,9 +122,11 @@ def growth(cohort: xr.Dataset, bands: xr.DataArray, ax: Any) -> Figure:
         )
     middle = " and ".join(f"{levels[-1 - i] - levels[i]:.0%}" for i in reversed(range(len(levels) // 2)))
     axes.legend(
-        loc="upper left", frameon=False, title=f"Mean, with the middle {middle}" if middle else "Mean"
+        loc="upper left",
+        frameon=False,
+        alignment="left",
+        title=f"Mean, with the middle {middle}" if middle else "Mean",
     )
-    axes.get_legend().set_alignment("left")
     axes.set(ylabel=WIDTH_LABEL, ylim=(0, None))
     return figure
 
@@ -176,7 +178,7 @@ def _days_to_show(run: xr.Dataset, days: Any) -> list[int]:
     # Winter months repeat the one before, so choose by growth and not by the calendar.
     mean = run["mean_size"].sel(time=between).to_numpy()
     known = mean[~np.isnan(mean)]
-    steps = np.linspace(known.min(), known.max(), 5)[1:-1] if known.size else []
+    steps = np.linspace(known.min(), known.max(), 5)[1:-1] if known.size else known
     return sorted({time[0], time[-1], *(between[np.nanargmin(np.abs(mean - step))] for step in steps)})
 
 

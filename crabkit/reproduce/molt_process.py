@@ -71,7 +71,7 @@ def _experiments() -> Iterator[Row]:
         "intermolt period, mean and SD (degree-days)",
         [536, 231],
         [mean, np.sqrt(np.trapezoid(2 * pool * waiting, pool) - mean**2)],
-        missing=f"{RAW} Computed is the molt curve read as a threshold; read daily, it gives far shorter periods.",
+        missing=f"{RAW} Computed is the molt curve read as a threshold; read daily, it gives less.",
     )
     yield PAPER.not_checkable("Fig. 6", "the molt curve's coefficients", [0.669, 3.71], missing=RAW)
     yield PAPER.not_checkable("Fig. 4", "standard error of t_min (°C)", 0.015, missing=RAW)
@@ -161,5 +161,5 @@ def _warm_and_cold() -> Iterator[Row]:
         10,
         100 * (autumn.sel(scenario=1998) - autumn.sel(scenario=1996)).item(),
         within=5,
-        note=f"{STAND_IN} The paper followed 100 crabs, so its figure has a sampling error of about 5 points.",
+        note=f"{STAND_IN} The paper followed 100 crabs, so its sampling error is about 5 points.",
     )

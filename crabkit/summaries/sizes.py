@@ -1,5 +1,6 @@
-"""Summaries of the sizes in a cohort. Each works on the cube and on single crabs, and stays lazy with Dask."""
+"""Summaries of the sizes in a cohort. Each works on the cube and on single crabs, lazily with Dask."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -57,14 +58,14 @@ def quantiles(cohort: xr.Dataset, q: Any) -> xr.DataArray:
     for level in levels.ravel():
         check_number("q", level, at_least=0, at_most=1, hint="For the median, give 0.5.")
     if is_individuals(cohort):
-        crabs, dim, function, extra = cohort["width"], "crab", _of_crabs, {}
+        crabs, dim, function = cohort["width"], "crab", partial(_of_crabs)
     else:
-        edges = {name: cohort[f"size_{name}"].to_numpy() for name in ("lower", "upper")}
-        crabs, dim, function, extra = cohort["abundance"], "size", _of_bins, edges
+        lower, upper = cohort["size_lower"].to_numpy(), cohort["size_upper"].to_numpy()
+        crabs, dim, function = cohort["abundance"], "size", partial(_of_bins, lower=lower, upper=upper)
     widths = xr.apply_ufunc(
         function,
         crabs,
-        kwargs={"levels": levels.ravel(), **extra},
+        kwargs={"levels": levels.ravel()},
         input_core_dims=[[dim]],
         output_core_dims=[["quantile"]],
         dask="parallelized",
@@ -74,7 +75,7 @@ def quantiles(cohort: xr.Dataset, q: Any) -> xr.DataArray:
     return named(widths if levels.ndim else widths.squeeze("quantile"), "width", "mm", "carapace width")
 
 
-def _of_crabs(widths: Floats, levels: Floats, **_: Floats) -> Floats:
+def _of_crabs(widths: Floats, levels: Floats) -> Floats:
     result = np.full((*widths.shape[:-1], len(levels)), np.nan)
     any_alive = ~np.isnan(widths).all(axis=-1)
     if any_alive.any():
@@ -82,7 +83,7 @@ def _of_crabs(widths: Floats, levels: Floats, **_: Floats) -> Floats:
     return result
 
 
-def _of_bins(abundance: Floats, levels: Floats, **edges: Floats) -> Floats:
+def _of_bins(abundance: Floats, levels: Floats, lower: Floats, upper: Floats) -> Floats:
     """Crabs are taken as spread evenly within the bin that holds the quantile."""
     running = abundance.cumsum(axis=-1)
     total = running[..., -1:]
@@ -91,7 +92,7 @@ def _of_bins(abundance: Floats, levels: Floats, **edges: Floats) -> Floats:
     place = np.stack([(running >= wanted[..., [i]]).argmax(axis=-1) for i in range(len(levels))], axis=-1)
     held = np.where(total > 0, np.take_along_axis(abundance, place, -1), np.nan)
     short = (np.take_along_axis(running, place, -1) - wanted) / held
-    return edges["upper"][place] - short * (edges["upper"] - edges["lower"])[place]
+    return upper[place] - short * (upper - lower)[place]
 
 
 def day_reaching(cohort: xr.Dataset, width: Any, fraction: float) -> xr.DataArray:

@@ -1,0 +1,26 @@
+import numpy as np
+import pytest
+
+import crabkit as ck
+from crabkit.reproduce.row import Paper
+
+
+@pytest.fixture(scope="module")
+def table():
+    return ck.reproduce()
+
+
+def test_every_verdict_holds(table):
+    assert table[~table["holds"]].to_dict("records") == []
+
+
+def test_each_of_the_five_papers_has_results_reproduced(table):
+    assert table.loc[table["verdict"] == "reproduced", "paper"].nunique() == 5
+    assert (table.loc[table["verdict"] != "reproduced", "note"].str.len() > 20).all()
+
+
+@pytest.mark.parametrize(
+    ("computed", "holds"), [([1.05, 2], True), ([1, 2.2], False), ([1, np.nan], False), (1, False)]
+)
+def test_a_row_holds_only_within_its_allowance(computed, holds):
+    assert Paper("A paper").reproduced("Table 1", "widths", [1, 2], computed, within=0.1).holds is holds
