@@ -10,6 +10,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..core.errors import InputError
+
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 ORANGE, SKY, BLACK, GREY = "#E69F00", "#56B4E9", "#222222", "#777777"
@@ -68,8 +70,6 @@ def panels(
     if ax is not None:
         axes = list(np.ravel(ax))
         if len(axes) != count:
-            from ..core.errors import InputError
-
             raise InputError(f"This plot needs {count} axes, but ax has {len(axes)}. Give {count}, or none.")
         figure = axes[0].get_figure(root=True)
     else:
@@ -85,19 +85,19 @@ def panels(
         for index in range(count, grid.size):
             grid.flat[index].remove()
             grid.flat[index - columns].xaxis.set_tick_params(labelbottom=True)
-    figure._ipython_display_ = partial(_show_once, figure)
+    if "inline" in mpl.get_backend():
+        vars(figure)["_ipython_display_"] = partial(_show_once, figure)
     return figure, axes
 
 
 def _show_once(figure: Figure) -> None:
-    """A notebook shows an open figure when its cell ends, so returning it must not show it again."""
+    """A notebook shows a returned figure, and every open one when the cell ends. So close it once shown."""
     import matplotlib.pyplot as plt
-    from IPython.core.pylabtools import print_figure
-    from IPython.display import Image, display
+    from IPython.display import display
 
-    is_open = figure.canvas.manager is not None and plt.fignum_exists(figure.canvas.manager.num)
-    if not (is_open and mpl.is_interactive()):
-        display(Image(print_figure(figure, "png")))
+    del vars(figure)["_ipython_display_"]
+    display(figure)
+    plt.close(figure)
 
 
 def month_axis(ax: Axes, days: int, first_date: Any = None, *, most: int = 12) -> None:
