@@ -1,0 +1,217 @@
+"""When half of a cohort is legal, from samples of measured crabs: logistic regression."""
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.checks import check_number, check_widths
+from ..core.columns import as_table, find_column, take_columns
+from ..core.errors import InputError
+from ..core.typing import Bools, Floats
+from ..models.seasons import Sector, as_date, calendar_day
+from .problem import Problem, Unknown
+from .result import Fit
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_QUARTILES = np.log(9)  # the logit rises by this much from 25% to 75%
+_DAY = pd.Timedelta(days=1)
+
+
+def fit_recruitment(
+    data: Any, *, size: Hashable, x: Hashable, limit: float | Sector = 127, date: Hashable | None = None
+) -> "RecruitmentFit":
+    """The date, age or degree-days at which half of a cohort has reached a size limit.
+
+        share legal = 1 / (1 + e^(−ln 9 · (x − midpoint) / spread))
+
+    `midpoint` is the x at 50%, and `spread` the distance from 25% to 75%. Each crab is one observation.
+
+    Parameters
+    ----------
+    data
+        A row for each crab measured, from one cohort.
+    size
+        The column of widths in mm.
+    x
+        The column of ages, degree-days or dates. Dates are counted as days of the first sample's year, and
+        the fit's `.date` is the midpoint as a date.
+    limit
+        A width in mm, or a sector whose limits change with the date, such as ``ck.Fishery().sector("hard")``.
+    date
+        The column of dates, needed only if `limit` is a sector and `x` is something else.
+
+    Examples
+    --------
+    >>> import crabkit as ck
+    >>> pond = ck.datasets.load("synthetic_pond_instars").query("cohort == 1")
+    >>> print(f"{ck.fit_recruitment(pond, size='width', x='date', limit=82.5).date:%B %Y}")
+    August 2003
+    """
+    table = as_table(data)
+    column = table[find_column(table, x)]
+    dated = column.dtype.kind == "M" or (
+        column.notna().any() and pd.to_numeric(column, "coerce").isna().all()
+    )
+    if dated and date is None:
+        date = x
+    labels = {"x": x if dated else None, "date": date if isinstance(limit, Sector) else None}
+    rows, notes = take_columns(table, {"size": size, "x": None if dated else x}, labels)
+    widths = check_widths(f"Column {size!r}", rows["size"])
+    if not len(rows):
+        raise InputError(f"No row has both {size!r} and {x!r}. Give a row for each crab measured.")
+    if not isinstance(limit, Sector):
+        legal = widths >= check_number("limit", limit, above=0, hint="Or give fishery.sector('hard').")
+    elif date is None:
+        raise InputError(
+            f"The limit of the {limit.name!r} sector depends on the day. Name a column as date=."
+        )
+    else:
+        legal = widths >= limit._calendar().size_limit[calendar_day(_dates(date, rows["date"]))]
+    origin, along = None, rows["x"].to_numpy()
+    if dated:
+        dates = _dates(x, rows["x"])
+        origin = pd.Timestamp(dates.min().year, 1, 1) - _DAY
+        along = ((dates - origin) / _DAY).to_numpy()
+    problem = _Logistic(along, legal, str(x), origin)
+    theta = problem.maximize(np.zeros(2))
+    if not along.min() <= theta[0] <= along.max():
+        notes.append(
+            f"The midpoint lies outside the samples, which run from {problem.text(along.min())} to "
+            f"{problem.text(along.max())}. It is an extrapolation, and it knows nothing of winter."
+        )
+    return RecruitmentFit(problem, theta, notes)
+
+
+def _dates(name: Hashable, cells: pd.Series) -> pd.DatetimeIndex:
+    codes, distinct = pd.factorize(cells)
+    return pd.DatetimeIndex([as_date(f"A cell of column {name!r}", cell) for cell in distinct])[codes]
+
+
+class _Logistic(Problem):
+    title = "Recruitment: the share of crabs that are legal"
+    interval = "profile"
+
+    def __init__(self, x: Floats, legal: Bools, name: str, origin: pd.Timestamp | None) -> None:
+        self.x, self.observed, self.n = {"x": x}, legal.astype(float), len(x)
+        self.name, self.origin = name, origin
+        scale = float(np.ptp(x)) or 1.0
+        unit = "" if origin is None else "days"
+        when = name if origin is None else f"day of {origin.year + 1}"
+        self.unknowns = {
+            "midpoint": Unknown(scale=scale, unit=unit, meaning=f"{when} at which 50% are legal"),
+            "spread": Unknown(0, open=True, scale=scale, unit=unit, meaning="from 25% to 75% legal"),
+        }
+
+    def _logit(self, theta: Floats, x: Floats) -> Floats:
+        return _QUARTILES * (x - theta[0]) / theta[1]
+
+    def predict(self, theta: Floats, x: Floats) -> Floats:
+        return self.from_scale(self._logit(theta, x))
+
+    def loglik(self, theta: Floats) -> float:
+        logit = self._logit(theta, self.x["x"])
+        return float(self.observed @ logit - np.logaddexp(0, logit).sum())
+
+    def maximize(self, start: Floats, held: int | None = None) -> Floats:
+        if held is not None:
+            return super().maximize(start, held)
+        from statsmodels.discrete.discrete_model import Logit
+
+        x = self.x["x"]
+        self._check_overlap(x[self.observed == 0], x[self.observed == 1])
+        design = np.column_stack([np.ones(self.n), (x - x.mean()) / x.std()])
+        with np.errstate(over="ignore"):
+            intercept, slope = Logit(self.observed, design).fit(disp=False, maxiter=100).params
+        return np.array([x.mean() - x.std() * intercept / slope, _QUARTILES * x.std() / slope])
+
+    def _check_overlap(self, short: Floats, legal: Floats) -> None:
+        """A rising curve has a best fit only if legal crabs come later on average, but not all of them."""
+        if not (short.size and legal.size):
+            which, when = ("No", "after the last") if short.size else ("Every", "before the first")
+            raise InputError(
+                f"{which} crab is legal, so half were legal {when} sample. Check the limit and that widths "
+                "are in mm, or add samples from that time."
+            )
+        if legal.mean() <= short.mean() + 1e-9 * np.ptp(self.x["x"]):
+            raise InputError(
+                f"The share that is legal does not rise with {self.name!r}, so there is no midpoint. Give "
+                "samples of one cohort from several times."
+            )
+        if short.max() <= legal.min():
+            raise InputError(
+                f"The last short crab was seen at {self.text(short.max())} and the first legal one at "
+                f"{self.text(legal.min())}. The midpoint is about there, but a curve needs at least two "
+                "samples that hold both kinds. Add samples near that time."
+            )
+
+    def text(self, x: float) -> str:
+        """A value of x as the user wrote it."""
+        return f"{x:.4g}" if self.origin is None else f"{self.origin + round(x) * _DAY:%Y-%m-%d}"
+
+    def inputs(self, *args: Any, **named: Any) -> dict[str, Floats]:
+        def days(value: Any) -> Any:
+            if self.origin is None or np.asarray(value).dtype.kind in "iuf":
+                return value
+            dates = [as_date("x", each) for each in np.ravel(value)]
+            return np.reshape([(each - self.origin) / _DAY for each in dates], np.shape(value))
+
+        return super().inputs(*map(days, args), **{name: days(value) for name, value in named.items()})
+
+    def predictions(self, thetas: Floats, x: Any) -> Floats:
+        return self._logit(thetas.T[:, :, None], x["x"])
+
+    def to_scale(self, values: Floats) -> Floats:
+        from scipy.special import logit
+
+        return logit(values)
+
+    def from_scale(self, values: Floats) -> Floats:
+        from scipy.special import expit
+
+        return expit(values)
+
+    def resample(self, theta: Floats, rng: np.random.Generator) -> "_Logistic":
+        x = self.x["x"]
+        return _Logistic(x, rng.random(self.n) < self.predict(theta, x), self.name, self.origin)
+
+    def plot(self, fit: Fit, ax: Any, band: str | None, level: float) -> "Figure":
+        from ..plots.fits import Series, fit_plot
+
+        # A dot for each sample, or for each of 20 slices if nearly every crab has its own x.
+        x = self.x["x"]
+        starts = np.unique(
+            x if len(np.unique(x)) <= 40 else np.quantile(x, np.arange(20) / 20, method="lower")
+        )
+        sample = np.searchsorted(starts, x, side="right") - 1
+        at, share = (np.bincount(sample, each) / np.bincount(sample) for each in (x, self.observed))
+        grid = np.linspace(x.min(), x.max(), 200)
+        series = Series("", at, share, grid, *fit._band({"x": grid}, band, level))
+        name = self.name if self.origin is None else f"Day of {self.origin.year + 1}"
+        about = f"{level:.0%} {band} band" if band else ""
+        return fit_plot([series], name, "Share that is legal", self.title, about, None, ax)
+
+
+class RecruitmentFit(Fit):
+    """A fit of `fit_recruitment`."""
+
+    _problem: _Logistic
+
+    @property
+    def date(self) -> pd.Timestamp:
+        """The day on which half are legal, if the fit was against dates."""
+        if self._problem.origin is None:
+            raise InputError(
+                f"This fit is against {self._problem.name!r}, so it has no date. Read params['midpoint'], or "
+                "fit again with a column of dates as x."
+            )
+        return self._problem.origin + np.round(self.params["midpoint"]) * _DAY
+
+    def _summary(self) -> tuple[str, list[list[str]], str, list[str]]:
+        title, rows, footer, warnings = super()._summary()
+        if self._problem.origin is not None and pd.notna(self.date):
+            footer = f"Half are legal on {self.date.day} {self.date:%B %Y}. {footer}"
+        return title, rows, footer, warnings
