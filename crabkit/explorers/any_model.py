@@ -40,9 +40,10 @@ class AnyModel(CohortTopic):
     def controls(self) -> dict[str, Control]:
         parameters = parameter_controls(self.model, prefix=self.prefix)
         if len(parameters) > 9:
-            for group, controls in [("Parameters", parameters), ("Water and start", self.setting)]:
-                for control in controls.values():
-                    control.group = group
+            for index, control in enumerate(parameters.values()):
+                control.group = "Parameters" + (f" {index // 12 + 1}" if len(parameters) > 12 else "")
+            for control in self.setting.values():
+                control.group = "Water and start"
         return parameters | self.setting
 
     def presets(self) -> Mapping[str, Values]:

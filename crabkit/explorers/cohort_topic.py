@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..core.typing import Floats
-from ..plots.style import BLUE, GREY, HEAT_MAP, VERMILION, WIDTH_LABEL, month_axis
+from ..plots.style import BLACK, BLUE, GREY, HEAT_MAP, WIDTH_LABEL, month_axis
 from .picture import PINNED, headroom
 from .script import Run
 from .topic import Topic
@@ -45,7 +45,7 @@ class CohortTopic(Topic):
         depth = np.sqrt(shares.T / 0.1)
         colours = colormaps[HEAT_MAP](depth, alpha=np.minimum(depth * 10, 1), bytes=True)
         cube.imshow(colours, origin="lower", extent=(0, days, 0, top), aspect="auto", interpolation="nearest")
-        cube.plot(mean, color=VERMILION, label="mean width")
+        cube.plot(mean, color=BLACK, label="mean width")
         cube.axvline(shown, color=GREY, linewidth=0.8)
         month_axis(cube, days, cohort["date"].to_numpy()[0])
         day.stairs(

@@ -1,0 +1,105 @@
+"""The course as a student meets it: `crabkit lab`, JupyterLab, a mouse and a keyboard."""
+
+import pytest
+from playwright.sync_api import expect
+
+from crabkit.explorers.explore import topic_names
+
+pytestmark = pytest.mark.browser
+expect.set_options(timeout=180_000)
+
+
+def run_all(lab):
+    lab.command("notebook:run-all-cells")
+    faults = [
+        each for each in lab.outputs() if each["output_type"] == "error" or each.get("name") == "stderr"
+    ]
+    assert not faults
+
+
+def test_the_lab_opens_on_the_first_lesson(lab):
+    lab.page.goto(f"{lab.address}/?token={lab.token}")
+    expect(lab.page.get_by_role("heading", name="Start here").first).to_be_visible()
+
+
+def test_lesson_01_runs_and_a_slider_changes_the_picture(lab):
+    lab.open("01-molts-and-degree-days.ipynb")
+    run_all(lab)
+    assert sum("Your turn" in str(output) for output in lab.outputs()) == 4
+    explorer = lab.explorer()
+    readout = explorer.locator(".ck-readout")
+    opening = readout.inner_text()
+
+    # The browser's slider must leave the published value alone.
+    explorer.get_by_text("Show the code").click()
+    expect(explorer.locator(".ck-code")).to_contain_text("growth_per_molt=1.195,")
+
+    handle = explorer.locator(".widget-slider", has_text="Warming").get_by_role("slider")
+    handle.hover()
+    box = handle.bounding_box()
+    with lab.new_picture():
+        lab.page.mouse.down()
+        lab.page.mouse.move(box["x"] + 50, box["y"] + box["height"] / 2, steps=3)
+        lab.page.mouse.up()
+    expect(readout).not_to_have_text(opening)
+    expect(explorer.locator(".ck-code")).to_contain_text("1996) + ")
+
+    explorer.get_by_role("button", name="Reset").click()
+    expect(readout).to_have_text(opening)
+
+
+@pytest.mark.parametrize("name", topic_names())
+def test_each_explorer_fits_and_responds(lab, name):
+    lab.open(f"{name}.ipynb", f"import crabkit as ck\nck.explore({name!r})")
+    run_all(lab)
+    explorer = lab.explorer()
+    assert explorer.evaluate("box => box.scrollWidth <= box.clientWidth"), "it scrolls sideways"
+    picture = explorer.locator("img.ck-picture").bounding_box()
+    assert picture["y"] + picture["height"] - explorer.bounding_box()["y"] < 660, (
+        "it is too tall for a laptop"
+    )
+    opening = explorer.locator(".ck-readout").inner_text()
+
+    with lab.new_picture():
+        explorer.get_by_role("button", name="Pin").click()
+    expect(explorer.locator(".ck-pinned")).to_contain_text(opening)
+
+    before = explorer.locator(".ck-code").text_content() + opening
+    with lab.new_picture():
+        for slider in explorer.locator(".noUi-target:not([disabled]) [role=slider]:visible").all()[:3]:
+            at_top = slider.get_attribute("aria-valuenow") == slider.get_attribute("aria-valuemax")
+            slider.press("PageDown" if at_top else "PageUp")
+        presets = explorer.locator(".ck-bar select")
+        if not explorer.locator("[role=slider]:visible").count():
+            presets.select_option(index=presets.locator("option").count() - 1)
+
+    explorer.get_by_role("button", name="Reset").click()
+    expect(explorer.locator(".ck-pinned")).to_have_count(0)
+    expect(explorer.locator(".ck-readout")).to_have_text(opening)
+    assert explorer.locator(".ck-code").text_content() + opening == before
+    expect(explorer.locator(".ck-error")).to_have_count(0)
+
+
+def test_a_hint_is_one_click_away_and_the_solution_two(lab):
+    lab.open("check.ipynb", 'import crabkit as ck\nck.check("01.3", 16)')
+    run_all(lab)
+    check = lab.page.locator(".jp-OutputArea-output", has_text="Not yet")
+    expect(check).to_contain_text("Only the part above")
+    hint, solution = check.get_by_text("The pool must pass"), check.locator("pre")
+    expect(hint).to_be_hidden()
+    check.get_by_text("Hint", exact=True).click()
+    expect(hint).to_be_visible()
+    expect(solution).to_be_hidden()
+    check.get_by_text("Solution", exact=True).click()
+    expect(solution).to_be_visible()
+
+
+def test_the_app_shows_an_explorer_and_no_code(browser, serve, tmp_path):
+    pytest.importorskip("voila")
+    with serve(["app", "molt_process"], tmp_path) as (address, _), browser.new_page() as page:
+        page.goto(address, timeout=180_000)
+        readout = page.locator(".ck-readout")
+        expect(readout).to_contain_text("1996")
+        page.locator(".ck-bar select").select_option(label="The paper's warm year")
+        expect(readout).to_contain_text("1998")
+        assert "import" not in page.locator("body").inner_text()
