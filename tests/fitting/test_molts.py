@@ -1,0 +1,194 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import optimize, stats
+
+import crabkit as ck
+
+
+@pytest.fixture
+def returns():
+    return ck.datasets.load("synthetic_tag_returns")
+
+
+@pytest.fixture
+def grew(returns):
+    return returns[returns.true_molts > 0]
+
+
+def clouds(seed, counts, rule=lambda x: 7.4 + 1.04 * x, sd=1.2, widths=(70, 115)):
+    rng = np.random.default_rng(seed)
+    molts = np.repeat(np.arange(len(counts)), counts)
+    before = after = rng.uniform(*widths, len(molts))
+    for done in range(len(counts) - 1):
+        after = np.where(molts > done, rule(after) + rng.normal(0, sd, len(molts)), after)
+    return pd.DataFrame({"before": before, "after": after + rng.normal(0, 0.2, len(molts)), "molts": molts})
+
+
+def test_the_fit_is_the_papers_equation_3(grew):
+    def equation_3(data, a, b):
+        x, z = data
+        return a + a * b * z + b * x + b * (b - 1) * z * x
+
+    theta, covariance = optimize.curve_fit(equation_3, (grew.before, grew.true_molts - 1), grew.after)
+    fit = ck.fit_molts(grew, molts="true_molts")
+    assert fit.params.to_numpy() == pytest.approx(theta, rel=1e-5)
+    assert fit.stderr.to_numpy() == pytest.approx(np.sqrt(covariance.diagonal()), rel=1e-3)
+
+
+@pytest.mark.parametrize("molts", [1, None])
+def test_real_tanner_crab_molts(reference, molts):
+    data = pd.read_csv(reference / "files" / "tanner_ebs_premolt_postmolt.csv")
+    fit = ck.fit_molts(data, before="z", after="obs", molts=molts)
+    assert fit.params.to_numpy() == pytest.approx([2.74396, 1.184184], abs=5e-6)
+    curved = ck.fit_molts(data, before="z", after="obs", molts=molts, degree=2)
+    assert curved.params.to_numpy() == pytest.approx(np.polyfit(data.z, data.obs, 2)[::-1], rel=1e-4)
+
+
+@given(st.floats(1, 10), st.floats(1.05, 1.25), st.floats(-4e-4, 4e-4))
+def test_an_exact_quadratic_is_recovered_from_any_mix_of_counts(a, b, c):
+    rule, before, molts = ck.MoltIncrement(a=a, b=b, c=c), np.linspace(20, 90, 15), np.arange(15) % 5
+    after = [rule.after(*crab) for crab in zip(before, molts, strict=True)]
+    fit = ck.fit_molts({"before": before, "after": after, "n": molts}, molts="n", degree=2)
+    assert fit.params.to_numpy() == pytest.approx([a, b, c], rel=1e-5, abs=1e-7)
+    assert fit.predict(50, molts=3) == pytest.approx(rule.after(50, 3))
+
+
+@pytest.mark.parametrize(
+    "counts", [(0, 60), (0, 20, 72), (0, 72, 8), (700, 20, 72), (50, 30), (40, 30, 30, 10)]
+)
+def test_the_clouds_are_found_with_no_starting_values(counts):
+    data = clouds(1, counts)
+    fit = ck.fit_molts(data)
+    assert (fit.crabs.molts == data.molts).mean() > 0.97
+    assert fit.groups.index.tolist() == np.flatnonzero(counts).tolist()
+    assert fit.crabs.filter(regex=r"^p\d").sum(axis=1).to_numpy() == pytest.approx(1)
+
+
+def test_clouds_are_found_where_the_papers_rules_fail():
+    data = clouds(2, (30, 60, 60), rule=lambda x: 1.25 * x, sd=0.4, widths=(12, 40))
+    assert (ck.classify_molts(data[["before", "after"]]).molts == data.molts).mean() < 0.8
+    assert (ck.fit_molts(data).crabs.molts == data.molts).mean() > 0.97
+
+
+def test_the_mixture_is_the_maximum_of_its_likelihood():
+    data = clouds(3, (0, 40, 60), sd=2.5)
+
+    def densities(a, b, sd, share):
+        once = a + b * data.before
+        return np.array([share, 1 - share])[:, None] * stats.norm.pdf(data.after, [once, a + b * once], sd)
+
+    best = optimize.minimize(
+        lambda p: -np.log(densities(*p).sum(axis=0)).sum(),
+        [7.4, 1.04, 3, 0.4],
+        method="Nelder-Mead",
+        options={"xatol": 1e-7, "fatol": 1e-9, "maxiter": 5000},
+    )
+    fit, parts = ck.fit_molts(data, max_molts=2), densities(*best.x)
+    assert fit.aic == pytest.approx(2 * best.fun + 8, abs=1e-6)
+    assert fit.crabs.p2.to_numpy() == pytest.approx(parts[1] / parts.sum(axis=0), abs=1e-3)
+    assert fit.confint(method="profile").to_numpy() == pytest.approx(fit.confint().to_numpy(), rel=0.1)
+    assert fit.bootstrap(60, seed=1).std().to_numpy() == pytest.approx(fit.stderr, rel=0.35)
+
+
+def test_the_models_scatter_is_that_of_one_molt():
+    fit = ck.fit_molts(clouds(4, (0, 500, 1500, 500), sd=2), molts="molts")
+    assert fit.model.increment.sd == pytest.approx(2, rel=0.05)
+
+
+def test_a_fitted_rule_runs_in_both_models(grew):
+    fit = ck.fit_molts(grew, molts="true_molts")
+    yearly = ck.simulate(fit.model, 80, 0, days=730)
+    assert yearly.mean_size[-1].item() == pytest.approx(fit.predict(80, molts=2))
+    once = ck.simulate(ck.MoltProcess(increment=fit.model.increment, terminal_size=82), 80, 24, days=100)
+    assert once.mean_size[-1].item() == pytest.approx(fit.predict(80))
+
+
+def test_time_at_liberty_is_evidence_and_rejects_the_impossible(returns):
+    fit, hasty = ck.fit_molts(returns, days="days"), returns.query("days == 29 and true_molts == 2").index
+    assert f"Rejected row {hasty.item()}: 2 molts in 29 days" in " ".join(fit.warnings)
+    expected = returns.drop(hasty).groupby("true_molts").days.mean()
+    assert fit.groups.mean_days.to_numpy() == pytest.approx(expected.to_numpy())
+
+
+def test_the_papers_rules_at_their_boundaries():
+    data = pd.DataFrame(
+        {"before": [100, 64.1, 100, 100, 100, 100], "after": [105.9, 70.1, 117, 117.1, 125, None]},
+        index=[7] * 6,
+    ).assign(days=[1, 1, 1, None, 29, 5])
+    with pytest.warns(ck.CrabkitWarning) as caught:
+        counted = ck.classify_molts(data, days="days")
+    assert counted.molts.tolist() == [0, 1, 1, 2, pd.NA, pd.NA]
+    assert ["missing values" in str(caught[0].message), "29 days" in str(caught[1].message)] == [True, True]
+
+
+@pytest.mark.parametrize(
+    ("released", "recaptured"),
+    [
+        (["1980-06-01", "1980-06-20"], ["1981-06-01", "1980-06-30"]),
+        (["1/6/1980", "20/6/1980"], ["1 Jun 1981", "30 Jun 1980"]),
+        ([19800601, 19800620], pd.to_datetime(["1981-06-01 23:00", "1980-06-30 01:00"], utc=True)),
+        ([0, 19], [365, 29]),
+    ],
+)
+def test_dates_in_several_forms(released, recaptured):
+    data = {"before": [90, 90], "after": [101, 90], "out": released, "back": recaptured}
+    assert ck.classify_molts(data, released="out", recaptured="back").days_at_liberty.tolist() == [365, 10]
+
+
+@pytest.mark.parametrize(
+    ("cell", "options", "message"),
+    [
+        (("after", 50), {}, "shrank by .* in row 3"),
+        (("after", 0), {}, "zero or negative in row 3"),
+        (
+            ("back", "1979-12-30"),
+            {"released": "out", "recaptured": "back"},
+            "before the release in row 3, by 2 days",
+        ),
+        (("back", "soon"), {"released": "out", "recaptured": "back"}, "'soon' in row 3"),
+        (("back", "1/2/1983"), {"released": "out", "recaptured": "back"}, "which part is the day"),
+        (("molts", 1.5), {"molts": "molts"}, r"1\.5 in row 3"),
+        (("molts", 1), {"released": "out"}, "both released= and recaptured="),
+        (("molts", 1), {"degree": 3}, "no degree 3"),
+    ],
+)
+def test_bad_rows_are_named(cell, options, message):
+    data = clouds(5, (0, 10, 10)).astype(float).assign(out="1980-01-01", back="1982-01-01")
+    data.loc[3, cell[0]] = cell[1]
+    with pytest.raises(ck.InputError, match=message):
+        ck.fit_molts(data, **options)
+
+
+def test_a_small_loss_is_noted_unless_the_crab_molted():
+    data = clouds(6, (10, 20))
+    data.loc[0, "after"] = data.before[0] - 3
+    assert "shrank, by up to 3 mm, in row 0" in ck.fit_molts(data, molts="molts").warnings[0]
+    with pytest.raises(ck.InputError, match="molted and shrank in rows? 0"):
+        ck.fit_molts(data, molts=1)
+
+
+def test_data_with_nothing_to_fit(returns):
+    with pytest.raises(ck.InputError, match="no row with both widths"):
+        ck.fit_molts(returns[:0])
+    with pytest.raises(ck.InputError, match="No cloud of molted crabs"):
+        ck.fit_molts(returns[returns.true_molts == 0])
+    with pytest.raises(ck.InputError, match="of 1 different widths"):
+        ck.fit_molts({"before": [90] * 5, "after": [100, 101, 102, 101, 100]}, molts=1)
+
+
+def test_doubtful_mixtures_say_so():
+    assert "one cloud" in ck.fit_molts(clouds(7, (0, 40))).warnings[0]
+    assert "overlap" in ck.fit_molts(clouds(7, (0, 400, 400), sd=3.3), max_molts=2).warnings[0]
+    assert "No count fits row 90" in ck.fit_molts(clouds(7, (0, 45, 45, 0, 0, 1))).warnings[0]
+
+
+def test_the_plot_has_a_line_for_each_count(returns):
+    fit = ck.fit_molts(returns)
+    (ax,) = fit.plot().axes
+    assert [line.get_ydata()[0] for line in ax.lines] == pytest.approx(
+        fit.predict(ax.lines[0].get_xdata()[0], [1, 2])
+    )
+    assert len(fit.plot_residuals().axes[0].collections[0].get_offsets()) == (returns.true_molts > 0).sum()
