@@ -162,14 +162,16 @@ class Explorer:
             try:
                 with collect_warnings() as warnings:
                     changes = self._topic.actions()[label](self._current())
-                self._assign(changes)
+                said = [("note", changes)] if isinstance(changes, str) else []
+                if not isinstance(changes, str):
+                    self._assign(changes)
+                    self._page.presets.index = 0
             except Exception as error:
                 self._report(error)
                 return
-            self._page.presets.index = 0
-            self._refresh(*warnings)
+            self._refresh(*said, *(("warning", text) for text in warnings))
 
-    def _refresh(self, *earlier_warnings: str) -> None:
+    def _refresh(self, *news: tuple[str, str]) -> None:
         page, values = self._page, self.values
         self._run, self._code, self._shown = None, "", values
         try:
@@ -177,7 +179,7 @@ class Explorer:
                 body = cleandoc(self._topic.code(values))
                 self._code = "import crabkit as ck\n" + ("" if body.startswith("import ") else "\n") + body
                 run = Run(values, self._runner.run(self._code))
-                self._readout = self._topic.readout(run)
+                self._readout, notes = self._topic.readout(run), self._topic.notes(run)
                 page.image.value = self._picture.render(partial(self._draw, run))
             self._run = run
         except Exception as error:
@@ -185,8 +187,8 @@ class Explorer:
             self._report(error)
         else:
             pinned = [] if self._pinned is None else [("pinned", f"Pinned: {self._pinned_readout}")]
-            doubts = [("warning", text) for text in dict.fromkeys([*earlier_warnings, *warnings])]
-            page.say([("readout", self._readout), *pinned, *doubts])
+            more = [*news, *(("warning", text) for text in warnings), *(("note", text) for text in notes)]
+            page.say([("readout", self._readout), *pinned, *dict.fromkeys(more)])
         finally:
             page.set_code(self._code)
             (page.image.add_class if self._run is None else page.image.remove_class)("ck-stale")

@@ -40,7 +40,7 @@ class Page:
         self.root = widgets.VBox(parts).add_class("ck-explorer")
 
     def say(self, sentences: Iterable[tuple[str, str]]) -> None:
-        """Show sentences, each with its kind: readout, pinned, warning or error."""
+        """Show sentences, each with its kind: readout, pinned, note, warning or error."""
         lines = "".join(f'<p class="ck-{kind}">{escape(text)}</p>' for kind, text in sentences)
         self.words.value = f'<div role="status" class="{_NO_MATHS}">{lines}</div>'
 

@@ -137,10 +137,11 @@ def _control(name: str, declared: Parameter, value: Any, common: dict[str, Any])
     low, high = declared.slider or _range_around(value, declared)
     step = 1 if declared.whole else round_step(high - low)
     place = value if value is not None else low + step * round((high - low) / 2 / step)
-    ends = (int(place), int(low), int(high)) if declared.whole else (float(place), low, high)
+    kind = int if declared.whole else float
+    ends = kind(place), kind(low), kind(high), step
     if declared.default is None:
-        return OptionalSlider(name, *ends, step, on=value is not None, unit=declared.unit, **common)
-    return Slider(name, *ends, step, unit=declared.unit, **common)
+        return OptionalSlider(name, *ends, on=value is not None, unit=declared.unit, **common)
+    return Slider(name, *ends, unit=declared.unit, **common)
 
 
 def _range_around(value: float | None, declared: Parameter) -> tuple[float, float]:

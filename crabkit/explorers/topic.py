@@ -1,7 +1,7 @@
 """What one explorer is about. Write a subclass in `topics/` and `ck.explore` finds it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -24,8 +24,8 @@ class Topic(ABC):
         """Named settings. A control that a preset leaves out goes back to where it opened."""
         return {}
 
-    def actions(self) -> Mapping[str, Callable[[Run], Values]]:
-        """Buttons: a label, and a function that gives new values for some of the controls."""
+    def actions(self) -> Mapping[str, Callable[[Run], Values | str]]:
+        """Buttons: a label, and a function that gives new values for some controls, or says what it did."""
         return {}
 
     def names(self) -> Mapping[str, object]:
@@ -51,3 +51,7 @@ class Topic(ABC):
     @abstractmethod
     def readout(self, run: Run) -> str:
         """One or two plain sentences on what the run shows."""
+
+    def notes(self, run: Run) -> Sequence[str]:
+        """Small print under the read-out."""
+        return ()

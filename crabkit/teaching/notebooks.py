@@ -31,9 +31,10 @@ def run(notebook: NotebookNode, folder: Path) -> NotebookNode:
     from nbclient.exceptions import CellExecutionError
 
     solved = copy.deepcopy(notebook)
-    options = {"record_timing": False, "store_widget_state": False, "coalesce_streams": True}
+    client = NotebookClient(solved, kernel_name="python3", timeout=600, coalesce_streams=True)
+    client.record_timing = client.store_widget_state = False
     try:
-        NotebookClient(solved, kernel_name="python3", timeout=600, **options).execute(cwd=str(folder))
+        client.execute(cwd=str(folder))
     except CellExecutionError as error:
         raise InputError(f"The solved notebook does not run. Correct this cell.\n{error}") from None
     solved.metadata = nbformat.from_dict({"kernelspec": KERNEL, "language_info": {"name": "python"}})

@@ -19,6 +19,7 @@ BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stab
 # A busy machine is slow to start a kernel, and no test here is judged by the clock.
 PATIENCE = 180
 JUPYTER_FOLDERS = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
+LOCAL_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 PANEL = "window.jupyterapp?.shell.currentWidget"
 PIXELS = """() => {
     const image = document.querySelector('img.ck-picture'), canvas = document.createElement('canvas');
@@ -46,7 +47,7 @@ def browser():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=executable)
+        chromium = playwright.chromium.launch(executable_path=executable, args=[LOCAL_ONLY])
         yield chromium
         chromium.close()
 

@@ -14,7 +14,8 @@ from crabkit.explorers.explore import topic_names
 
 
 @pytest.fixture(params=topic_names())
-def explorer(request):
+def explorer(request, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # an action may save a file
     return ck.explore(request.param)
 
 
@@ -75,9 +76,10 @@ def test_the_code_gives_the_result_at_every_preset_and_after_every_action(explor
         assert_code_gives_result(explorer)
     for button in explorer._page.actions.values():
         explorer.reset()
-        before = explorer.values
+        before = explorer.values, explorer._page.words.value
         button.click()
-        assert explorer.values != before
+        assert (explorer.values, explorer._page.words.value) != before
+        assert "ck-error" not in explorer._page.words.value
         assert_code_gives_result(explorer)
 
 

@@ -20,8 +20,8 @@ def exercise_1() -> Exercise:
     return Exercise(
         answer=math.ceil(molts),
         meaning=(
-            f"One molt fewer leaves it at {20 * growth ** math.floor(molts):.0f} mm, just short. A crab crosses "
-            "the legal limit in one jump, so the fishery's new crabs arrive when crabs molt."
+            f"One molt fewer leaves it at {20 * growth ** math.floor(molts):.0f} mm, just short. A crab "
+            "crosses the legal limit in one jump, so the fishery's new crabs arrive when crabs molt."
         ),
         slips={
             "After that many molts the crab is still a little under 127 mm.": math.floor(molts),
@@ -44,8 +44,8 @@ def exercise_2() -> Exercise:
         answer=lambda temperatures: degree_days(temperatures, t_min).sum(),
         probe=lambda total: total(spring.copy()),
         meaning=(
-            f"For March and April 1996 your function gives {degree_days(spring, t_min).sum():.0f} degree-days. "
-            "Two months of that spring were worth less to a crab than one week of July."
+            f"For March and April 1996 your function gives {degree_days(spring, t_min).sum():.0f} "
+            "degree-days. Those two months were worth less to a crab than a week of July."
         ),
         slips={
             "Cold days count as negative in your sum. A cold day adds nothing, but it takes nothing away.": (
@@ -73,8 +73,8 @@ def exercise_3() -> Exercise:
         answer=days,
         within=1.5,
         meaning=(
-            f"At 26 °C the same pool fills in {least / (26 - _CRAB.t_min):.0f} days. Ten degrees make the wait "
-            "almost three times shorter, because only the warmth above 10.8 °C counts."
+            f"At 26 °C the same pool fills in {least / (26 - _CRAB.t_min):.0f} days. Ten degrees make the "
+            "wait almost three times shorter, because only the warmth above 10.8 °C counts."
         ),
         slips={
             "A day at 16 °C does not add 16 degree-days. Only the part above 10.8 °C counts.": least / 16,
@@ -95,13 +95,13 @@ def exercise_4() -> Exercise:
         answer=legal(2),
         within=0.006,
         meaning=(
-            f"Two degrees take the legal share from {legal(0):.0%} to {legal(2):.0%}. The crabs gain on every "
-            "warm day, and their season is longer at both ends."
+            f"Two degrees take the legal share from {legal(0):.0%} to {legal(2):.0%}. The crabs gain on "
+            "every warm day, and their season is longer at both ends."
         ),
         slips={
             "That is the cold year as it was. Add 2 °C to every day.": legal(0),
             "That is the share still too small to keep.": 1 - legal(2),
             "That is the gain from warming. The question asks for the share itself.": legal(2) - legal(0),
         },
-        hint="`cold + 2` is the warmer year. Simulate it, then use `.crab.fraction_above(127).sel(time=365)`.",
+        hint="`cold + 2` is the warmer year. Simulate it, and use `.crab.fraction_above(127).sel(time=365)`.",
     )
