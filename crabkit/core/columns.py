@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .errors import InputError, listing, unknown
+from .typing import Floats
 
 
 def as_table(data: Any) -> pd.DataFrame:
@@ -51,6 +52,14 @@ def _plain(label: Hashable) -> str:
 def number_column(data: pd.DataFrame, name: Hashable) -> pd.Series:
     """A column as floats. Empty cells are NaN; any other cell that is no number is refused with its row."""
     column = data[find_column(data, name)]
+    return pd.Series(_numbers(column), column.index, name=column.name)
+
+
+def _numbers(column: pd.Series) -> Floats:
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
+        values = column.to_numpy().astype(float)
+        if not np.isinf(values).any():
+            return values
     if column.dtype.kind in "mM":
         raise InputError(
             f"Column {column.name!r} holds dates or durations, but numbers are needed. "
@@ -70,7 +79,7 @@ def number_column(data: pd.DataFrame, name: Hashable) -> pd.Series:
             else "Correct those cells, or empty them to leave the rows out."
         )
         raise InputError(f"Column {column.name!r} must hold numbers, but has {listing(bad)}. {remedy}")
-    return numbers
+    return numbers.to_numpy(copy=True)
 
 
 def take_columns(
@@ -87,12 +96,18 @@ def take_columns(
     ['1 of 3 rows was left out for missing values (row 2).']
     """
     table = as_table(data)
-    columns = {role: number_column(table, name).array for role, name in numbers.items() if name is not None}
+    headings = table.columns.tolist()
+    columns: dict[str, Any] = {}
+    missing = np.zeros(len(table), dtype=bool)
+    for role, name in numbers.items():
+        if name is not None:
+            columns[role] = _numbers(table[find_name(headings, name)])
+            missing |= np.isnan(columns[role])
     for role, name in (labels or {}).items():
         if name is not None:
-            columns[role] = table[find_column(table, name)].array
-    taken = pd.DataFrame(columns, index=table.index)
-    missing = taken.isna().to_numpy().any(axis=1)
+            columns[role] = table[find_name(headings, name)].array.copy()
+            missing |= np.asarray(columns[role].isna())
+    taken = pd.DataFrame(columns, index=table.index, copy=False)
     if not missing.any():
         return taken, []
     count = int(missing.sum())

@@ -51,7 +51,7 @@ def size_frequencies(data: Any) -> pd.DataFrame:
     """
     table = as_table(data)
     if any(name is not None for name in table.index.names):
-        table = table.reset_index()
+        table = table.copy().reset_index()  # the copy joins up the many blocks of a wide table
     roles = _roles(table)
     sized = [roles[role] for role in ("lower", "upper", "size") if role in roles]
     others = [name for name in table.columns if name not in sized]

@@ -11,7 +11,7 @@ from ..core.errors import InputError, unknown, warn
 from ..core.temperature import TEMPERATURE_ATTRS, spans, temperature_series
 from ..core.typing import Floats
 from ..core.version import provenance
-from .parsing.grid import Grid
+from .parsing.grid import Grid, counted
 from .parsing.sources import read_bytes
 from .series.dates import ORDERS
 from .series.days import Days, find_days
@@ -140,12 +140,13 @@ def _daily(grid: Grid, days: Days, celsius: Floats, max_gap: int) -> xr.DataArra
 
     if filled.any():
         grid.doubts.append(
-            f"{filled.sum():,} day(s) without a reading, in gaps of up to {max_gap} days, were filled by a "
-            f"straight line: {when(filled)}. With max_gap=0 they stay missing."
+            f"Filled {counted(filled.sum(), 'day')} without a reading by a straight line (max_gap={max_gap}): "
+            f"{when(filled)}."
         )
     if missing.any():
         grid.notes.append(
-            f"{missing.sum():,} day(s) in gaps longer than {max_gap} days are missing: {when(missing)}."
+            f"Left {counted(missing.sum(), 'day')} missing, in gaps longer than max_gap={max_gap}: "
+            f"{when(missing)}."
         )
     if (partial := (counts > 0) & (counts < np.median(counts[known]) / 2)).any():
         grid.notes.append(f"These days have under half of the usual number of readings: {when(partial)}.")

@@ -50,7 +50,9 @@ def build_grid(rows: Iterator[Row], name: str, separator: str | None, quoted_sta
     data = itertools.chain(sample[layout.first :], rows)
     columns = _collect(data, headings, grid, separator)
     columns = _drop_extra_rows(columns, headings, grid, layout)
-    _name_columns(columns, headings, above[-1][1] if above and separator != " " else [], grid)
+    _name_columns(
+        columns, headings, above[-1][1] if above and layout.header and separator != " " else [], grid
+    )
     return grid
 
 
@@ -175,7 +177,9 @@ def _drop_extra_rows(
                 same &= column.where({tidy(cell)})
         drop |= same
     names = set(map(tidy, headings[0])) - {""}
-    as_names = sum(column.where({name for name in names if not is_value(name)}) for column in columns)
+    as_names = sum(
+        column.where({name for name in names if not (is_value(name) or is_blank(name))}) for column in columns
+    )
     if (again := (as_names > max(1, len(names) / 2)) & ~drop).any():
         raise _second_table(grid.lines[np.argmax(again)], grid.name)
     totals = []
@@ -198,7 +202,8 @@ def _drop_extra_rows(
     if totals:
         grid.doubts.append(f"A summary below the data was left out: {listing(totals[::-1])}.")
     if drop.all():
-        raise InputError(f"{grid.name} has no rows of data. Export or download it again.")
+        said = f", only the remark {grid.comments[-1]!r}" if grid.comments else ""
+        raise InputError(f"{grid.name} has no rows of data{said}. Export or download it again.")
     if not drop.any():
         return columns
     grid.lines = grid.lines[~drop]

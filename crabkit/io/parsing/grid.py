@@ -46,3 +46,8 @@ class Grid:
         if not rows.all():
             self.columns = {name: column.take(rows) for name, column in self.columns.items()}
             self.lines = self.lines[rows]
+
+
+def counted(n: int, noun: str) -> str:
+    """A count for a note: "1 day", "2 days"."""
+    return f"{n:,} {noun}{'' if n == 1 else 's'}"

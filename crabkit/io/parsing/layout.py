@@ -79,10 +79,15 @@ def find_layout(sample: list[Row]) -> Layout:
     ):
         return Layout(start + 1, start, [], measured)
     named = [i for i in above if (words(i) and words(i) >= numbers(i)) or _names_sizes(rows[i], [])]
-    named = named or [i for i in above if not numbers(i)]
+    named = named or [i for i in above if not numbers(i) and (width > 1 or not is_spoilt_value(rows[i][0]))]
     header = _best_heading(rows, named, fill, width)
     if header is None:
-        return Layout(next((i for i in live if numbers(i) and not words(i)), start), None, [], measured)
+        return Layout(
+            next((i for i in live if numbers(i) >= words(i) and _filled(rows[i]) >= fill), start),
+            None,
+            [],
+            measured,
+        )
     units = []
     for i in (i for i in above if i > header):
         if _is_units(rows[i]) or (words(i) > 1 and not numbers(i) and not is_comment(rows[i][0])):
@@ -142,20 +147,26 @@ def _names_sizes(row: list[str], below: list[list[str]]) -> bool:
 def _best_heading(rows: list[list[str]], named: list[int], fill: int, width: int) -> int | None:
     """The fullest row of names; of equals, the one nearest the data that reads most like a heading."""
 
+    def may_head(row: list[str]) -> bool:
+        # HOBO's first heading is "#", and its rows may end early.
+        return (
+            not is_comment(row[0])
+            or len(row) == width
+            or (row[0] == "#" and len(row) > width > 1 and "" not in row)
+        )
+
     def merit(i: int) -> tuple[float, ...]:
         row = rows[i]
         under_names = i - 1 in named and _filled(rows[i - 1]) >= _filled(row)
         return (
             not (_is_units(row) and under_names),
-            not is_comment(row[0]) or (len(row) == width and not row[0].startswith("# ")),
+            not row[0].startswith("# "),
             not (row[0].endswith(":") or ": " in row[0]),
             min(_filled(row), fill),
             sum(not any(each) for each in rows[:i]),
-            len(row) == width or not is_comment(row[0]),
             _familiar(row),
             i if is_comment(row[0]) else -i,
         )
 
     wide = [i for i in named if _filled(rows[i]) >= fill / 2 and (len(rows[i]) > 1 or width <= 2)]
-    wide = [i for i in wide if not is_comment(rows[i][0]) or len(rows[i]) == width]
-    return max(wide, key=merit, default=None)
+    return max((i for i in wide if may_head(rows[i])), key=merit, default=None)

@@ -18,7 +18,7 @@ from ...core.errors import InputError, listing, unknown, warn
 # Ten years of six-minute readings take 80 MB in NDBC's layout and 120 MB in that of NERRS.
 MAX_BYTES = 500_000_000
 
-_PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",

@@ -72,7 +72,10 @@ def _find_separator(sample: list[str]) -> str:
             agreeing = 0
         return sum(digits), headed, agreeing
 
-    best = max(["\t", ";", "|", ",", "", " "], key=merit)
+    best = max("\t;|,", key=merit)
+    _, headed, agreeing = merit(best)
+    if not (headed and agreeing == len(sample)):
+        best = max([best, "", " "], key=merit)
     # "Width, mm" above 12,5 and 13,0 is one column.
     heading = re.fullmatch(r"[^,]+, ([^,]+)", sample[0]) if sample else None
     if (
@@ -148,7 +151,7 @@ def _aligned_splitter(lines: list[str]) -> _Splitter:
     ]
     table = [*lines[top : top + 1], *body]
     ways: list[_Splitter] = [_words, lambda line: _words(line, _WORD_OR_MOMENT), _at_wide_gaps]
-    if not body:
+    if not body or _words(table[0])[1:4] == ["MM", "DD", "hh"]:  # NDBC's headings stray from their columns
         return _words
     for split in [*ways, _at_gutters(table)]:
         if len({len(split(line)) for line in table}) == 1 and len(split(table[0])) > 1:

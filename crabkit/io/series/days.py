@@ -10,7 +10,7 @@ from ...core.columns import find_name
 from ...core.errors import InputError, listing
 from ...core.typing import Floats
 from ..parsing.cells import is_blank, marks, to_numbers
-from ..parsing.grid import Grid
+from ..parsing.grid import Grid, counted
 from .dates import ORDERS, day_number, days_from_numbers, readings, settle_order, without_clock
 from .headings import is_temperature, words
 
@@ -54,7 +54,7 @@ def find_days(grid: Grid, beside: str, date: str | None, order: str | None) -> D
             for row in bad[:5]
         ]
         raise InputError(
-            f"{grid.name} has {bad.size:,} temperature(s) without a valid date in {listing(map(repr, days.columns))}: "
+            f"{grid.name} has {counted(bad.size, 'reading')} without a valid date in {listing(map(repr, days.columns))}: "
             f"{listing(shown)}. Give every reading its date{', or check date_order=' if order else ''}."
         )
     return days

@@ -159,6 +159,8 @@ def _has_numbers(texts: list[str]) -> bool:
 
 
 def _sign_of_air(grid: Grid, kinds: dict[str, str | None]) -> str:
+    if "temperature_2m" in grid.columns:
+        return "weather services give that name to the air 2 m above the ground"
     if "air" in [kind for name, kind in kinds.items() if "dew" not in words(name)]:
         return ""
     headings = [words(name) for name in grid.columns]
@@ -200,7 +202,7 @@ def _none_found(grid: Grid, numeric: list[str], kinds: dict[str, str | None]) ->
     if _long_form_has_temperature(grid):
         numeric = [name for name in numeric if re.search("value|result", words(name))] or numeric
     return InputError(
-        f"{grid.name} has no column whose heading says water temperature."
+        f"{grid.name} has no water temperature, going by its headings."
         + (f" {listing(map(repr, air))}: that is air." if air else "")
         + (
             f" If one of {listing(map(repr, numeric), 30)} holds it, name it with column=."

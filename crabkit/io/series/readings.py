@@ -8,7 +8,7 @@ from ...core.errors import InputError, listing
 from ...core.temperature import COLDEST, HOTTEST
 from ...core.typing import Bools, Floats
 from ..parsing.cells import is_blank, marks, to_numbers
-from ..parsing.grid import Grid
+from ..parsing.grid import Grid, counted
 from .headings import is_coops_reply, is_temperature, unit_column, unit_in, words
 
 UNIT_NAMES = {"C": "°C", "F": "°F", "K": "K"}
@@ -51,7 +51,9 @@ def read_values(grid: Grid, name: str, decimal: str | None) -> Floats:
         coded &= np.abs(numbers - 99.5) > 0.5  # 99 °F is a real, hot day
     if coded.any():
         codes = listing(f"{code:g}" for code in np.unique(numbers[coded]))
-        grid.notes.append(f"{codes} was taken to mean missing, in {coded[column.codes].sum():,} rows.")
+        grid.notes.append(
+            f"{codes} was taken to mean missing, in {counted(coded[column.codes].sum(), 'row')}."
+        )
     values = np.where(coded, np.nan, numbers)[column.codes]
     for flag in _flag_columns(grid, name):
         values[_rejected(grid, flag, ~np.isnan(values))] = np.nan
@@ -102,15 +104,17 @@ def _rejected(grid: Grid, flag: str, has_value: Bools) -> Bools:
     column = grid.columns[flag]
     verdicts = {text: _verdict(flag, text, column.texts[:20]) for text in column.texts}
     outcomes = {
-        "suspect": "are marked as suspect, and were kept",
-        "unknown": "have a flag whose meaning is not known, and were kept",
-        "rejected": "are flagged as bad, and were left out",
+        "suspect": "Kept {} marked as suspect",
+        "unknown": "Kept {} with a flag whose meaning is not known",
+        "rejected": "Left out {} flagged as bad",
     }
     for verdict, outcome in outcomes.items():
         rows = column.where({text for text in verdicts if verdicts[text] == verdict}) & has_value
         if rows.any():
             seen = listing((repr(column.texts[code]) for code in np.unique(column.codes[rows])), 4)
-            grid.doubts.append(f"{rows.sum():,} reading(s) {outcome} ({seen} in column {flag!r}).")
+            grid.doubts.append(
+                f"{outcome.format(counted(rows.sum(), 'reading'))} ({seen} in column {flag!r})."
+            )
     return rows
 
 
