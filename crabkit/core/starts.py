@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .checks import check_array, check_number, check_widths
+from .checks import check_array, check_count, check_number, check_widths
 from .columns import number_column
 from .errors import InputError, warn
 from .sizes import Sizes
@@ -19,10 +19,11 @@ MOST_WIDTHS = 2000  # more distinct measurements than this are pooled
 _SMALLEST = 1e-3  # of the typical width: no model can grow a crab from a width of zero
 
 
-def normal_sizes(mean: float, sd: float) -> Sizes:
+def normal_sizes(mean: float, sd: float, *, classes: int = CLASSES) -> Sizes:
     """Normally distributed starting widths, with this mean and standard deviation in mm.
 
     The tail below zero is left out, which raises the mean a little when `sd` is large beside `mean`.
+    The distribution is held as this many narrow `classes` of width; fewer are quicker and coarser.
 
     >>> normal_sizes(mean=50, sd=10)
     <normal_sizes(mean=50, sd=10): mean 50 mm, SD 10 mm>
@@ -30,9 +31,9 @@ def normal_sizes(mean: float, sd: float) -> Sizes:
     mean, sd = _check_moments(mean, sd)
     if sd == 0:
         return _measured(mean)
-    edges = np.linspace(max(mean - TAIL * sd, _SMALLEST * mean), mean + TAIL * sd, CLASSES + 1)
+    edges = np.linspace(max(mean - TAIL * sd, _SMALLEST * mean), mean + TAIL * sd, _count_edges(classes))
     below = _normal_cdf((edges - mean) / sd)
-    sizes = _between(edges, np.diff(below), f"normal_sizes(mean={mean:g}, sd={sd:g})")
+    sizes = _between(edges, np.diff(below), _call("normal_sizes", mean, sd, classes))
     if below[0] > 0.05:
         warn(
             f"A normal distribution with mean {mean:g} and SD {sd:g} mm has {below[0]:.0%} of its crabs "
@@ -42,8 +43,10 @@ def normal_sizes(mean: float, sd: float) -> Sizes:
     return sizes
 
 
-def lognormal_sizes(mean: float, sd: float) -> Sizes:
+def lognormal_sizes(mean: float, sd: float, *, classes: int = CLASSES) -> Sizes:
     """Right-skewed starting widths. `mean` and `sd` are those of the widths in mm, not of their logarithms.
+
+    `classes` is as in `normal_sizes`.
 
     >>> round(lognormal_sizes(mean=27, sd=12).mean, 1)
     27.0
@@ -52,9 +55,9 @@ def lognormal_sizes(mean: float, sd: float) -> Sizes:
     if sd == 0:
         return _measured(mean)
     sigma = math.sqrt(math.log1p((sd / mean) ** 2))
-    z = np.linspace(-TAIL, TAIL, CLASSES + 1)
+    z = np.linspace(-TAIL, TAIL, _count_edges(classes))
     edges = mean * np.exp(sigma * z - sigma**2 / 2)
-    return _between(edges, np.diff(_normal_cdf(z)), f"lognormal_sizes(mean={mean:g}, sd={sd:g})")
+    return _between(edges, np.diff(_normal_cdf(z)), _call("lognormal_sizes", mean, sd, classes))
 
 
 def histogram_sizes(edges: Any, counts: Any) -> Sizes:
@@ -97,6 +100,14 @@ def _check_moments(mean: float, sd: float) -> tuple[float, float]:
         check_number("mean", mean, above=0, unit="mm", hint="Give the mean carapace width."),
         check_number("sd", sd, at_least=0, unit="mm", hint="Give 0 for crabs that are all one width."),
     )
+
+
+def _count_edges(classes: int) -> int:
+    return check_count("classes", classes, at_least=20, hint="Fewer would change the distribution's SD.") + 1
+
+
+def _call(name: str, mean: float, sd: float, classes: int) -> str:
+    return f"{name}(mean={mean:g}, sd={sd:g}{'' if classes == CLASSES else f', classes={classes}'})"
 
 
 def _normal_cdf(z: Floats) -> Floats:

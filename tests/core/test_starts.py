@@ -25,6 +25,11 @@ def test_distributions_match_scipy(start, truth):
     assert_allclose(cohort.abundance.cumsum(), truth.cdf(cohort.size_upper), atol=1e-4)
 
 
+def test_fewer_classes_add_the_variance_of_grouping():
+    step = 12 * 10 / 60
+    assert ck.normal_sizes(70, 10, classes=60).sd ** 2 == pytest.approx(100 + step**2 / 6)
+
+
 def test_measured_widths_are_kept_exactly():
     widths = [12.3, 12.3, 40.0, 77.77]
     cohort = day_0(pd.Series(widths))
