@@ -21,10 +21,10 @@ def named(values: xr.DataArray, name: str, units: str, long_name: str) -> xr.Dat
 
 def is_individuals(cohort: xr.Dataset) -> bool:
     """Whether this came from `simulate_individuals`. Anything but a result of a run is refused."""
-    if "abundance" not in cohort and "width" not in cohort:
+    if "abundance" not in cohort and not ("width" in cohort and "crab" in cohort.dims):
         raise InputError(
-            f"This Dataset holds {listing(cohort.data_vars) or 'nothing'}, but .crab needs `abundance` or "
-            "`width`. Use it on the result of ck.simulate or ck.simulate_individuals."
+            f"This Dataset holds {listing(cohort.data_vars) or 'nothing'}, but this needs `abundance`, or "
+            "`width` along `crab`. Use it on the result of ck.simulate or ck.simulate_individuals."
         )
     return "abundance" not in cohort
 
