@@ -115,7 +115,7 @@ def date_of(cohort: xr.Dataset, day: xr.DataArray) -> xr.DataArray:
             "This cohort has no dates, because its temperatures had none. Ask for the day in place of the "
             "date, or simulate with dated temperatures."
         )
-    first = cohort["date"].isel(time=0, drop=True).drop_vars("date")
+    first = cohort["date"].isel(time=0).drop_vars(["time", "date"])
     date = first + ((day - cohort["time"].to_numpy()[0]) * 86_400).astype("timedelta64[s]")
     return date.rename("date").drop_attrs(deep=False)
 

@@ -39,6 +39,7 @@ def test_the_day_and_date_that_a_width_is_reached():
         assert cohort.crab.day_reaching(127).item() == 7
         assert cohort.crab.day_reaching(127, fraction=1).item() == 27
         assert cohort.sel(time=slice(3, None)).crab.date_reaching(127) == np.datetime64("2002-05-08")
+        assert cohort.isel(scenario=0).crab.date_reaching(127) == np.datetime64("2002-05-08")
         assert cohort.crab.day_reaching(300).isnull()
         assert cohort.crab.date_reaching(300).isnull()
 
