@@ -128,7 +128,7 @@ class _BrokenLine(LeastSquares):
         self, search: JoinSearch, count: int, weights: Floats | None, labels: tuple[str, str]
     ) -> None:
         self.search, self.count, (self.x_label, self.y_label) = search, count, labels
-        rise, span = np.ptp(search.y), search.span
+        rise, span = float(np.ptp(search.y)), float(search.span)
         suffixes = [""] if count == 1 else [f"_{i + 1}" for i in range(count)]
         change = Unknown(scale=rise / span, meaning="what the slope gains at the join")
         join = Unknown(

@@ -14,7 +14,9 @@ def mark_joins(ax: Axes, joins: Floats, limits: Sequence[Sequence[float]], level
     handles = list(legend.legend_handles) if legend else []
     for number, (join, span) in enumerate(zip(joins, limits, strict=True)):
         ax.axvline(join, color=VERMILION, linestyle=":", linewidth=1)
-        style = {"color": VERMILION, "linewidth": 3, "label": f"join, with its {level:.0%} interval"}
-        (bar,) = ax.plot(span, [0.025 * (number + 1)] * 2, transform=ax.get_xaxis_transform(), **style)
+        label, foot = f"join, with its {level:.0%} interval", [0.025 * (number + 1)] * 2
+        (bar,) = ax.plot(
+            span, foot, transform=ax.get_xaxis_transform(), color=VERMILION, linewidth=3, label=label
+        )
         if number == 0:
             ax.legend(handles=[*handles, bar], frameon=False)
