@@ -1,6 +1,7 @@
 """The ration, p, that explains how an animal grew or how much it ate."""
 
-from collections.abc import Callable
+import functools
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,13 +16,15 @@ from ..core.typing import Floats
 from ..core.water import Water
 from ..models.bioenergetics import Bioenergetics
 from ..models.energy_checks import check_weight, warn_if_small, warn_of_conditions, warn_of_starving
-from ..models.energy_run import RATION_SCAN, Run
+from ..models.energy_run import Run
 from .least_squares import LeastSquares
 from .problem import Unknown
 from .result import Fit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+RATION_SCAN = np.linspace(0, 5, 251)  # every p that a model may have, in small steps
 
 
 def fit_ration(
@@ -80,10 +83,14 @@ def fit_ration(
             f"fit_ration got {listing(given) or 'nothing to match'}, but it needs exactly one of "
             f"{listing(targets)}."
         )
+    if isinstance(temperature, Mapping):
+        raise InputError("temperature is a dict, but a ration is fitted to one series. Fit each on its own.")
     water, start = as_water(temperature, days), check_weight(start_weight, "start_weight")
     notes: list[str] = []
     if data is not None:
         times, observed, notes = _weighings(data, day, weight, water)
+        if model.shell_loss and len(times) > 1:
+            notes.append("With shell_loss, weight jumps at each molt, so the standard error is only rough.")
     elif final_weight is not None:
         times, observed = np.array([water.days]), np.array([check_weight(final_weight, "final_weight")])
     else:
@@ -137,40 +144,42 @@ class _Ration(LeastSquares):
     def model(self, theta: Floats) -> Bioenergetics:
         return self.base.replace(p=theta[0])
 
+    def steps(self, theta: Floats) -> Floats:
+        usual = super().steps(theta)
+        if not self.base.shell_loss:
+            return usual
+        # Each shed shell puts a tooth in weight against p. Wide steps take the slope across the teeth.
+        return np.where(usual > 0, 0.1 * self.room(theta), 0.0)
+
     def match(self) -> float:
         """The least p that gives the one observation."""
         from scipy.optimize import brentq
 
-        target, day = self.observed[0], self.x["day"]
-
-        def excess(p: float) -> float:
-            return self.predict([p], day)[0] - target
-
-        fasting = excess(0.0)
-        if abs(fasting) <= 1e-12 * target:
+        target = self.observed[0]
+        reach = functools.cache(lambda p: self.predict([p], self.x["day"])[0])
+        if abs(reach(0.0) - target) <= 1e-12 * target:
             return 0.0
-        low, high = (0.0, 1.0) if fasting < 0 < excess(1.0) else self._bracket(excess)
-        return brentq(excess, low, high, xtol=1e-13)
+        # Cube roots of weight rise with p in nearly a straight line, which halves the search.
+        return brentq(lambda p: np.cbrt(reach(p)) - np.cbrt(target), *self._bracket(reach), xtol=1e-13)
 
-    def _bracket(self, excess: Callable[[float], float]) -> tuple[float, float]:
+    def _bracket(self, reach: Callable[[float], float]) -> tuple[float, float]:
         """Rations on either side of the target. Too large a meal can be wasted, so 5 may not be the best."""
         from scipy.optimize import minimize_scalar
 
         target, day = self.observed[0], self.x["day"]
-        for low, high in [(1.0, 2.0), (2.0, 5.0)]:
-            if excess(low) <= 0 <= excess(high):
-                return low, high
-        reached = self.predict([RATION_SCAN[:, None]], day)[:, 0]
-        best = RATION_SCAN[reached.argmax()]
+        for high in (1.0, 2.0, 5.0):
+            if reach(0.0) < target <= reach(high):
+                return 0.0, high
+        best = RATION_SCAN[self.predict([RATION_SCAN[:, None]], day).argmax()]
         nearby = np.clip(best + np.array([-1, 1]) * RATION_SCAN[1], 0, 5)
-        best = max(best, minimize_scalar(lambda p: -excess(p), bounds=nearby).x, key=excess)
-        if reached[0] < target <= excess(best) + target:
+        best = max(best, minimize_scalar(lambda p: -reach(p), bounds=nearby).x, key=reach)
+        if reach(0.0) < target <= reach(best):
             return 0.0, best
-        what = "eats" if self.food else "reaches"
         raise InputError(
-            f"No ration gives {target:g} g by day {day[0]:g}. From {self.start:g} g it {what} between "
-            f"{reached[0]:.6g} g (fasting) and {excess(best) + target:.6g} g (p = {best:.3g}). Check the "
-            "weights and their unit, the temperatures and the energy of the prey."
+            f"No ration gives {target:g} g by day {day[0]:g}. From {self.start:g} g the animal "
+            f"{'eats' if self.food else 'reaches'} between {reach(0.0):.6g} g (fasting) and "
+            f"{reach(best):.6g} g (p = {best:.3g}). Check the weights and their unit, the temperatures and "
+            "the energy of the prey."
         )
 
     def search(self) -> float:

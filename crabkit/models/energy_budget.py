@@ -3,6 +3,7 @@
 import itertools
 import json
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -74,12 +75,14 @@ def budget(
     >>> rations.weight.sel(time=30).round(1).to_series().to_dict()
     {0.2: 9.6, 0.5: 17.6}
     """
+    given = self.p if p is None else _named("p", p)
+    feeds = options("ration", given, partial(declarations(self)["p"].check, "p"))
+    if not isinstance(given, Mapping):
+        self = self.replace(p=feeds[0].value)  # so that the result records the ration that it ran with
     arguments: list[Any] = [
         options("start", _named("weight", weight), check_weight),
         waters(temperature, days),
-        options(
-            "ration", self.p if p is None else _named("p", p), lambda x: declarations(self)["p"].check("p", x)
-        ),
+        feeds,
     ]
     runs = list(itertools.product(*arguments))
     names, labels = zip(*(name_and_labels(chosen, type(self).__name__) for chosen in runs), strict=True)
@@ -98,9 +101,7 @@ def budget(
         self,
         states | {name: with_last_time(values) for name, values in daily.items()},
         run_coords(names, labels, each_water),
-        {}
-        if p is None
-        else {"rations": json.dumps({str(each.name or ""): each.value for each in arguments[2]})},
+        {"rations": json.dumps({str(each.labels.get("ration", "")): each.value for each in feeds})},
     )
     return result if labels[0] else result.isel(scenario=0, drop=True)
 

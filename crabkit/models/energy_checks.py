@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.checks import check_array, check_number
 from ..core.errors import InputError, warn
-from ..core.temperature import _check_celsius, spans
+from ..core.temperature import check_celsius, spans
 from ..core.typing import Bools, Floats
 from ..core.water import Water
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def celsius(temperature: Any) -> Floats:
     """Temperatures as an array."""
     values = check_array("temperature", temperature)
-    _check_celsius(values, getattr(temperature, "attrs", {}).get("units"))
+    check_celsius(values, getattr(temperature, "attrs", {}).get("units"))
     return values
 
 

@@ -24,7 +24,7 @@ FLOWS = {
     "shell": "energy lost with shed shells",
     "growth": "energy stored",
 }
-RATION_SCAN = np.linspace(0, 5, 251)  # every p that a model may have, in small steps
+FEW = 8  # up to this many animals are quicker one by one, on plain floats, than together in arrays
 
 
 def meal_flows(model: "Bioenergetics", weight: Any, temperature: Any) -> dict[str, Floats]:
@@ -70,6 +70,33 @@ def daily_meals(model: "Bioenergetics", waters: Sequence[Water]) -> Meal:
     return Meal(*(np.stack(part, axis=-1) for part in zip(*each, strict=True)))
 
 
+def follow(
+    model: "Bioenergetics", weight: Any, kept: Any, burnt: Any, temperature: Floats
+) -> tuple[Floats, ...]:
+    """Weight (g) and stored energy (J) at each time, and the energy shed on each day.
+
+    `kept` and `burnt` are what a 1 g animal keeps of its meal, and respires, on each day. `weight` is a plain
+    float for one animal, or an array for many. From the day that one starves, its values mean nothing.
+    """
+    days, alone = len(temperature), isinstance(weight, float)
+    weights, energies, shells = (np.zeros((rows, *np.shape(weight))) for rows in (days + 1, days + 1, days))
+    by_size, weight_with, shell_loss = model._by_size(temperature), model._weight_with, model.shell_loss
+    energy, first, molted = model._energy_in(weight), weight, 0.0
+    weights[0], energies[0] = weight, energy
+    for day in range(days):
+        eating, breathing = by_size(day, weight)
+        energy = energy + kept[day] * eating - burnt[day] * breathing
+        if alone and not energy > 0:
+            break
+        if shell_loss:
+            due = np.fmax(np.floor(molts_between(model, first, weight_with(energy, weight))), molted)
+            left = energy * (1 - shell_loss) ** (due - molted)
+            shells[day], energy, molted = energy - left, left, due
+        weight = weight_with(energy, weight)
+        weights[day + 1], energies[day + 1] = weight, energy
+    return weights, energies, shells
+
+
 class Run:
     """Animals followed day by day. Arrays are (day or time, run).
 
@@ -84,38 +111,26 @@ class Run:
         # Temperature and diet are known beforehand, so a 1 g animal's flows are found for all days at once.
         self.per_gram = meal_flows(model._feeding(p, self.meal), 1.0, self.temperature)
         self.kept, self.burnt = left_over(self.per_gram), model.respiration(1.0, self.temperature)
+        start = np.broadcast_to(start, count)
+        kept, burnt, temperature = (
+            np.broadcast_to(each, (len(each), count)) for each in (self.kept, self.burnt, self.temperature)
+        )
         with np.errstate(all="ignore"):
-            self.weight, self.energy, self.shell = self._follow(np.broadcast_to(start, count))
+            if count > FEW:
+                paths = follow(model, start, self.kept, self.burnt, self.temperature)
+            else:
+                each = [
+                    follow(
+                        model, float(start[i]), kept[:, i].tolist(), burnt[:, i].tolist(), temperature[:, i]
+                    )
+                    for i in range(count)
+                ]
+                paths = tuple(np.stack(part, axis=1) for part in zip(*each, strict=True))
+        self.weight, self.energy, self.shell = paths
         self.alive: Bools = self.weight > 0
         if not self.alive.all():
             self.alive = np.logical_and.accumulate(self.alive, axis=0)
             self.weight[~self.alive] = self.energy[~self.alive] = self.shell[~self.alive[1:]] = 0.0
-
-    def _follow(self, start: Floats) -> tuple[Floats, Floats, Floats]:
-        """Weight (g) and stored energy (J) at each time, and the energy shed on each day."""
-        model, days, alone = self.model, len(self.temperature), len(start) == 1
-        weights, energies, shells = (np.zeros((rows, len(start))) for rows in (days + 1, days + 1, days))
-        weight: Any = start
-        kept, burnt, temperature = self.kept, self.burnt, self.temperature
-        if alone:
-            # On plain floats the same loop is ten times faster than on arrays of one.
-            weight, kept, burnt = float(start[0]), kept[:, 0].tolist(), burnt[:, 0].tolist()
-            temperature, weights, energies = temperature[:, 0], weights[:, 0], energies[:, 0]
-        by_size, weight_with, shell_loss = model._by_size(temperature), model._weight_with, model.shell_loss
-        energy, molted = model._energy_in(weight), 0.0
-        weights[0], energies[0], first = weight, energy, weight
-        for day in range(days):
-            eating, breathing = by_size(day, weight)
-            energy = energy + kept[day] * eating - burnt[day] * breathing
-            if alone and not energy > 0:
-                break
-            if shell_loss:
-                due = np.fmax(np.floor(molts_between(model, first, weight_with(energy, weight))), molted)
-                left = energy * (1 - shell_loss) ** (due - molted)
-                shells[day], energy, molted = energy - left, left, due
-            weight = weight_with(energy, weight)
-            weights[day + 1], energies[day + 1] = weight, energy
-        return weights.reshape(days + 1, -1), energies.reshape(days + 1, -1), shells
 
     @property
     def last_day(self) -> Bools:

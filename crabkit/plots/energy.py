@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..core.errors import InputError
+from ..core.typing import Floats
 from .style import (
     BLACK,
     BLUE,
@@ -50,6 +51,12 @@ def draw_meal(ax: Axes, x: Any, flows: xr.Dataset) -> None:
     ax.plot(x, eaten, color=BLACK, label="consumption")
 
 
+def so_far(daily: xr.DataArray) -> Floats:
+    """The total of a daily amount before each time."""
+    values = daily.to_numpy()
+    return values.cumsum(axis=0) - values
+
+
 def meal_plot(scope: xr.Dataset, ax: Any = None) -> Figure:
     """The budget of one weight against temperature."""
     figure, (ax,) = panels(1, ax, size=(7.5, 3.7))
@@ -57,7 +64,7 @@ def meal_plot(scope: xr.Dataset, ax: Any = None) -> Figure:
     ax.set(
         xlabel=TEMPERATURE_LABEL,
         ylabel="Energy (J a day)",
-        title=f"Where the meal of {scope['weight'].item():g} g goes",
+        title=f"Where the meal goes, at a body weight of {scope['weight'].item():g} g",
     )
     ax.margins(x=0)
     ax.set_ylim(bottom=0)
@@ -100,7 +107,7 @@ def _through_time(result: xr.Dataset, ax: Any) -> Figure:
     result = result if "scenario" in result.dims else result.expand_dims("scenario")
     result, count = result.transpose("time", ..., "scenario"), result.sizes["scenario"]
     time, days = result["time"].to_numpy(), result.isel(time=slice(-1))
-    eaten = result["food"].cumsum("time") - result["food"]
+    eaten = result["food"].copy(data=so_far(result["food"]))
     if "crabs" in result:
         curves = {
             "Crabs alive (millions)": result["crabs"] / 1e6,

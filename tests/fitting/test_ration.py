@@ -92,6 +92,14 @@ def test_shed_shells_raise_the_ration():
     assert shedding.budget(WATER, weight=2).weight[-1] == pytest.approx(30)
 
 
+def test_a_jump_at_a_molt_does_not_pass_for_precision():
+    given = {"start_weight": 2, "data": {"day": [30, 70, 120], "weight": [6, 11, 24]}}
+    plain = ck.fit_ration(CRAB, WATER, **given)
+    shedding = ck.fit_ration(CRAB.replace(shell_loss=0.1), WATER, **given)
+    assert shedding.stderr["p"] / shedding.sigma == pytest.approx(plain.stderr["p"] / plain.sigma, rel=0.6)
+    assert "only rough" in shedding.warnings[0]
+
+
 def test_no_food_is_a_ration_of_zero():
     assert ck.fit_ration(CRAB, 15, days=10, start_weight=10, total_food=0).model.p == 0
 

@@ -69,7 +69,9 @@ def test_energy_balances_on_every_day(temperature, weight, p, shell_loss, act):
     crab = ck.Bioenergetics(p=p, shell_loss=shell_loss, act=act)
     with collect_warnings():
         alone = crab.budget(temperature, weight=weight)
-        among_others = crab.budget(temperature, weight=[weight, 1000]).isel(scenario=0, drop=True)
+        among_others = crab.budget(temperature, weight=[weight, *range(1000, 1010)]).isel(
+            scenario=0, drop=True
+        )
     xr.testing.assert_allclose(alone, among_others, rtol=1e-7, atol=1e-9 * weight)
     stored = 2416 * alone.weight.values
     net = (alone.consumption - sum(alone[name] for name in LOSSES)).values

@@ -81,5 +81,5 @@ def test_a_salmon_on_a_changing_diet(reference, scenarios):
     )
     file = reference / "files" / "fb4_parameters_official.csv"
     salmon = ck.WisconsinModel.from_fb4(file, "Chinook salmon (adult)", p=0.95, diet=diet)
-    budget = salmon.budget(given.temperature, weight=[4100, 500] if scenarios else 4100)
+    budget = salmon.budget(given.temperature, weight=[4100, *range(500, 510)] if scenarios else 4100)
     assert_same_days(budget.sel(scenario=4100) if scenarios else budget, expected)

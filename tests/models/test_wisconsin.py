@@ -82,7 +82,7 @@ def test_energy_balances_when_its_density_depends_on_weight(temperature, weight,
     model = FISH.replace(p=p, egeq=3, exeq=3, **SWIMMER, **ELLIOTT, **body)
     with collect_warnings():
         budget = model.budget(temperature, weight=weight)
-        among_others = model.budget(temperature, weight=[weight, 1]).isel(scenario=0, drop=True)
+        among_others = model.budget(temperature, weight=[weight, *range(1, 11)]).isel(scenario=0, drop=True)
     xr.testing.assert_allclose(budget, among_others)
     w, stored = budget.weight.values, budget.stored_energy.values
     density = 2700 * w**0.15 if body["prededeq"] == 3 else np.where(w < 50, 4000 + 20 * w, body["alpha2"])

@@ -1,0 +1,77 @@
+"""Where a crab's meal goes at each temperature, and how it grows in a tank at one of them."""
+
+from collections.abc import Mapping
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...models.bioenergetics import Bioenergetics
+from ...plots.energy import TEMPERATURE_LABEL, draw_meal
+from ...plots.style import BLACK, GREEN
+from ..controls import Control, Slider
+from ..parts import model_code, parameter_controls
+from ..picture import PINNED, headroom
+from ..script import Run, Values
+from ..topic import Topic
+
+DAYS = 100
+
+
+class Budget(Topic):
+    title = "Energy budget"
+
+    def controls(self) -> dict[str, Control]:
+        return {
+            "temperature": Slider("Tank temperature", 24.0, 1, 38, 0.5, unit="°C"),
+            "weight": Slider("Starting weight", 10.0, 10**-0.8, 10**2.4, unit="g", log=True),
+            **parameter_controls(Bioenergetics(), ["p", "prey_energy", "act", "fa", "cto", "shell_loss"]),
+        }
+
+    def presets(self) -> Mapping[str, Values]:
+        return {
+            "The paper's budget: 1 g at 31 °C": {"weight": 1, "temperature": 31, "p": 1},
+            "A large crab in a heat wave": {"weight": 150, "temperature": 31},
+            "Winter": {"weight": 1, "temperature": 5, "p": 0.5},
+            "Fasting": {"p": 0},
+            "Paying for shed shells": {"p": 0.6, "shell_loss": 0.1},
+        }
+
+    def code(self, values: Values) -> str:
+        return f"""
+            crab = {model_code(Bioenergetics(), values)}
+            scope = crab.scope_for_growth(weight={values["weight"]:g})
+            result = crab.budget({values["temperature"]:g}, weight={values["weight"]:g}, days={DAYS})
+        """
+
+    def axes(self, figure: Figure) -> list[Axes]:
+        meal, tank = figure.subplots(1, 2, width_ratios=[3, 2])
+        meal.set(xlabel=TEMPERATURE_LABEL, ylabel="Energy on the first day (J)", xlim=(1, 39))
+        tank.set(xlabel="Days in the tank", ylabel="Weight (g)", xlim=(0, DAYS))
+        return [meal, tank]
+
+    def draw(self, run: Run, axes: list[Axes]) -> None:
+        meal, tank = axes
+        scope, weight = run.scope, run.result["weight"].to_numpy()
+        draw_meal(meal, scope["temperature"].to_numpy(), scope)
+        meal.axvline(run.values["temperature"], color=BLACK, linestyle=":")
+        eaten = scope["consumption"].to_numpy()
+        meal.set_ylim(0, headroom(max(eaten.max(), (eaten - scope["growth"].to_numpy()).max())))
+        tank.plot(weight, color=GREEN, linewidth=2)
+        tank.set_ylim(0, headroom(1.05 * weight.max()))
+
+    def draw_pinned(self, run: Run, axes: list[Axes]) -> None:
+        axes[0].plot(run.scope["temperature"], run.scope["consumption"], **PINNED)
+        axes[1].plot(run.result["weight"].to_numpy(), **PINNED)
+
+    def readout(self, run: Run) -> str:
+        eaten, gained = (run.result[name].to_numpy()[0] for name in ("consumption", "growth"))
+        first = f"At {run.values['temperature']:g} °C the crab eats {eaten:,.0f} J on the first day and"
+        first += (
+            f" stores {gained / eaten:.0%} of it" if gained > 0 else f" draws {-gained:,.0f} J from its body"
+        )
+        final = f"{first}; after {DAYS} days it weighs {run.result['weight'].to_numpy()[-1]:.1f} g."
+        if not eaten:
+            return final
+        growth, temperature = run.scope["growth"].to_numpy(), run.scope["temperature"].to_numpy()
+        best = temperature[growth.argmax()]
+        return f"{final} It would eat most at {run.crab.cto:g} °C, and do best at {best:g} °C."
