@@ -87,12 +87,16 @@ def _check_same_data(fits: Mapping[Any, Fit]) -> None:
     first = next(iter(fits), None)
     for name, fit in fits.items():
         one, other = fits[first]._problem, fit._problem
-        inputs = [key for key in list(one.x)[:1] if key in other.x and len(one.x[key]) == len(one.observed)]
-        columns = [[np.ravel(p.observed), *(p.x[key] for key in inputs)] for p in (one, other)]
+        inputs = [
+            key
+            for key in list(one.x)[:1]
+            if all(len(p.x.get(key, ())) == p.observed.size for p in (one, other))
+        ]
+        ours, theirs = (np.array([p.observed.ravel(), *(p.x[key] for key in inputs)]) for p in (one, other))
         if one.n != other.n:
             difference = f"{one.n:,} and {other.n:,} observations"
-        elif len({len(each) for part in columns for each in part}) > 1 or not np.allclose(
-            *(np.array(part)[:, np.lexsort(part)] for part in columns), rtol=1e-12, atol=0, equal_nan=True
+        elif ours.shape != theirs.shape or not np.allclose(
+            ours[:, np.lexsort(ours)], theirs[:, np.lexsort(theirs)], rtol=1e-12, atol=0, equal_nan=True
         ):
             difference = "as many observations, but other values"
         else:
@@ -148,7 +152,7 @@ class Comparison(pd.DataFrame):
         widest = max((band for *_, band in bands), key=lambda band: band.shape[1])
         return widest.assign(fitted=mean, lower=mean - np.sqrt(squares), upper=mean + np.sqrt(squares))
 
-    def plot(self, ax: Any = None) -> "Figure":  # type: ignore[override]
+    def plot(self, ax: Any = None) -> "Figure":
         """The curves over the data, if they have one input; otherwise the Akaike weights as bars."""
         from ..plots.fits import comparison_plot, weight_plot
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.errors import listing
 from ..core.typing import Bools, Floats
-from ..models.curve_starts import SIZE_UNITS
+from ..models.curve_starts import AGE_UNITS, SIZE_UNITS
 
 if TYPE_CHECKING:
     from .curve_problem import CurveProblem
@@ -35,7 +35,8 @@ def doubts(problem: "CurveProblem", theta: Floats, stderr: Floats, loose: Bools)
 
     sentences = []
     if withheld.any():
-        withheld = withheld | vague
+        vanished = (size < scale / 100) & np.array([each.unit not in AGE_UNITS for each in unknowns])
+        withheld = withheld | vague | (is_size & far) | (vanished & (stderr > size / 2))
         cause = _cause(problem, withheld, (withheld & beyond).any())
         sentences.append(
             f"These data cannot determine {listing(names[withheld])}, so no estimate is given. {cause}"
@@ -50,12 +51,28 @@ def doubts(problem: "CurveProblem", theta: Floats, stderr: Floats, loose: Bools)
         "extrapolation, not a size that these animals were seen to approach."
         for name, value in zip(names[beyond & ~withheld], theta[beyond & ~withheld], strict=True)
     ]
+    if "birthday" in problem.curve._constants and "c" in np.array(problem.kinds)[~withheld]:
+        sentences += _seasons(problem, theta, stderr)
     if not problem.converged and not withheld.any():
         sentences.append(
             "The search was still creeping along a ridge of almost equally good values when it stopped. "
             "Trust the curve within the data, but not its single parameters; fix one, or use a simpler curve."
         )
     return withheld, sentences
+
+
+def _seasons(problem: "CurveProblem", theta: Floats, stderr: Floats) -> list[str]:
+    if np.ptp(problem.x["age"]) < 1:
+        return [
+            "The ages span less than a year, so the seasons cannot be told from the slowing that comes with "
+            "age, and the standard errors are too small. Follow the animals longer, or fix c and ts."
+        ]
+    if any(theta[slot] < 3 * stderr[slot] for slot in problem.slots["c"]):
+        return [
+            "The seasonal swing, c, is hardly larger than chance would make it, so its timing, ts, is less "
+            "sure than its standard error says. Compare this fit with one that has no seasons."
+        ]
+    return []
 
 
 def _cause(problem: "CurveProblem", withheld: Bools, no_asymptote: bool) -> str:

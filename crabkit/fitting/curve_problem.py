@@ -8,13 +8,15 @@ import numpy as np
 
 from ..core.declared import declarations
 from ..core.errors import InputError, collect_warnings, unknown
-from ..core.typing import Bools, Floats
+from ..core.typing import Bools, Floats, Ints
 from ..models.curve import Curve
-from ..models.curve_starts import Sample, scatter_defaults
+from ..models.curve_starts import AGE_UNITS, Sample, scatter_defaults
 from .curve_doubts import doubts
 from .least_squares import LeastSquares
 from .marquardt import marquardt
 from .problem import Unknown
+
+MOST_RANKED = 1000  # rows on which hundreds of candidate starts are tried; all rows then refine the best
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Request:
     groups: Sequence[Hashable] = ()
     shared: tuple[str, ...] = ()
 
-    def only(self, rows: Bools | slice) -> Self:
+    def only(self, rows: Bools | Ints | slice) -> Self:
         """The request for one curve through some of the rows."""
         x = {name: values[rows] for name, values in self.x.items() if name != "group"}
         weights = None if self.weights is None else self.weights[rows]
@@ -61,7 +63,7 @@ class CurveProblem(LeastSquares):
             self.slots[name] = list(range(len(unknowns), len(unknowns) + len(names)))
             unknowns |= dict.fromkeys(names, Unknown.declared(declared[name], scale))
             self.kinds += [name] * len(names)
-        self.unknowns, self.converged = unknowns, True
+        self.unknowns, self.converged, self.ran_away = unknowns, True, False
         self.is_ours = type(self.curve).__module__.startswith("crabkit.")
         self.broadcasts = self._broadcasts()
 
@@ -103,7 +105,7 @@ class CurveProblem(LeastSquares):
             return np.full(len(next(iter(x.values()))), np.nan)
         return self.observe(curve, x)
 
-    def predict(self, theta: Any, group: Floats | None = None, **x: Floats) -> Floats:  # type: ignore[override]
+    def predict(self, theta: Any, group: Floats | None = None, **x: Floats) -> Floats:
         if group is None:
             return self._one_curve(self.values(theta), x)
         sizes = np.empty((*np.shape(theta[0])[:-1], len(group)))
@@ -142,15 +144,21 @@ class CurveProblem(LeastSquares):
 
         return model_color(self.curve)
 
+    def steps(self, theta: Floats) -> Floats:
+        """A user's K that has sunk towards 0 has no declared bound, and a usual step would cross it."""
+        steps = super().steps(theta)
+        if self.is_ours:
+            return steps
+        signed = np.array([each.unit in AGE_UNITS for each in self.unknowns.values()]) | (theta == 0)
+        return np.where(signed, steps, np.minimum(steps, 1e-4 * np.abs(theta)))
+
     def diagnose(self, theta: Floats, stderr: Floats, loose: Bools) -> tuple[Bools, list[str]]:
         return doubts(self, theta, stderr, loose)
 
     @np.errstate(all="ignore")
-    def search(self, also: Floats | None = None) -> Floats:
-        """The best values anywhere. `also` is one more start."""
+    def search(self) -> Floats:
+        """The best values anywhere."""
         starts = self._group_starts() if self.groups else self._starts()
-        if also is not None:
-            starts = np.vstack([starts, also])
         if len(starts) > 1:
             found = self.solve(starts, iterations=40)
             starts = found.theta[[found.rss.argmin()]]
@@ -167,8 +175,24 @@ class CurveProblem(LeastSquares):
                     theta[self.slots[name][group % len(self.slots[name])]] = value
         return theta
 
+    def maximize(self, start: Floats, held: int | None = None) -> Floats:
+        """Far out on a ridge a local search gets lost, so a profile from there searches afresh."""
+        if held is None or not self.ran_away or self.groups or len(start) == 1:
+            return super().maximize(start, held)
+        name = self.kinds[held]
+        others = tuple(kind for kind in self.kinds if kind != name)
+        try:
+            request = replace(self.request, curve=self.curve.replace(**{name: start[held]}), free=others)
+            fresh = np.insert(type(self)(request).search(), held, start[held])
+        except InputError:
+            return start
+        return super().maximize(np.array([start, fresh]), held)
+
     def _starts(self) -> Floats:
         """The most promising of the curve's candidates, a row each."""
+        if len(self.cell_means) > MOST_RANKED:
+            some = np.random.default_rng(0).choice(len(self.observed), MOST_RANKED, replace=False)
+            return type(self)(self.request.only(some))._starts()
         candidates = self.curve._starts(self.sample)
         rows = self._ranked(candidates)
         # With only a rate to search, the grid has found the valley. Otherwise there may be several.

@@ -57,7 +57,7 @@ def fit_curve(
     >>> import crabkit as ck
     >>> crabs = {"age": [0.5, 1, 1.5, 2, 3, 4], "width": [68, 112, 145, 162, 186, 194]}
     >>> ck.fit_curve(ck.VonBertalanffy, crabs).params.round(2).to_dict()
-    {'l_inf': 201.84, 'k': 0.83, 't0': 0.01}
+    {'l_inf': 201.91, 'k': 0.83, 't0': 0.01}
     """
     curve, fixed = read_curve(model, fixed)
     columns = {"age": age, "size": size, "weights": weights}
@@ -90,7 +90,7 @@ class _AtAge(CurveProblem):
         ages, means, weights = self.cells["age"], self.cell_means, self.cell_weights
         if len(ages) > SKETCH_POINTS:
             part = np.arange(len(ages)) * SKETCH_POINTS // len(ages)
-            total = np.bincount(part, weights)
+            total = np.bincount(part, weights).astype(float)
             ages, means = (np.bincount(part, weights * each) / total for each in (ages, means))
             weights = total
         sizes = self.from_scale(means)
@@ -105,6 +105,7 @@ class CurveFit(Fit):
 
     def __init__(self, problem: CurveProblem, warnings: Iterable[str]) -> None:
         super().__init__(problem, problem.search(), warnings)
+        problem.ran_away = bool(self._withheld.any())
 
     def test_groups(self) -> pd.DataFrame:
         """Likelihood-ratio tests of whether the groups differ (Kimura 1980).

@@ -49,9 +49,9 @@ def fit_increments(
     >>> tags = {"before": [40, 60, 90, 120], "after": [95, 139, 128, 165], "elapsed": [0.5, 1, 0.5, 1]}
     >>> fit = ck.fit_increments(ck.VonBertalanffy, tags)
     >>> fit.params.round(2).to_dict()
-    {'l_inf': 199.98, 'k': 0.84}
+    {'l_inf': 198.44, 'k': 0.85}
     >>> print(round(fit.predict(before=100, elapsed=1)))
-    157
+    156
     """
     curve, fixed = read_curve(model, fixed)
     columns = {"before": before, "elapsed": elapsed, "size": after, "weights": weights}
@@ -60,9 +60,7 @@ def fit_increments(
     refuse_rows(rows, "before", before, first <= 0, "a size must be positive")
     refuse_rows(rows, "elapsed", elapsed, years < 0, "a recapture cannot come before its release")
     if len(rows) > 1 and not years.any():
-        raise InputError(
-            f"Column {elapsed!r} is 0 in every row, but growth takes time. Give the years at liberty."
-        )
+        raise InputError(f"Column {elapsed!r} is always 0, but growth takes time. Give it in years.")
     origin = {name: getattr(curve, name) for name in curve._origin}
     if isinstance(curve, Schnute) and len(rows) > 1:
         start, span = fixed.get("t1", 0.0), float(f"{_walk(first, last, years).span:.2g}")
@@ -70,8 +68,8 @@ def fit_increments(
     request = make_request(curve, origin | fixed, rows, columns, shared=shared, error=error)
     if np.median(years) > 20:
         notes.append(
-            f"Half of the elapsed times are above {np.median(years):g}, which looks like days. The fit is right "
-            "in that unit, but simulate takes rates as per year. If they are days, divide them by 365.25."
+            f"Half of the elapsed times are above {np.median(years):g}, which looks like days. The fit is "
+            "right in that unit, but simulate takes rates as per year. If so, divide them by 365.25."
         )
     return CurveFit(_Increments(request), notes)
 
@@ -116,7 +114,6 @@ class _Increments(CurveProblem):
             series.append(
                 Series(self.series_label(code) if self.groups else "", before[rows], gain[rows], grid, *lines)
             )
+        span = f"{years * 365.25:.0f} days" if years < 0.5 else f"{years:.3g} years"
         about = f"{level:.0%} {band} band" if band else ""
-        return fit_plot(
-            series, self.x_label, f"Gain, adjusted to {years:.2g} years", self.title, about, self.color(), ax
-        )
+        return fit_plot(series, self.x_label, f"Gain in {span}", self.title, about, self.color(), ax)

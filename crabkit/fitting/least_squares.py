@@ -64,11 +64,11 @@ class LeastSquares(Problem):
         # Rows with the same inputs matter only through their mean, so 300 fish of ten ages are ten cells.
         first, self.cell = _distinct_rows(list(x.values()))
         self.cells = {name: values[first] for name, values in x.items()}
-        self.cell_weights = np.bincount(self.cell, self.weights)
+        self.cell_weights = np.bincount(self.cell, self.weights).astype(float)
         self.cell_means = np.bincount(self.cell, self.weights * self.target) / self.cell_weights
         pure = self.weights @ (self.target - self.cell_means[self.cell]) ** 2
         # The last term keeps the likelihood of a perfect fit finite.
-        self.floor = within + pure + 1e-26 * (self.cell_weights @ self.cell_means**2) + 1e-300
+        self.floor = float(within + pure + 1e-26 * (self.cell_weights @ self.cell_means**2) + 1e-300)
 
     @property
     def df(self) -> float:
@@ -136,8 +136,7 @@ class LeastSquares(Problem):
     def resampled(self, theta: Floats, count: int, rng: np.random.Generator) -> Floats:
         """`count` bootstrap samples of the observations, a row each, on the scale of the errors.
 
-        Residuals stay with their own rows and get random signs (the wild bootstrap). So ages stay as they
-        were sampled, and old crabs may scatter more than young ones.
+        Each is the fit plus residuals drawn with replacement, so the ages stay as they were sampled.
         """
         fitted = self.at_cells(theta[None])[0, self.cell]
         if self.counts is not None:
@@ -147,8 +146,8 @@ class LeastSquares(Problem):
         variance = ((self.covariance(theta).matrix @ slopes) * slopes).sum(axis=0)
         # A fit is drawn towards each point, so residuals are smaller than errors, by their leverage.
         leverage = np.minimum(variance[self.cell] * self.weights / self.scatter(theta) ** 2, 0.99)
-        errors = (self.target - fitted) / np.sqrt(1 - leverage)
-        return fitted + errors * (2 * rng.integers(2, size=(count, len(fitted)), dtype=np.int8) - 1)
+        errors = self.residuals(theta) / np.sqrt(1 - leverage)
+        return fitted + rng.choice(errors - errors.mean(), (count, len(fitted))) / np.sqrt(self.weights)
 
     def replicates(self, theta: Floats, count: int, rng: np.random.Generator) -> Floats:
         order = np.argsort(self.cell, kind="stable")
@@ -159,7 +158,9 @@ class LeastSquares(Problem):
             samples = self.resampled(theta, min(size, count - done), rng) * self.weights
             means = np.add.reduceat(samples[:, order], edges, axis=1) / self.cell_weights
             starts = np.tile(theta, (len(means), 1))
-            found = marquardt(self.at_cells, means, self.cell_weights, starts, unknowns, floor=self.floor)
+            found = marquardt(
+                self.at_cells, means, self.cell_weights, starts, unknowns, floor=self.floor, iterations=100
+            )
             rows.append(np.where(np.isfinite(found.rss)[:, None], found.theta, np.nan))
         return np.concatenate(rows)
 

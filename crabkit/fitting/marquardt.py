@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.typing import Bools, Floats
+from ..core.typing import Bools, Floats, Ints
 from .problem import Unknown
 
 NUDGE = 3e-8  # for forward differences: about the square root of the machine's precision
@@ -55,14 +55,14 @@ def marquardt(
     starts: Floats,
     unknowns: Sequence[Unknown],
     *,
-    held: int | None = None,
+    held: int | Ints | None = None,
     floor: float = 0.0,
     iterations: int = 300,
 ) -> Solution:
     """Minimise floor + Σ weights · (y − predict(θ))² from each row of `starts`.
 
     `predict` maps rows of parameters to rows of predictions. `y` and `weights` are one row, or a row for
-    each start. The parameter at position `held` keeps its starting value.
+    each start. The parameters at the positions `held` keep their starting values.
     """
     space = _Coordinates(unknowns)
     count, k = starts.shape

@@ -4,13 +4,34 @@ import math
 
 import numpy as np
 
-from ..core.typing import Floats
+from ..core.errors import collect_warnings
+from ..core.progress import progress
+from ..core.typing import Bools, Floats
 from .problem import Problem
 
 DOUBLINGS = 24
 
 
-def profile_limit(problem: Problem, best: Floats, index: int, step: float, critical: float) -> float:
+@np.errstate(all="ignore")
+def profile_limits(
+    problem: Problem, best: Floats, stderr: Floats, withheld: Bools, critical: float
+) -> Floats:
+    """The lower and upper limit of each unknown, a row each."""
+    limits = np.column_stack(problem.bounds())
+    with collect_warnings():
+        for i, unknown in enumerate(progress(list(problem.unknowns.values()), "Profile")):
+            step = np.fmin(stderr[i] * critical * 0.6, max(abs(best[i]), unknown.scale) / 2)
+            # On the side to which an estimate ran away, only overflow would stop it.
+            down = best[i] < -10 * unknown.scale or (
+                unknown.open and best[i] - unknown.low < unknown.scale / 100
+            )
+            for side, ran in enumerate([down, best[i] > 10 * unknown.scale]):
+                if not (withheld[i] and ran):
+                    limits[i, side] = _limit(problem, best, i, step if side else -step, critical)
+    return limits
+
+
+def _limit(problem: Problem, best: Floats, index: int, step: float, critical: float) -> float:
     """The nearest value of one unknown, in the direction of `step`, at which the t statistic is `critical`.
 
     If the data never rule a value out, the limit is the parameter's bound, which may be infinite.
@@ -21,6 +42,8 @@ def profile_limit(problem: Problem, best: Floats, index: int, step: float, criti
     bound = unknown.high if step > 0 else unknown.low
     unreachable = unknown.open and step < 0
     accepted = [best]
+    # A runaway estimate has many orders of magnitude to come back before the data object.
+    far_out = -step >= best[index] / 2
 
     def beyond(value: float) -> float:
         nearest = sorted(accepted, key=lambda theta: abs(theta[index] - value))[:2]
@@ -44,6 +67,9 @@ def profile_limit(problem: Problem, best: Floats, index: int, step: float, criti
         trial = inside + step
         if unreachable:
             trial = max(trial, bound + (inside - bound) / 3)
+        if step < 0 and inside > 30 * unknown.scale and math.isinf(unknown.high) and far_out:
+            trial = math.sqrt(inside * unknown.scale)
+            step = -trial / 4
         trial = min(max(trial, unknown.low), unknown.high)
         if beyond(trial) > 0:
             return brentq(beyond, inside, trial, xtol=1e-6 * abs(trial - inside))

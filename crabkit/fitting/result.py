@@ -9,11 +9,10 @@ import pandas as pd
 
 from ..core.checks import check_array, check_count, check_number
 from ..core.errors import InputError, collect_warnings, listing, unknown, warn
-from ..core.progress import progress
 from ..core.typing import Floats
 from .derivatives import jacobian
 from .problem import Problem
-from .profile import profile_limit
+from .profile import profile_limits
 from .report import as_html, as_text, number
 
 if TYPE_CHECKING:
@@ -184,18 +183,10 @@ class Fit:
         if method == "wald" or math.isnan(critical):
             limits = self._theta[:, None] + np.outer(self._stderr, [-critical, critical])
         elif method == "profile":
-            limits = np.array(
-                [self._profile(i, critical) for i in progress(range(len(self._index)), "Profile")]
-            )
+            limits = profile_limits(self._problem, self._theta, self._stderr, self._withheld, critical)
         else:
             limits = self.bootstrap(n, seed=seed).quantile([(1 - level) / 2, (1 + level) / 2]).to_numpy().T
         return pd.DataFrame(limits, self._index, ["lower", "upper"])
-
-    def _profile(self, index: int, critical: float) -> list[float]:
-        size = max(abs(self._theta[index]), self._problem.unknowns[self._index[index]].scale)
-        step = np.fmin(self._stderr[index] * critical * 0.6, size / 2)
-        with collect_warnings(), np.errstate(all="ignore"):
-            return [profile_limit(self._problem, self._theta, index, s, critical) for s in (-step, step)]
 
     def bootstrap(self, n: int = 1000, *, seed: Any = None) -> pd.DataFrame:
         """The estimates from `n` resampled data sets, a row each. The same `seed` gives the same rows."""

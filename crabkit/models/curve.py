@@ -172,12 +172,12 @@ def _forgiving(size_at: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
     return at_any_ages
 
 
-def _one(size_at: Callable[[Any, Any], Any], curve: Any, age: float) -> Any:
+def _one(size_at: Callable[[Any, Any], Any], curve: Any, age: Any) -> Any:
     try:
         return size_at(curve, age)
-    except (ValueError, OverflowError) as error:
-        if "math" not in str(error) and "expected a" not in str(error):
-            raise
+    except InputError:
+        raise
+    except (ValueError, OverflowError):
         return np.nan  # where NumPy gives NaN, the math module raises
 
 

@@ -1,16 +1,16 @@
 """Schnute's curve, of which von Bertalanffy's, Gompertz's and the logistic are special cases."""
 
 from functools import partial
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 
-from ..core.declared import Published
 from ..core.errors import InputError, unknown
 from ..core.parameters import parameter
 from ..core.typing import Floats
 from .curve import Curve
 from .curve_inverse import RisingPart, rising_part
+from .curve_sets import SCHNUTE
 from .curve_starts import Sample, straight_line
 
 # The cases in their usual order, 1 to 5, with what each holds fixed.
@@ -43,6 +43,7 @@ class Schnute(Curve):
     t1: float = parameter(0.2, unit="yr", meaning="a young age of your choice", slider=(0, 0.9))
     t2: float = parameter(2.0, unit="yr", meaning="an old age of your choice", slider=(1, 5))
 
+    @np.errstate(over="ignore", invalid="ignore")
     def size_at(self, age: Any) -> Any:
         a, b = _off_zero(self.a), _off_zero(self.b)
         r = np.expm1(-a * (age - self.t1)) / np.expm1(-a * (self.t2 - self.t1))
@@ -115,40 +116,7 @@ class Schnute(Curve):
     source = "Schnute (1981)."
     _constants = ("t1", "t2")
     _origin = ("y1",)
-    _published: ClassVar = {
-        f"ortega_2016_{crabs}_case{case}": Published(
-            {"y1": y1, "y2": y2, "a": a, "b": b, "t1": 0.041, "t2": t2},
-            "Ortega-Lizárraga et al. (2016), Lat. Am. J. Aquat. Res. 44: 371–379, Table 3.",
-            f"Male Callinectes arcuatus, {crabs}. t2 is not printed: {how}",
-        )
-        for crabs, t2, how, rows in [
-            (
-                "reared",
-                0.452,
-                "it is taken as the 165 days of rearing.",
-                [
-                    (1, 20.19, 82.20, -6.219, 3.534),
-                    (2, 23.91, 80.50, 3.523, 0),
-                    (3, 21.16, 80.31, 0, 1.469),
-                    (4, 29.77, 85.80, 0, 0),
-                    (5, 22.40, 80.68, 0.966, 1),
-                ],
-            ),
-            (
-                "pooled",
-                2.0,
-                "2 years is assumed.",
-                [
-                    (1, 20.74, 112.37, 2.313, 0.928),
-                    (2, 24.56, 110.25, 3.602, 0),
-                    (3, 17.79, 70.69, 0, 2.560),
-                    (4, 51.53, 129.90, 0, 0),
-                    (5, 20.42, 112.56, 2.214, 1),
-                ],
-            ),
-        ]
-        for case, y1, y2, a, b in rows
-    }
+    _published = SCHNUTE
 
 
 def _off_zero(value: Any) -> Any:

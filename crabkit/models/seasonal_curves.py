@@ -1,19 +1,17 @@
 """Von Bertalanffy growth on a clock that runs fast in summer and slow in winter."""
 
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from ..core.declared import Published
 from ..core.errors import InputError
 from ..core.parameters import parameter
 from ..core.typing import Floats
 from ..core.water import DAYS_PER_YEAR, Water
 from .curve import Curve
+from .curve_sets import PITCHER_MACDONALD
 from .curve_starts import Sample, approach
 from .von_bertalanffy import asymptote, rate
-
-THESIS = "Puckett (2006), M.S. thesis, University of Maryland, Table"
 
 
 class _Seasonal(Curve):
@@ -41,7 +39,7 @@ class _Seasonal(Curve):
 
     def _paths(self, widths: Floats, water: Water) -> Floats:
         """The date, not the crab's size, sets the season."""
-        age = (water.dates[0].dayofyear - self.birthday) / DAYS_PER_YEAR + water.years
+        age = (water.dates[0].day_of_year - self.birthday) / DAYS_PER_YEAR + water.years
         exponent = self.k * age + self._swing() * np.sin(2 * np.pi * (age - self.ts))
         gap = np.maximum(self.l_inf - widths, 0.0)
         return widths + gap * -np.expm1(exponent[0] - exponent)[:, None]
@@ -124,25 +122,4 @@ class PitcherMacDonald(_Seasonal):
 
     equation = "L(t) = L∞ · (1 − exp(−(C sin 2π(t − ts) + K (t − t0))))"
     source = "Pitcher & MacDonald (1973), as used by Puckett (2006)."
-    _published: ClassVar = {
-        "puckett_2006_cohort1": Published(
-            {"l_inf": 170.7, "k": 1.9, "t0": -0.03, "c": 0.5, "ts": 0.3, "birthday": 87},
-            f"{THESIS} 2.4.",
-            "Hatched on 28 March, and released into a pond in June.",
-        ),
-        "puckett_2006_cohort2": Published(
-            {"l_inf": 216, "k": 1.0, "t0": 0.3, "c": 0.2, "ts": 0.9, "birthday": 198},
-            f"{THESIS} 2.4.",
-            "Hatched on 17 July, and released into a pond in October.",
-        ),
-        "puckett_2006_cohort3": Published(
-            {"l_inf": 133.3, "k": 4.7, "t0": 0.3, "c": 1.0, "ts": 0, "birthday": 188},
-            f"{THESIS} 2.4.",
-            "Hatched on 6 July. Reared under a year, with C and ts fixed; the thesis warns against it.",
-        ),
-        "puckett_2006_pooled": Published(
-            {"l_inf": 187, "k": 1.5, "t0": 0.2, "c": 0.31, "ts": 1.12, "birthday": 155},
-            f"{THESIS} 3.1.",
-            "All three cohorts. The birthday is inferred: the mean over the crabs of Table 3.2.",
-        ),
-    }
+    _published = PITCHER_MACDONALD

@@ -7,7 +7,7 @@ import numpy as np
 from ..core.parameters import parameter
 from ..core.typing import Floats
 from .curve import Curve
-from .curve_starts import BENDS, Sample, approach
+from .curve_starts import BENDS, Sample, approach, straight_line
 from .von_bertalanffy import asymptote, rate
 
 
@@ -36,7 +36,9 @@ class Gompertz(Curve):
         ages, sizes, weights = sample
         k = BENDS / sample.span
         limit, gap = approach(ages - ages[0], np.log(sizes), weights * sizes**2, k)
-        return {"l_inf": np.exp(limit), "k": k, "ti": ages[0] + np.log(gap) / k}
+        left = np.log(self.l_inf / sizes)
+        own = straight_line(ages, np.log(left), weights * (sizes * left) ** 2)
+        return _with_own(self.l_inf, own, np.exp(limit), k, ages[0] + np.log(gap) / k)
 
     equation = "L(t) = L∞ · exp(−exp(−K (t − ti)))"
     source = "Gompertz (1825)."
@@ -69,8 +71,22 @@ class Logistic(Curve):
         k = BENDS / sample.span
         limit, gap = approach(ages - ages[0], 1 / sizes, weights * sizes**4, k)
         limit = np.maximum(limit, 0.01 / sizes.max())
-        return {"l_inf": 1 / limit, "k": k, "ti": ages[0] + np.log(-gap / limit) / k}
+        left = 1 - sizes / self.l_inf
+        own = straight_line(ages, np.log(self.l_inf * left / sizes), weights * (sizes * left) ** 2)
+        return _with_own(self.l_inf, own, 1 / limit, k, ages[0] + np.log(-gap / limit) / k)
 
     equation = "L(t) = L∞ / (1 + exp(−K (t − ti)))"
     source = "Ricker (1975)."
     _origin = ("ti",)
+
+
+def _with_own(
+    own: float, line: tuple[Floats, Floats], l_inf: Floats, k: Floats, ti: Floats
+) -> dict[str, Floats]:
+    """The grid of starts, and one for the curve's `own` L∞, which may be fixed. `line` is −K (t − ti)."""
+    intercept, slope = line
+    return {
+        "l_inf": np.append(l_inf, own),
+        "k": np.append(k, -slope),
+        "ti": np.append(ti, -intercept / slope),
+    }

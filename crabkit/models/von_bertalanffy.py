@@ -1,18 +1,14 @@
 """The von Bertalanffy growth function."""
 
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from ..core.declared import Published
 from ..core.parameters import parameter
 from ..core.typing import Floats
 from .curve import Curve
+from .curve_sets import VON_BERTALANFFY
 from .curve_starts import BENDS, Sample, approach
-
-TABLE_2_5 = "as listed by Puckett (2006), M.S. thesis, University of Maryland, Table 2.5."
-HELSER = f"Helser & Kahn (1999), {TABLE_2_5}"
-RANGES = "Delaware Bay. The table gives ranges; the larger L∞ is paired here with the smaller K."
 
 
 def asymptote(default: float) -> Any:
@@ -56,23 +52,4 @@ class VonBertalanffy(Curve):
     equation = "L(t) = L∞ · (1 − exp(−K (t − t0)))"
     source = "von Bertalanffy (1938), Human Biology 10: 181–213."
     _origin = ("t0",)
-    _published: ClassVar = {
-        "rothschild_1992": Published(
-            {"l_inf": 178, "k": 0.51, "t0": 0},
-            f"Rothschild et al. (1992), {TABLE_2_5}",
-            "Chesapeake Bay, laboratory and field.",
-        ),
-        "rugolo_1998": Published(
-            {"l_inf": 262.5, "k": 0.59, "t0": 0.01},
-            f"Rugolo et al. (1998), {TABLE_2_5}",
-            "Chesapeake Bay, field.",
-        ),
-        "helser_kahn_1999_low_k": Published({"l_inf": 234.7, "k": 0.62, "t0": -0.2}, HELSER, RANGES),
-        "helser_kahn_1999_high_k": Published({"l_inf": 200.6, "k": 0.75, "t0": -0.2}, HELSER, RANGES),
-        "ju_2001_lab": Published(
-            {"l_inf": 180.9, "k": 0.49, "t0": 0.08}, f"Ju et al. (2001), {TABLE_2_5}", "Laboratory."
-        ),
-        "miller_2005": Published(
-            {"l_inf": 202.9, "k": 0.82, "t0": 0}, f"Miller et al. (2005), {TABLE_2_5}", "Meta-analysis."
-        ),
-    }
+    _published = VON_BERTALANFFY

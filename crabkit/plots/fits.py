@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from ..core.typing import Floats
-from .style import BLUE, GREY, PALETTE, distinct_colors, panels, plain
+from .curves import AGE_LABEL
+from .style import BLUE, GREY, PALETTE, WIDTH_LABEL, distinct_colors, panels, plain
 
 MARKERS = "os^Dv<>P"
 
@@ -36,6 +38,14 @@ def dots(count: int) -> dict[str, Any]:
     }
 
 
+def _label(ax: Axes, x_label: str, y_label: str) -> None:
+    """A column with one of the kit's own names is in the kit's unit, unless its ages can only be days."""
+    known = {"width": WIDTH_LABEL, "before": "Width before (mm)"}
+    if ax.dataLim.x1 <= 100:
+        known["age"] = AGE_LABEL
+    ax.set(xlabel=known.get(x_label, plain(x_label)), ylabel=known.get(y_label, plain(y_label)))
+
+
 def fit_plot(
     series: Sequence[Series], x_label: str, y_label: str, title: str, band: str, color: str | None, ax: Any
 ) -> Figure:
@@ -52,7 +62,7 @@ def fit_plot(
         handles.append(Patch(color=(color or BLUE) if alone else GREY, alpha=0.2, linewidth=0, label=band))
     if handles:
         ax.legend(handles=handles, frameon=False)
-    ax.set(xlabel=plain(x_label), ylabel=plain(y_label))
+    _label(ax, x_label, y_label)
     ax.set_title(plain(title), loc="left", fontsize="medium")
     return figure
 
@@ -68,7 +78,7 @@ def residual_plot(x: Floats, residuals: Floats, x_label: str, y_label: str, ax: 
         means = [np.bincount(part, values) / np.bincount(part) for values in (x, residuals)]
         ax.plot(*means, "o-", color=BLUE, markersize=4, label="local mean")
         ax.legend(frameon=False)
-    ax.set(xlabel=plain(x_label), ylabel=y_label)
+    _label(ax, x_label, y_label)
     return figure
 
 
@@ -88,7 +98,7 @@ def comparison_plot(
     for (label, line), color, dash in zip(lines.items(), distinct_colors(models), dashes, strict=False):
         ax.plot(grid, line, dash, color=color, linewidth=2.5 if dash == "-" else 1.5, label=plain(label))
     ax.legend(title="Akaike weight", frameon=False)
-    ax.set(xlabel=plain(labels[0]), ylabel=plain(labels[1]))
+    _label(ax, *labels)
     return figure
 
 
