@@ -1,0 +1,86 @@
+"""Checks for lesson 04: von Bertalanffy and the seasons."""
+
+import numpy as np
+
+from ... import datasets
+from ...fitting.curves import fit_curve
+from ...models.seasonal_curves import PitcherMacDonald
+from ...models.von_bertalanffy import VonBertalanffy
+from ..exercise import Exercise
+
+
+def exercise_1() -> Exercise:
+    size = VonBertalanffy.published("rugolo_1998").size_at
+    return Exercise(
+        answer=size(2) - size(1),
+        meaning=f"Far less than the {size(1):.0f} mm of its first year: less of the gap is left.",
+        hint="Take the width at one age from the width at the other. `size_at` wants ages in years.",
+        slips={
+            "That is its width at two years. Take away the width that it had at one.": size(2),
+            "The curve takes ages in years, not months.": size(24) - size(12),
+            "That is the first year's gain. The curve slows down, so the second differs.": size(1),
+        },
+    )
+
+
+def exercise_2() -> Exercise:
+    return Exercise(
+        answer=lambda width, l_inf, k, t0: VonBertalanffy(l_inf=l_inf, k=k, t0=t0).age_at(width),
+        probe=lambda age: [age(127, 234.7, 0.62, -0.2), age(60, 180.9, 0.49, 0.08)],
+        meaning="Near L∞ the logarithm runs away: among large crabs, a few mm can mean years. "
+        "That is why width is a poor guide to the age of an old crab.",
+        hint="Divide by L∞ and get the exponential alone on one side. Then take the logarithm of both sides.",
+        slips={
+            "That is the time since t0. Add t0 to get the age.": lambda w, top, k, t0: (
+                -np.log(1 - w / top) / k
+            ),
+            "t0 has the wrong sign: t − t0 is what you solved for.": lambda w, top, k, t0: (
+                -t0 - np.log(1 - w / top) / k
+            ),
+            "The logarithm of a fraction is negative, so it needs a minus sign.": lambda w, top, k, t0: (
+                t0 + np.log(1 - w / top) / k
+            ),
+            "Use the natural logarithm, `np.log`, to undo e.": lambda w, top, k, t0: (
+                t0 - np.log10(1 - w / top) / k
+            ),
+        },
+    )
+
+
+def exercise_3() -> Exercise:
+    pond = datasets.load("synthetic_pond_widths").query("cohort == 2")
+    young = pond[pond["age"] < 1.3]
+    k, other, whole = (
+        fit_curve(VonBertalanffy, crabs, fixed={"l_inf": l_inf}).params["k"]
+        for crabs, l_inf in [(young, 262.5), (young, 178), (pond, 262.5)]
+    )
+    return Exercise(
+        answer=k,
+        tolerance=0.008,
+        meaning=f"Now there is an answer, but it is only as good as the asymptote that you borrowed. With "
+        f"Rothschild's 178 mm, the same crabs give K = {other:.2f}.",
+        hint='Add `fixed={"l_inf": 262.5}` to the last fit, and take `.params["k"]` of the result.',
+        slips={
+            "That is K for all the pond's crabs. Fit only `young`.": whole,
+            "That is Rugolo's own K. Borrow only the asymptote, and fit K.": VonBertalanffy.published(
+                "rugolo_1998"
+            ).k,
+        },
+    )
+
+
+def exercise_4() -> Exercise:
+    curve = PitcherMacDonald.published("puckett_2006_cohort2")
+    return Exercise(
+        answer=curve.k / (2 * np.pi),
+        meaning=f"The published C is {curve.c:g}, above that limit. All of Puckett's curves shrink.",
+        hint="The cosine is never below −1. Put that in, set the rate to zero, and solve for C.",
+        slips={
+            "That is the limit for Somers's C. This one is multiplied by 2π in the rate.": curve.k,
+            "Divide K by 2π; do not multiply.": curve.k * 2 * np.pi,
+            "Python read `k / 2 * np.pi` as (k / 2) × π. Put brackets around `2 * np.pi`.": curve.k
+            / 2
+            * np.pi,
+            "That is the published C, which does shrink the crab.": curve.c,
+        },
+    )
