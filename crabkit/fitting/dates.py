@@ -37,8 +37,8 @@ def day_column(data: pd.DataFrame, name: Hashable) -> tuple[pd.Series, bool]:
     }
     if len(possible) != 1:
         raise InputError(
-            f"The dates in column {column.name!r} ({listing(map(repr, texts), 3)}) do not settle which part is "
-            "the day and which the month. Write them like 2002-07-15, or convert them with "
+            f"The dates in column {column.name!r} ({listing(map(repr, texts), 3)}) do not settle which part "
+            "is the day and which the month. Write them like 2002-07-15, or convert them with "
             "pd.to_datetime(..., format='%d/%m/%Y')."
         )
     days = np.full(len(column), np.nan)

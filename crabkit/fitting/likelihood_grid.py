@@ -45,7 +45,7 @@ def summit(loglik: GridLikelihood, grid: Floats, weights: Floats, limits: ArrayL
     from scipy.optimize import minimize
 
     start = grid[weights.argmax()]
-    inward = np.where(start > np.mean(limits, axis=1), -1, 1)
+    inward = np.where(start > np.asarray(limits).mean(axis=1), -1, 1)
     simplex = np.vstack([start, start + np.diag(inward * np.ptp(grid, axis=0) / 10)])
     found = minimize(
         lambda point: -loglik(*point[:, None]).item(),

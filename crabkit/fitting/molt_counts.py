@@ -12,6 +12,7 @@ from ..core.errors import InputError
 from ..core.typing import Floats, Ints
 
 LEAST_SD = 12**-0.5  # mm; what rounding to whole millimetres adds. It keeps a cloud from collapsing.
+CLEAR = 4.0  # a lead in BIC that leaves little doubt
 FEWEST = 3  # crabs in the one-molt cloud: with fewer, an outlier could halve everyone's increment
 
 
@@ -57,11 +58,26 @@ class Clouds(NamedTuple):
         """The number of parameters beside the rule's: shares and SDs."""
         return len(self.counts) + int(self.counts[0] == 0)
 
-    @property
-    def bic(self) -> float:
+    def bic(self, before: Floats, after: Floats) -> float:
         """BIC on the crabs that molted. A cloud of one or two costs double, as any outlier could make one."""
         sizes = np.sum(self.molts == self.counts[self.counts > 0, None], axis=1)
-        return (self.others + np.sum(sizes < FEWEST)) * np.log(sizes.sum()) - 2 * self.loglik
+        loglik, once = self.loglik, self.molts == 1
+        if len(sizes) == 1:
+            loglik += _skew_bonus(before[once], after[once] - before[once], self.sd)
+        price = np.log(max(sizes.sum(), 100))  # in a small sample, BIC's own price lets chance gaps through
+        return (self.others + np.sum(sizes < FEWEST)) * price - 2 * loglik
+
+
+def _skew_bonus(before: Floats, gain: Floats, sd: float) -> float:
+    """How much better one cloud fits if it may be skewed, and fan out with width, as single molts often do.
+
+    Without this, its long tail would pass for a second cloud. The cube root of a gamma is nearly normal.
+    """
+    if gain.min() <= 0:
+        return 0.0
+    root, design = np.cbrt(gain / before), np.vander(1 / before, 2)
+    spread = np.std(root - design @ np.linalg.lstsq(design, root)[0])
+    return max(0.0, np.log(sd / np.maximum(spread * 3 * gain / root, LEAST_SD)).sum())
 
 
 @np.errstate(all="ignore")  # a poor start may run off; its likelihood is then not finite, and it is dropped
@@ -100,7 +116,7 @@ def climb(
 
 
 def find_clouds(before: Floats, after: Floats, degree: int, max_molts: int) -> list[Clouds]:
-    """Mixtures of one to `max_molts` clouds, with and without one of no molt: the best by BIC first.
+    """The best mixture by BIC of up to `max_molts` clouds, and maybe one of no molt; then its close rivals.
 
     The lowest cloud of crabs that grew is taken to have molted once.
     """
@@ -115,10 +131,11 @@ def find_clouds(before: Floats, after: Floats, degree: int, max_molts: int) -> l
     found = [each for each in found if _is_sound(each, before)]
     if not found:
         raise InputError(
-            f"No cloud of molted crabs stands out: the gains run from {gain.min():g} to {gain.max():g} mm, and "
-            f"fewer than {FEWEST} are clearly above their scatter. If you know the counts, give molts=."
+            f"No cloud of molted crabs stands out: the gains run from {gain.min():g} to {gain.max():g} mm, "
+            f"and fewer than {FEWEST} are clearly above their scatter. If you know the counts, give molts=."
         )
-    return sorted(found, key=lambda each: each.bic)
+    found.sort(key=lambda each: each.bic(before, after))
+    return [each for each in found if each.bic(before, after) < found[0].bic(before, after) + CLEAR]
 
 
 def _starts(before: Floats, gain: Floats, counts: Ints, degree: int) -> list[Clouds]:

@@ -91,18 +91,18 @@ def fit_molt_curve(intermolts: Intermolts, timing: str, t_min: float | None) -> 
 
 
 def weigh_with(intermolts: Intermolts, line: BackCalculation) -> list[Weighed]:
-    """Two views of a threshold curve whose t_min was back-calculated. Its limits must span both.
+    """Two views of a curve whose t_min was back-calculated. Its limits must span both.
 
-    The first gives each t_min the weight that the line gives it. But a wrong t_min flattens the curve, so that
-    view alone puts the slope too low. The second follows the curve's own likelihood.
+    The first gives each t_min the weight that the line gives it. But a wrong t_min flattens the curve, so
+    that view alone puts the slope too low. The second follows the curve's own likelihood.
     """
     nodes = line.quantiles((np.arange(NODES) + 0.5) / NODES)
     grids, logs = zip(
         *(weigh(_Likelihood(intermolts, "threshold", t), LIMITS, 15) for t in nodes), strict=True
     )
     slices = np.vstack([np.insert(grid, 0, node, axis=1) for node, grid in zip(nodes, grids, strict=True)])
-    allowed = line.quantiles([1e-4, 1 - 1e-4])
-    points, weights = weigh(_joint(intermolts, "threshold"), [allowed, *LIMITS], 25)
+    low, high = line.quantiles([1e-4, 1 - 1e-4])
+    points, weights = weigh(_joint(intermolts, "threshold"), [(low, high), *LIMITS], 25)
     return [
         Weighed(_parameters(intermolts, slices), softmax(logs, axis=1).ravel() / NODES),
         Weighed(_parameters(intermolts, points), softmax(weights)),

@@ -7,7 +7,7 @@ All crabs are fitted at once, by least squares on the width at recapture, with o
 """
 
 import copy
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -27,7 +27,6 @@ from .result import Fit
 from .tag_returns import MIN_GAIN, SOFT_DAYS, read_returns, rows, too_fast
 
 MOST_MOLTS = 30
-CLEAR = 4.0  # a lead in BIC that leaves little doubt
 SURE = 0.9  # a count less probable than this is doubtful
 _UNKNOWNS = {
     "a": Unknown(unit="mm", meaning="intercept"),
@@ -60,7 +59,7 @@ def fit_molts(
         The columns of width in mm, at release and at recapture.
     molts
         The column of molt counts, or one count for all. With None, each crab's chance of having molted 0 to
-        `max_molts` times is inferred together with the rule. Data that form one cloud are taken as single molts.
+        `max_molts` times is inferred together with the rule. One cloud alone is taken as single molts.
     degree
         1 for a straight line, 2 for a quadratic.
     days, released, recaptured
@@ -118,8 +117,9 @@ def fit_molts(
 def _check_counts(crabs: pd.DataFrame, *, known: bool) -> None:
     if (odd := (crabs.molts % 1 != 0) | ~crabs.molts.between(0, MOST_MOLTS)).any():
         raise InputError(
-            f"The molt count is {listing(f'{each:g}' for each in crabs.molts[odd])} in {rows(crabs, odd)}, but "
-            f"it must be a whole number from 0 to {MOST_MOLTS}. Correct it, or leave out molts= to infer it."
+            f"The molt count is {listing(f'{each:g}' for each in crabs.molts[odd])} in {rows(crabs, odd)}, "
+            f"but it must be a whole number from 0 to {MOST_MOLTS}. Correct it, or leave out molts= to "
+            "infer it."
         )
     if known and (shrank := (crabs.molts > 0) & (crabs.after < crabs.before)).any():
         raise InputError(
@@ -131,8 +131,9 @@ def _check_counts(crabs: pd.DataFrame, *, known: bool) -> None:
 def _check_enough(before: pd.Series, degree: int) -> None:
     if len(before) < degree + 2 or before.nunique() <= degree:
         raise InputError(
-            f"There are {len(before)} crabs that may have molted, of {before.nunique()} different widths, but a "
-            f"rule of degree {degree} needs at least {degree + 2}, of {degree + 1} widths. Add more crabs."
+            f"There are {len(before)} crabs that may have molted, of {before.nunique()} different widths, "
+            f"but a rule of degree {degree} needs at least {degree + 2}, of {degree + 1} widths. Add more "
+            "crabs."
         )
 
 
@@ -140,16 +141,17 @@ def _doubts(crabs: pd.DataFrame, clouds: Clouds, rivals: list[Clouds]) -> list[s
     doubts = []
     for rival in rivals:
         differ = np.sum(rival.molts != clouds.molts)
-        if rival.bic < clouds.bic + CLEAR and differ > 0.1 * (crabs.molts > 0).sum():
+        if differ > 0.1 * (crabs.molts > 0).sum():
             doubts.append(
-                f"Counts of up to {rival.molts.max()} fit almost as well, and differ for {differ:,} crabs. Look "
-                "at .plot() and the times at liberty, and give molts= or max_molts= if you can."
+                f"Another reading of the clouds fits almost as well, and recounts {differ:,} crabs. "
+                "Look at .plot() and the times at liberty, and give molts= or max_molts= if you can."
             )
             break
     unsure = clouds.chances.max(axis=0) < SURE
     if unsure.sum() > 0.2 * (crabs.molts > 0).sum():
         doubts.append(
-            f"The clouds overlap: {unsure.sum():,} counts are less than {SURE:.0%} sure. See .crabs and .plot()."
+            f"The clouds overlap: {unsure.sum():,} counts are less than {SURE:.0%} sure. See .crabs and "
+            ".plot()."
         )
     miss = crabs.after.to_numpy() - compose(clouds.theta, crabs.before.to_numpy(), clouds.molts)
     if (stray := (clouds.molts > 0) & (np.abs(miss) > 4 * clouds.sd)).any():
@@ -163,14 +165,14 @@ def _doubts(crabs: pd.DataFrame, clouds: Clouds, rivals: list[Clouds]) -> list[s
 class _KnownCounts(LeastSquares):
     broadcasts = True
     x_label, y_label = "Width before (mm)", "Width after (mm)"
-    defaults = {"molts": 1}  # noqa: RUF012
+    defaults: Mapping[str, Any] = {"molts": 1}
 
     def __init__(self, crabs: pd.DataFrame, degree: int) -> None:
         title = f"Width after one molt = a + b·X{' + c·X²' * (degree == 2)}"
         x = {name: crabs[name].to_numpy(float) for name in ("before", "molts")}
         super().__init__(title, dict(list(_UNKNOWNS.items())[: degree + 1]), x, crabs.after.to_numpy())
 
-    def predict(self, theta: Any, before: Floats, molts: Floats) -> Floats:  # type: ignore[override]
+    def predict(self, theta: Any, before: Floats, molts: Floats) -> Floats:
         if np.any((molts % 1 != 0) | (molts < 0) | (molts > MOST_MOLTS)):
             raise InputError(f"molts must be whole numbers from 0 to {MOST_MOLTS}, as in molts=2.")
         return compose(theta, before, molts)
@@ -181,7 +183,7 @@ class _KnownCounts(LeastSquares):
         return np.array([gain, 1.0, 0.0][: len(self.unknowns)])
 
     def model(self, theta: Floats) -> AnnualMolt:
-        """The residual of a crab that molted twice holds the scatter of two molts; a model needs that of one."""
+        """A double molter's residual holds the scatter of two molts, but a model needs that of one."""
         a, b, c = (*theta, 0.0)[:3]
         before, molts = self.x.values()
         piled_up = np.zeros(len(before))

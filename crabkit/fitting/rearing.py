@@ -1,4 +1,4 @@
-"""A molt process from rearing records (Brylawski & Miller 2006): growth per molt, t_min and the molt curve."""
+"""A molt process from rearing records (Brylawski & Miller 2006): growth, t_min and the molt curve."""
 
 from collections.abc import Hashable, Mapping
 from typing import Any, Literal
@@ -130,8 +130,10 @@ class RearingFit(Fit):
         return pd.DataFrame(self._problem.limits(level), self._index, ["lower", "upper"])
 
     def _band(self, x: Mapping[str, Floats], kind: str | None, level: float) -> tuple[Floats, Floats, Floats]:
-        fitted, *none = super()._band(x, kind, level)
-        return (fitted, *(none if kind is None else self._problem.curve_limits(x["degree_days"], level)))  # type: ignore[return-value]
+        fitted, lower, upper = super()._band(x, kind, level)
+        if kind is not None:
+            lower, upper = self._problem.curve_limits(x["degree_days"], level)
+        return fitted, lower, upper
 
     def _doubts(self) -> list[str]:
         problem, done, doubts = self._problem, self.intermolts[self.intermolts.finished], []
@@ -139,16 +141,17 @@ class RearingFit(Fit):
             doubts.append(f"Only {len(done)} intermolts were seen from molt to molt, so the timing is rough.")
         if len(done) == len(self.intermolts):
             doubts.append(
-                "Every crab's record ends at a molt. Add a row for the last day on which each was seen alive: "
-                "without the unfinished intermolts, slow crabs are missed and growth comes out too fast."
+                "Every crab's record ends at a molt. Add a row for the last day on which each was seen "
+                "alive: without the unfinished intermolts, slow crabs are missed and growth comes out too "
+                "fast."
             )
         if (
             "t_min" in self._index
             and self.confint().lower["t_min"] < problem.intermolts.t_min_limits[0] + 0.5
         ):
             doubts.append(
-                "These records set no lower limit on t_min: intermolts are not clearly shorter in warmer water. "
-                "Add colder tanks, or give t_min=."
+                "These records set no lower limit on t_min: intermolts are not clearly shorter in warmer "
+                "water. Add colder tanks, or give t_min=."
             )
         if (brief := done.degree_days < done.degree_days.median() / 5).any():
             doubts.append(
@@ -161,8 +164,8 @@ class RearingFit(Fit):
             gap = np.maximum(curve - molted, np.append(0, molted[:-1]) - curve).max()
             if gap > special.kolmogi(0.01) / np.sqrt(len(done)):
                 doubts.append(
-                    f"The molt curve misses the share of crabs seen to molt by up to {gap:.2f}, more than chance "
-                    "allows, so do not trust its limits. See .plot(), and try timing='daily'."
+                    f"The molt curve misses the share of crabs seen to molt by up to {gap:.2f}, more than "
+                    "chance allows, so do not trust its limits. See .plot(), and try timing='daily'."
                 )
         return doubts
 
@@ -170,7 +173,7 @@ class RearingFit(Fit):
         title, table, _, warnings = super()._summary()
         finished = int(self.intermolts.finished.sum())
         footer = (
-            f"{len(self.molts):,} molts; {finished:,} finished and {len(self.intermolts) - finished:,} unfinished "
-            f"intermolts; log-likelihood = {self.loglik:.2f}; AICc = {self.aicc:.2f}."
+            f"{len(self.molts):,} molts; {finished:,} finished and {len(self.intermolts) - finished:,} "
+            f"unfinished intermolts; log-likelihood = {self.loglik:.2f}; AICc = {self.aicc:.2f}."
         )
         return title, table, footer, warnings

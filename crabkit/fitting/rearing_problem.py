@@ -44,31 +44,31 @@ class Rearing(Problem):
         if (count := intermolts.finished.sum()) < FEWEST:
             raise InputError(
                 f"The records hold {len(growth)} molts (mean growth ×{growth.mean():.3f}), but only {count} "
-                f"intermolts from one molt to the next, and the molt curve needs at least {FEWEST}. Follow more "
-                "crabs through two molts. For growth alone, use ck.fit_molts."
+                f"intermolts from one molt to the next, and the molt curve needs at least {FEWEST}. Follow "
+                "more crabs through two molts. For growth alone, use ck.fit_molts."
             )
         coldest = intermolts.last_temperature[intermolts.finished].min()
         if t_min is None:
             self.check_temperatures()
         elif t_min >= coldest:
             raise InputError(
-                f"t_min is {t_min:g} °C, but a crab molted at {coldest:g} °C, and none can at or below t_min. "
-                "Give a lower one, or none."
+                f"t_min is {t_min:g} °C, but a crab molted at {coldest:g} °C, and none can at or below "
+                "t_min. Give a lower one, or none."
             )
         self._line = BackCalculation(intermolts) if t_min is None and self.timing == "threshold" else None
         self._curve, self._weighed = fit_molt_curve(
             intermolts, self.timing, t_min if self._line is None else self._line.t_min
         )
-        self.estimate = np.array([growth.mean(), growth.std(ddof=1), *self._curve])[self._free]
+        self.estimate = np.array([growth.mean(), growth.std(ddof=1).round(12), *self._curve])[self._free]
 
     def check_temperatures(self) -> None:
         """A line needs two temperatures."""
         means = self.intermolts.mean_temperature[self.intermolts.finished]
         if np.ptp(means) < ALIKE:
             raise InputError(
-                f"All {len(means)} finished intermolts were at a single temperature, about {means.mean():.1f} °C, "
-                "but t_min comes from how their length changes with temperature. Add crabs reared at another, "
-                "or give t_min= (10.8 for blue crabs)."
+                f"All {len(means)} finished intermolts were at a single temperature, about "
+                f"{means.mean():.1f} °C, but t_min comes from how their length changes with temperature. "
+                "Add crabs reared at another, or give t_min= (10.8 for blue crabs)."
             )
 
     @cached_property
@@ -81,7 +81,7 @@ class Rearing(Problem):
     def model(self, theta: Floats) -> MoltProcess:
         return MoltProcess(timing=self.timing, **self._values(theta))
 
-    def predict(self, theta: Any, degree_days: Floats) -> Floats:  # type: ignore[override]
+    def predict(self, theta: Any, degree_days: Floats) -> Floats:
         return MoltProcess(molt_slope=theta[-2], molt_offset=theta[-1]).molt_curve(degree_days)
 
     def loglik(self, theta: Floats) -> float:
@@ -94,7 +94,7 @@ class Rearing(Problem):
         """The standard errors of mean growth and of ln SD. The second allows for a long tail."""
         n, squares = len(self.growth), (self.growth - self.growth.mean()) ** 2
         kurtosis = np.mean(squares**2) / (np.mean(squares) ** 2 + 1e-300)
-        return self.growth.std(ddof=1) / np.sqrt(n), np.sqrt(max(kurtosis - (n - 3) / n, 0) / (n - 1)) / 2
+        return self.estimate[1] / np.sqrt(n), np.sqrt(max(kurtosis - (n - 3) / n, 0) / (n - 1)) / 2
 
     def covariance(self, theta: Floats) -> Covariance:
         (points, weights), (of_mean, of_log_sd) = self._views[0], self._growth_errors()
@@ -123,12 +123,14 @@ class Rearing(Problem):
         return self._span(lambda points: np.outer(logs, points[:, 1]) - points[:, 2], level).clip(0, 1).T
 
     def _span(self, quantities: Callable[[Floats], Floats], level: float) -> Floats:
-        """The widest limits that any view gives to each row of `quantities`."""
-        shares, limits = [(1 - level) / 2, (1 + level) / 2], []
+        """The widest limits that any view gives to each row of `quantities`, with the estimate inside."""
+        shares, limits = [(1 - level) / 2, (1 + level) / 2], [np.tile(quantities(self._curve[None]), 2)]
         for points, weights in self._views:
             heavy = weights > 1e-5 * weights.max()
             limits.append(
-                [weighted_quantiles(each, weights[heavy], shares) for each in quantities(points[heavy])]
+                np.array(
+                    [weighted_quantiles(each, weights[heavy], shares) for each in quantities(points[heavy])]
+                )
             )
         return np.column_stack([np.min(limits, axis=0)[:, 0], np.max(limits, axis=0)[:, 1]])
 

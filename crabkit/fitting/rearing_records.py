@@ -55,9 +55,7 @@ def read_records(
         else {"crab": crab, "position": "_position"},
     )
     if seen.empty:
-        raise InputError(
-            "The table has no complete row of crab, date and width. Check that it was read right."
-        )
+        raise InputError("The table has no complete row of crab, date and width. Check how it was read.")
     seen = seen.assign(number=pd.factorize(seen.crab)[0]).sort_values(["number", "day"], kind="stable")
     number, day, widths = seen.number.to_numpy(), seen.day.to_numpy(int), seen.width.to_numpy()
     same = np.diff(number, prepend=-1) == 0
@@ -66,8 +64,8 @@ def read_records(
     molted = same & (widths >= np.roll(widths, 1) * min_growth)
     if not molted.any():
         raise InputError(
-            f"No crab grew by the factor min_growth, {min_growth:g}, from one of its rows to the next, so there "
-            f"is no molt to fit. Each crab needs several rows, with the same name in {crab!r}."
+            f"No crab grew by the factor min_growth, {min_growth:g}, from one of its rows to the next, so "
+            f"there is no molt to fit. Each crab needs several rows, with the same name in {crab!r}."
         )
     # Repeated measurements of one shell are averaged.
     shell = np.cumsum(molted | ~same) - 1
@@ -130,8 +128,8 @@ def _doubts(molts: pd.DataFrame, quiet_gaps: Ints, molt_gaps: Ints) -> list[str]
     # Rows that show no molt reveal how often the crabs were checked, unless they only close the records.
     if len(quiet_gaps) > len(molt_gaps) and (gap := np.median(molt_gaps)) > 3:
         doubts.append(
-            f"Molts are dated to the first row with the new width, typically {gap:g} days after the row before. "
-            "If they happened earlier, the molt curve is somewhat wider than the truth."
+            f"Molts are dated to the first row with the new width, typically {gap:g} days after the row "
+            "before. If they happened earlier, the molt curve is somewhat wider than the truth."
         )
     return doubts
 

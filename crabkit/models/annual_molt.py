@@ -149,7 +149,7 @@ class AnnualMolt(Model):
         timing = _yearly(self._molt_days(water), water.days)
         rule = MoltRule(self.increment._step(), self.terminal_size, self.chance_of_molting)
         cohort = follow_molts(timing, rule, start, water, mortality)
-        self.increment._warn_if_shrinking(start.mean, np.nanmax(cohort.moments[1]))
+        self.increment._warn_if_shrinking(start.mean, float(np.nanmax(cohort.moments[1])))
         return cohort
 
     def _molt_days(self, water: Water) -> Ints:

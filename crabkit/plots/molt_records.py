@@ -44,7 +44,7 @@ def plot_rearing(fit: Any, pools: Floats, seen: Floats, band: str | None, level:
     """Growth per molt, the back-calculation of t_min, and the molt curve beside what the crabs showed."""
     figure, (growth, line, curve) = panels(3, ax, size=(10, 3.6))
     model, molts, stretches = fit.model, fit.molts, fit.intermolts
-    small = {"frameon": False, "fontsize": "small", "loc": "upper left"}
+    small: dict[str, Any] = {"frameon": False, "fontsize": "small", "loc": "upper left"}
 
     growth.scatter(molts.before, molts.growth, color=GREY, **dots(len(molts)))
     growth.axhline(model.growth_per_molt, color=BLUE, linewidth=2)

@@ -73,6 +73,13 @@ def test_clouds_are_found_where_the_papers_rules_fail():
     assert (ck.fit_molts(data).crabs.molts == data.molts).mean() > 0.97
 
 
+def test_the_long_tail_of_single_molts_is_not_a_second_cloud():
+    rng = np.random.default_rng(1)
+    before = rng.uniform(30, 85, 500)
+    fit = ck.fit_molts({"before": before, "after": before * (1 + rng.gamma(6.76, 0.0288, 500))})
+    assert fit.groups.crabs.to_dict() == {1: 500}
+
+
 def test_the_mixture_is_the_maximum_of_its_likelihood():
     data = clouds(3, (0, 40, 60), sd=2.5)
 
@@ -166,7 +173,7 @@ def test_a_small_loss_is_noted_unless_the_crab_molted():
     data = clouds(6, (10, 20))
     data.loc[0, "after"] = data.before[0] - 3
     assert "shrank, by up to 3 mm, in row 0" in ck.fit_molts(data, molts="molts").warnings[0]
-    with pytest.raises(ck.InputError, match="molted and shrank in rows? 0"):
+    with pytest.raises(ck.InputError, match=r"molted and shrank in rows? 0"):
         ck.fit_molts(data, molts=1)
 
 

@@ -25,7 +25,7 @@ def fit():
 
 
 def records(*periods):
-    """A crab for each (temperature, intermolt days): it molts on day 5 and again, and is followed 3 days more."""
+    """A crab for each (temperature, intermolt days). It molts twice, and is followed 3 days more."""
     rows = [
         (crab, day, width, temperature)
         for crab, (temperature, days) in enumerate(periods)

@@ -16,6 +16,7 @@ from ..script import Run, Values
 from ..topic import Topic
 
 WIDTHS = np.linspace(75, 115, 21)
+TIMES = {1: "once", 2: "twice"}
 DAYS = np.arange(0, 1501, 100)
 
 
@@ -72,8 +73,11 @@ class Increments(Topic):
 
     def readout(self, run: Run) -> str:
         groups = " and ".join(
-            f"{len(crabs)} molted {'once' if molts == 1 else 'twice'} ({crabs.days.mean():.0f} days out, on average)"
+            f"{len(crabs)} molted {TIMES[molts]} (out {crabs.days.mean():.0f} days on average)"
             for molts, crabs in run.crabs.groupby("molts")
         )
         yours, least = (np.sqrt(np.mean(np.square(each))) for each in (run.miss, run.best.residuals))
-        return f"By this line, {groups}. Your rule misses by {yours:.2f} mm (root mean square); the best by {least:.2f}."
+        return (
+            f"By this line, {groups}. Your rule misses by {yours:.2f} mm (root mean square), and the best "
+            f"by {least:.2f}."
+        )

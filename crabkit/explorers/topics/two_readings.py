@@ -86,7 +86,7 @@ class TwoReadings(Topic):
         for name, color in COLORS.items():
             _lines(run, name, axes, color=color, linewidth=2, label=f"{name} reading")
         year = self._survey.loc[run.values["year"]]
-        marks = {"color": BLACK, "marker": "o", "markevery": [1], "linewidth": 1.5}
+        marks: dict[str, Any] = {"color": BLACK, "marker": "o", "markevery": [1], "linewidth": 1.5}
         spread = np.array([-1, 0, 1])
         axes[0].plot(MEASURED_MEAN + MEASURED_SD * spread, [0.5] * 3, label="measured, mean ± SD", **marks)
         axes[1].plot([372] * 3, year.observed_mean + year.observed_sd * spread, **marks)
@@ -100,9 +100,9 @@ class TwoReadings(Topic):
         waits = (1 - run.molted).sum("time").to_numpy() * _warmth(run)
         ends, year = run.result.mean_size.isel(time=-1).to_numpy(), run.values["year"]
         return (
-            f"An intermolt averages {waits[0]:.0f} degree-days read daily and {waits[1]:.0f} read as a threshold; "
-            f"{MEASURED_MEAN} were measured. By the end of {year} the crabs average {ends[0]:.0f} and "
-            f"{ends[1]:.0f} mm; the survey found {self._survey.observed_mean[year]:.0f}."
+            f"An intermolt averages {waits[0]:.0f} degree-days read daily and {waits[1]:.0f} read as a "
+            f"threshold; {MEASURED_MEAN} were measured. By the end of {year} the crabs average "
+            f"{ends[0]:.0f} and {ends[1]:.0f} mm; the survey found {self._survey.observed_mean[year]:.0f}."
         )
 
 
