@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
 import xarray as xr
 
 from .core.checks import check_count, check_number
@@ -53,10 +54,93 @@ class CrabAccessor:
         """Living weight in g per crab of the starting cohort, by the key W = a · width^b."""
         return sizes.biomass(self._cohort, a, b)
 
+    def fraction_legal(self, limit: Any = None) -> xr.DataArray:
+        """The fraction of survivors that are wide enough for each sector, by the limit of the day.
+
+        `limit` is a `Fishery`, a `Sector` or a width in mm. The default is the fishery that the cohort was
+        run under, or else Maryland's. A closed day keeps the limit of the last open one.
+        """
+        from .summaries.recruitment import fraction_legal
+
+        return fraction_legal(self._cohort, limit)
+
+    def recruitment(
+        self, limit: Any = None, *, fraction: float = 0.5, age: float = 0.0, t_min: float = 10.0
+    ) -> xr.Dataset:
+        """The `day`, `date`, `age` and `degree_days` at which `fraction` of the survivors are first legal.
+
+        `limit` is as in `fraction_legal`. Give the `age` in years at the start. Degree-days are counted from
+        the start, above `t_min`. All are missing if that day never comes.
+
+        >>> import crabkit as ck
+        >>> cohort = ck.simulate(ck.InstarModel(), 27, ck.datasets.water_temperature("potomac", 2002))
+        >>> cohort.crab.recruitment().date.dt.strftime("%d %b").to_pandas()
+        scenario InstarModel
+        sector
+        peeler        10 Jun
+        hard          30 Sep
+        """
+        from .summaries.recruitment import recruitment
+
+        return recruitment(self._cohort, limit, fraction, age, t_min)
+
+    def recruitment_table(self, limit: Any = None, *, n: float = 1000) -> pd.DataFrame:
+        """Legal crabs on the first of each month and on closing day, like Table 2.11 of Puckett (2006).
+
+        For each scenario and sector, `recruits` counts the living legal crabs out of `n` at the start, and
+        `share` is their fraction of the survivors. `limit` is as in `fraction_legal`.
+        """
+        from .summaries.recruitment import recruitment_table
+
+        return recruitment_table(self._cohort, limit, n)
+
+    def harvest(self) -> xr.Dataset:
+        """What became of the starting cohort by the end of a fished run.
+
+        `catch` (by sector), `natural_deaths` and `survival` add up to 1. `catch_weight` (by sector) and their
+        sum, `yield_per_recruit`, are in g for each crab at the start.
+        """
+        from .summaries.harvest import harvest
+
+        return harvest(self._cohort)
+
+    def compare_sizes(self, observed: Any, *, bins: Any = None, pool: float = 5) -> xr.Dataset:
+        """Test one day of the cohort against a sample, by Pearson's chi-square.
+
+        Parameters
+        ----------
+        observed
+            Measured widths in mm, or a size-frequency table.
+        bins
+            Edges in mm. Crabs outside them, observed or predicted, are left out. The default leaves out none:
+            it is the table's classes, or every 10 mm, with the outer bins open.
+        pool
+            Neighbouring bins are joined until each expects this many crabs.
+
+        Returns
+        -------
+        Dataset
+            `observed` and `expected` by size; `chi_square`, `df` and `p` for each scenario; and the number
+            observed but `left_out`. Plot it with `.crab.plot()`.
+        """
+        from .summaries.observed import compare_sizes
+
+        return compare_sizes(self._cohort, observed, bins, pool)
+
     def plot(self, *, ax: Any = None) -> "Figure":
-        """A heat map of time by size, with scenarios side by side. For single crabs, their staircases."""
+        """A heat map of time by size, with scenarios side by side. For single crabs, their staircases.
+
+        It also draws an energy budget, and the results of `yield_per_recruit` and `compare_sizes`.
+        """
+        from .plots import energy, fishery
         from .plots.cohort import heat_map
 
+        if "consumption" in self._cohort:
+            return energy.energy_plot(self._cohort, ax)
+        if "f_01" in self._cohort:
+            return fishery.yield_curves(self._cohort, ax)
+        if "chi_square" in self._cohort:
+            return fishery.comparison(self._cohort, ax)
         if sizes.is_individuals(self._cohort):
             return self.plot_staircases(ax=ax)
         return heat_map(self._cohort, ax)
@@ -95,3 +179,17 @@ class CrabAccessor:
                 "The cube holds no single crabs to draw. Use ck.simulate_individuals(..., n=20)."
             )
         return staircases(self._cohort, check_count("n", n), ax)
+
+    def plot_recruitment(self, limit: Any = None, *, ax: Any = None) -> "Figure":
+        """`fraction_legal` over time, with a panel for each sector."""
+        from .plots.fishery import recruitment
+
+        return recruitment(self._cohort, self.fraction_legal(limit), ax)
+
+    def plot_harvest(self, *, ax: Any = None) -> "Figure":
+        """The shares of the starting cohort that are alive, caught and dead of natural causes, over time."""
+        from .plots.fishery import harvest
+        from .summaries.harvest import check_fished
+
+        check_fished(self._cohort)
+        return harvest(self._cohort, ax)

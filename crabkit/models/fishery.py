@@ -1,5 +1,7 @@
 """Death by fishing, added to natural death: seasons, size limits and sectors."""
 
+from collections.abc import Iterator
+from html import escape
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -122,6 +124,10 @@ class Fishery(Mortality):
         rescaled = [sector.replace(share=sector.share / total) for sector in kept]
         return self.replace(fishing=self.fishing * total, sectors=rescaled)
 
+    def _repr_html_(self) -> str:
+        in_words = "<br>".join(escape(str(sector)) for sector in self._in_force())
+        return super()._repr_html_().replace(escape(str(self.sectors)), in_words)
+
     def _sector_names(self) -> tuple[str, ...]:
         return tuple(sector.name for sector in self.sectors)
 
@@ -137,17 +143,19 @@ class Fishery(Mortality):
         widths = {limit for _, limit in limits} | {self._measured(*pair) for pair in limits}
         return tuple(sorted(widths - {0}))
 
-    def _daily_rules(self, sector: Sector, water: Water) -> tuple[float, Floats]:
-        """A sector's daily rate, and a column of its limit on each day. No crab is legal on a closed day."""
-        calendar = sector._calendar()
-        day = np.zeros(water.days, int) if calendar.constant else calendar_day(water.dates[:-1])
-        rate = self.fishing * sector.share * (sector.days_per_molt or 1) / calendar.open_days
-        limit = np.where(calendar.open & (sector.share > 0), calendar.size_limit, np.inf)
-        return rate, self._measured(sector, limit)[day, None]
+    def _daily_rules(self, sectors: list[Sector], water: Water) -> Iterator[tuple[float, Floats]]:
+        """Each sector's daily rate, and a column of its limit on each day. On a closed day none is legal."""
+        calendars = [sector._calendar() for sector in sectors]
+        dated = not all(calendar.constant for calendar in calendars)
+        day = calendar_day(water.dates[:-1]) if dated else np.zeros(water.days, int)
+        for sector, calendar in zip(sectors, calendars, strict=True):
+            rate = self.fishing * sector.share * (sector.days_per_molt or 1) / calendar.open_days
+            limit = np.where(calendar.open & (sector.share > 0), calendar.size_limit, np.inf)
+            yield rate, self._measured(sector, limit)[day, None]
 
     def _rates(self, water: Water, molts: bool) -> Rates:
         sectors = self._in_force()
-        rules = [self._daily_rules(sector, water) for sector in sectors]
+        rules = list(self._daily_rules(sectors, water))
         peeling = [index for index, sector in enumerate(sectors) if sector.days_per_molt]
         hard = [index for index in range(len(sectors)) if index not in peeling]
         if not molts:

@@ -14,6 +14,7 @@ from ..core.typing import Bools, Floats, Ints
 # Rules are looked up by the day of a leap year, so that 15 July is the same entry in every year.
 _CALENDAR = pd.date_range("2000-01-01", "2000-12-31")
 _DAY_NAMED = {name: day for day, name in enumerate(_CALENDAR.strftime("%m-%d"))}
+_MONTH_STARTS = np.flatnonzero(_CALENDAR.day == 1)
 _LEAP_DAY = _DAY_NAMED["02-29"]
 
 
@@ -34,7 +35,7 @@ def calendar_day(dates: Any) -> Ints:
     """The place of each date in a sector's calendar, from 0 for 1 January to 365 for 31 December."""
     days = np.asarray(dates).astype("datetime64[D]")
     months = days.astype("datetime64[M]")
-    return np.flatnonzero(_CALENDAR.day == 1)[months.astype(int) % 12] + (days - months).astype(int)
+    return _MONTH_STARTS[months.astype(int) % 12] + (days - months).astype(int)
 
 
 class Season(Declared):

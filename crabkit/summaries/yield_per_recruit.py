@@ -69,7 +69,8 @@ def yield_per_recruit(
     limits = [None] if size_limit is None else _grid("size_limit", size_limit).tolist()
     taken = np.empty((2, len(rates), len(limits), len(scenarios)))
     points = np.empty((2, len(limits), len(scenarios)))
-    steps = iter(progress(range(len(scenarios) * len(limits)), "Yield"))
+    curves = range(len(scenarios) * len(limits))
+    steps = iter(progress(curves, "Yield") if len(curves) > 1 else curves)
 
     def run(index: int, scenario: Scenario) -> None:
         own = scenario.mortality
@@ -119,7 +120,7 @@ class _YieldCurve:
         ends = np.log(self.shift + np.array([_NEARLY_ZERO, top]))
         runs: dict[float, Floats] = {}
         self.logs: list[Chebyshev] = []
-        for degree in (8, 16, 32, 64):  # each set of nodes holds the one before
+        for degree in (6, 12, 24, 48):  # each set of nodes holds the one before
             angles = np.arange(degree + 1) / degree
             nodes = ends[0] + np.ptp(ends) * (1 - np.cos(np.pi * angles)) / 2
             for angle, node in zip(angles, nodes, strict=True):

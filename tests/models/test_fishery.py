@@ -131,6 +131,11 @@ def test_seasons_in_undated_water_warn():
         ck.simulate(ck.InstarModel(), 30, 20, days=30, mortality=MARYLAND)
 
 
+def test_a_notebook_shows_the_sectors_in_words():
+    html = ck.Fishery(size_limit=140, sectors=ck.Sector(name="<pots>"))._repr_html_()
+    assert "&lt;pots&gt;, 100% of F: 1 Jan to 31 Dec, from 140 mm" in html
+
+
 def test_the_repr_makes_the_fishery():
     fishery = MARYLAND.replace(size_limit=140)
     assert (

@@ -1,0 +1,142 @@
+"""When a cohort becomes legal. All but the table stay lazy on a Dask cube."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..core.checks import check_number
+from ..core.errors import InputError
+from ..core.temperature import COLDEST, HOTTEST
+from ..core.version import provenance
+from ..core.water import DAYS_PER_YEAR, Water
+from ..io.rebuild import rebuild
+from ..models.fishery import Fishery
+from ..models.seasons import Season, Sector, calendar_day
+from .sizes import date_of, fraction_above, is_individuals, named
+
+_ANY_WIDTH = 1e-9  # mm; stands for a limit of 0
+
+
+def fraction_legal(cohort: xr.Dataset, limit: Any) -> xr.DataArray:
+    is_individuals(cohort)
+    limits = _size_limits(cohort, _sectors(cohort, limit))
+    # Aligning labels would cost more than the arithmetic, so they go back on at the end.
+    labels = cohort["survival"].drop_vars("sector", errors="ignore").coords
+    bare = cohort.drop_vars(list(labels))
+    legal = xr.Variable((), np.nan)
+    for width in np.unique(limits.values[~np.isnan(limits.values)]):
+        above = fraction_above(bare, max(width, _ANY_WIDTH)).variable
+        legal = above.where(limits.variable == width, legal)
+    legal = legal.transpose("time", "sector", ..., missing_dims="ignore")
+    labelled = xr.DataArray(legal, labels).assign_coords(sector=limits["sector"].values)
+    return named(labelled, "fraction_legal", "1", "fraction of survivors of legal size")
+
+
+def _sectors(cohort: xr.Dataset, limit: Any) -> list[list[Sector]]:
+    """The sectors of each scenario, or a single list that serves them all."""
+    if isinstance(limit, Fishery):
+        return [limit._in_force()]
+    if isinstance(limit, Sector):
+        return [[limit]]
+    if limit is not None:
+        width = check_number("limit", limit, above=0, hint="Give a width in mm, or a ck.Fishery.")
+        return [[Sector(name=f"{width:g} mm", seasons=(Season(size_limit=width),))]]
+    names = np.ravel(cohort["scenario"]).tolist()
+    labels = np.ravel(cohort["mortality"]).tolist() if "mortality" in cohort.coords else [""]
+    own = {
+        label: rebuild(cohort, "mortality", scenario=name)
+        for label, name in dict(zip(labels, names, strict=False)).items()
+    }
+    rules = {label: each._in_force() for label, each in own.items() if isinstance(each, Fishery)}
+    # An unfished scenario is measured by the limits of the fished one that it is being compared with.
+    otherwise = next(iter(rules.values()), Fishery()._in_force())
+    return [rules.get(label, otherwise) for label in labels]
+
+
+def _size_limits(cohort: xr.Dataset, sectors: list[list[Sector]]) -> xr.DataArray:
+    """The limit in mm of each sector on each day; NaN in a scenario that lacks the sector."""
+    names = list(dict.fromkeys(sector.name for each in sectors for sector in each))
+    calendars = {sector: sector._calendar().size_limit for sector in set().union(*sectors)}
+    table = np.full((len(sectors), len(names), 366), np.nan)
+    for row, each in zip(table, sectors, strict=True):
+        for sector in each:
+            row[names.index(sector.name)] = calendars[sector]
+    limits = xr.DataArray(table, {"sector": names}, ("scenario", "sector", "day"))
+    limits = limits if len(sectors) > 1 else limits.isel(scenario=0)
+    if not any(np.ptp(each) for each in calendars.values()):
+        return limits.isel(day=0)
+    dates = _dates(cohort)
+    return limits.isel(day=xr.Variable(dates.dims, calendar_day(dates)))
+
+
+def _dates(cohort: xr.Dataset) -> xr.DataArray:
+    """The cohort's dates. Where it has none, those that `simulate` takes for it."""
+    if "date" in cohort.coords and cohort["date"].notnull().all():
+        return cohort["date"]
+    time = cohort["time"]
+    nominal = time.copy(data=Water(np.zeros(int(time.max()))).dates.to_numpy()[time.to_numpy()])
+    return cohort["date"].fillna(nominal) if "date" in cohort.coords else nominal
+
+
+def _check_daily(cohort: xr.Dataset) -> None:
+    is_individuals(cohort)
+    time = np.ravel(cohort["time"])
+    if "time" not in cohort.dims or not np.array_equal(time, np.arange(len(time))):
+        raise InputError(
+            "Some days of this cohort have been left out, but this summary needs every day from the start. "
+            "Summarise first, then select."
+        )
+
+
+def recruitment(cohort: xr.Dataset, limit: Any, fraction: float, age: float, t_min: float) -> xr.Dataset:
+    check_number("fraction", fraction, above=0, at_most=1, hint="For half of the crabs, give 0.5.")
+    check_number("age", age, at_least=0, at_most=50, unit="years", hint="Divide days by 365.25.")
+    check_number("t_min", t_min, at_least=COLDEST, at_most=HOTTEST, unit="°C")
+    _check_daily(cohort)
+    reached = fraction_legal(cohort, limit) >= fraction - 1e-12
+    ever, before = reached.any("time"), reached.cumsum("time") == 0
+    day = before.sum("time").where(ever)
+    warmth = (cohort["temperature"] - t_min).clip(min=0).where(before).sum("time").where(ever)
+    summaries = [
+        named(day, "day", "day", f"days until {fraction:.0%} of survivors are legal"),
+        named(age + day / DAYS_PER_YEAR, "age", "yr", "age on that day"),
+        named(warmth, "degree_days", "°C day", f"degree-days above {t_min:g} °C since the start"),
+    ]
+    result = xr.Dataset({each.name: each.transpose("sector", ...) for each in summaries}, attrs=provenance())
+    if "date" in cohort.coords:
+        result["date"] = date_of(cohort, day).transpose("sector", ...).assign_attrs(long_name="date")
+    return result
+
+
+def recruitment_table(cohort: xr.Dataset, limit: Any, n: float) -> pd.DataFrame:
+    check_number("n", n, above=0, hint="It is the number of crabs at the start.")
+    _check_daily(cohort)
+    share = fraction_legal(cohort, limit)
+    parts = {"recruits": n * share.fillna(0) * cohort["survival"], "share": share}
+    both = xr.Dataset({**parts, "when": _dates(cohort).broadcast_like(cohort["survival"])}).compute()
+    both = both if "scenario" in both.dims else both.expand_dims("scenario")
+    rules = _sectors(cohort, limit)
+    closing = [sector._calendar().closing for sector in set().union(*rules)]
+    columns = {}
+    for name in both["scenario"].to_numpy().tolist():
+        own = both.sel(scenario=name)
+        dates = pd.DatetimeIndex(own["when"].to_numpy())
+        shown = (dates.day == 1) | np.any(closing, axis=0)[calendar_day(dates)]
+        shown[0] = True
+        # Rows are matched by the day of the year, so that scenarios of different years share them.
+        rows = pd.MultiIndex.from_arrays([dates.year - dates.year[0], dates.month, dates.day])
+        for sector in own["sector"].to_numpy().tolist():
+            for part in parts:
+                columns[name, sector, part] = pd.Series(own[part].sel(sector=sector).to_numpy(), rows)[shown]
+    table = pd.concat(columns, axis=1).sort_index()
+    # Codes that rise from left to right let pandas select columns without a warning about their order.
+    levels: list[Any] = [both["scenario"].to_numpy(), both["sector"].to_numpy(), list(parts)]
+    codes = np.indices([len(level) for level in levels]).reshape(3, -1)
+    table.columns = pd.MultiIndex(levels, list(codes), names=["scenario", "sector", None])
+    labels = [
+        f"{day} {pd.Timestamp(2000, month, day):%b}" + (f", year {year + 1}" if year else "")
+        for year, month, day in table.index
+    ]
+    return table.set_axis(pd.Index(labels, name="date"))

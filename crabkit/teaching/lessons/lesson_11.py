@@ -1,0 +1,79 @@
+"""Warm years and size limits."""
+
+import math
+
+from ...core.mortality import Mortality
+from ...core.temperature import degree_days
+from ...core.weight import weight_from_width
+from ...datasets import water_temperature
+from ...models.instar import InstarModel
+from ...summaries.yield_per_recruit import yield_per_recruit
+from ..exercise import Exercise
+
+_MODEL = InstarModel(terminal_size=150)
+_RECRUITS = [12, 16, 19, 21, 23, 26, 29, 33, 38, 50]
+
+
+def exercise_1() -> Exercise:
+    water = water_temperature("potomac", 2002).to_numpy()
+
+    def total(warming: float, t_min: float = _MODEL.t_min) -> float:
+        return degree_days(water + warming, t_min).sum()
+
+    gained = total(2) - total(0)
+    return Exercise(
+        answer=gained,
+        meaning=(
+            f"That is {gained / total(0):.0%} more, and it lifts an ordinary year above the warmest "
+            "of the thirty."
+        ),
+        slips={
+            "That gives every day 2 more. A winter day that stays below 10 °C gains nothing.": 2 * len(water),
+            "That is the warmed year's total. Subtract the year as it was.": total(2),
+            "That uses the default threshold of 10.8 °C. Give `t_min=10`.": total(2, 10.8) - total(0, 10.8),
+        },
+        hint="Sum `ck.degree_days(..., t_min=10)` for `years[2002] + 2` and for `years[2002]`.",
+    )
+
+
+def exercise_2() -> Exercise:
+    growth, natural = _MODEL.growth_per_molt, Mortality().natural
+    heavier = weight_from_width(growth) / weight_from_width(1)
+    surviving = math.exp(-natural / 2)
+    return Exercise(
+        answer=heavier * surviving,
+        meaning=(
+            f"A survivor is {heavier:.2f} times as heavy, but only {surviving:.0%} survive: nearly a dead "
+            "heat. Small crabs, which molt within weeks, are well worth waiting for. Large ones are not."
+        ),
+        slips={
+            "That is the gain of one crab. Some of the group die while you wait.": heavier,
+            "That multiplies by the gain in width. Weight rises faster.": growth * surviving,
+            "That is a whole year of deaths. The wait is half a year.": heavier * surviving**2,
+            "M is an instantaneous rate: the share that survives is e^(−M t), not 1 − M t.": (
+                heavier * (1 - natural / 2)
+            ),
+        },
+        hint="Multiply the factor by which one crab's weight grows by the share that survives half a year.",
+    )
+
+
+def exercise_3() -> Exercise:
+    water = water_temperature("potomac", 2002, 2005)
+    result = yield_per_recruit(_MODEL, _RECRUITS, water, fishing=[1.3, 2.6], size_limit=[50, 127])
+    (low_before, before), (low_after, after) = result["yield_per_recruit"].to_numpy()[:, :, 0]
+    return Exercise(
+        answer=100 * (after / before - 1),
+        within=0.5,
+        meaning=(
+            f"Twice the boats and fuel land {after / before - 1:.0%} more, so each boat lands only "
+            f"{after / before / 2:.0%} of what it did."
+        ),
+        slips={
+            "That is the new yield as a percentage of the old. Subtract 100.": 100 * after / before,
+            "That is the gain in grams. Divide it by the yield at F = 1.3.": after - before,
+            "That divides the gain by the new yield. Divide by the old one.": 100 * (1 - before / after),
+            "That is the curve of the 50 mm limit.": 100 * (low_after / low_before - 1),
+        },
+        hint="Take the yield at both values of F. The rise in percent is 100 × (new / old − 1).",
+    )
