@@ -116,7 +116,7 @@ def _contours(ax: Axes, run: xr.Dataset, top: float) -> None:
     grid = (run["fishing"], run["size_limit"], run["yield_per_recruit"].transpose("size_limit", "fishing"))
     lines = ax.contour(*grid, levels=8, colors=BLACK, linewidths=0.6)
     ax.contourf(*grid, levels=lines.levels, cmap="Blues", vmin=0, vmax=1.6 * top or 1)
-    ax.clabel(lines, lines.levels[lines.levels > 0.4 * top], fmt="%g g", fontsize="small")
+    ax.clabel(lines, [level for level in lines.levels if level > 0.4 * top], fmt="%g g", fontsize="small")
     for (name, (text, _)), style in zip(POINTS.items(), ["--", "-"], strict=True):
         if run[name].notnull().any():
             ax.plot(
