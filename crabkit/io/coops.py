@@ -43,7 +43,8 @@ def download_temperature(
     station = str(station).strip()
     if not re.fullmatch("[0-9]{7}", station):
         raise InputError(
-            f"station is {station!r}, but it must be a CO-OPS number of seven digits, such as 8577330. For a buoy "
+            f"station is {station!r}, but it must be a CO-OPS number of seven digits, such as 8577330. For "
+            "a buoy "
             "of NDBC, download its file and use ck.read_temperature."
         )
     today = pd.Timestamp.now("UTC").tz_localize(None).normalize()
@@ -51,7 +52,8 @@ def download_temperature(
     end = _period("last", start.year if last is None else last).end_time.normalize()
     if not start <= min(end, today):
         raise InputError(
-            f"The period is {start:%Y-%m-%d} to {end:%Y-%m-%d}, but it must not start after its end or after today. "
+            f"The period is {start:%Y-%m-%d} to {end:%Y-%m-%d}, but it must not start after its end or "
+            "after today. "
             "Check the dates."
         )
     end = min(end, today)
@@ -61,7 +63,8 @@ def download_temperature(
     rows = rows[rows["t"].str[:10].between(f"{start:%Y-%m-%d}", f"{end:%Y-%m-%d}")].drop_duplicates("t")
     if rows.empty:
         raise InputError(
-            f"NOAA has no water temperature for station {station} from {start:%Y-%m-%d} to {end:%Y-%m-%d}. Check on "
+            f"NOAA has no water temperature for station {station} from {start:%Y-%m-%d} to {end:%Y-%m-%d}. "
+            "Check on "
             "the station's page that it has this sensor, and for which years."
         )
     name = next((reply["metadata"].get("name", "") for reply in replies if "metadata" in reply), "")
@@ -70,7 +73,8 @@ def download_temperature(
     covered = daily.indexes["time"]
     if covered[0] > start or covered[-1] < min(end, today - _SETTLED):
         warn(
-            f"Station {station} has readings only from {covered[0]:%Y-%m-%d} to {covered[-1]:%Y-%m-%d} of this period."
+            f"Station {station} has readings only from {covered[0]:%Y-%m-%d} to {covered[-1]:%Y-%m-%d} of "
+            "this period."
         )
     return daily.assign_attrs(station=station, time_zone="GMT", kind="real")
 
@@ -142,5 +146,6 @@ def _store(path: Path, body: bytes) -> None:
             part.replace(path)
     except OSError as error:
         warn(
-            f"The download could not be kept in {path.parent} ({error.strerror}). Set CRABKIT_CACHE to another folder."
+            f"The download could not be kept in {path.parent} ({error.strerror}). Set CRABKIT_CACHE to "
+            "another folder."
         )

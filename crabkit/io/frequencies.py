@@ -26,14 +26,15 @@ _TOTAL = re.compile(r"(grand )?(totals?|sum|all|n)", re.IGNORECASE)
 def is_frequency_table(data: Any) -> bool:
     """Whether a table counts crabs by size class, as opposed to having a row for each crab."""
     table = as_table(data)
-    roles = _roles(table)
+    roles = {role: found[0] for role in _HEADINGS if (found := _candidates(table, role))}
     if {"lower", "upper"} <= roles.keys() or ("count" in roles and roles.keys() & {"size", "lower", "upper"}):
         return True
     if "size" in roles and table.shape[1] > 1 and table.columns[0] == roles["size"]:
         sizes = pd.to_numeric(table[roles["size"]], errors="coerce")
         steps = np.diff(sizes)
         ranges = sizes.isna().all() and all(_edges(cell) for cell in table[roles["size"]])
-        return bool(ranges or (len(steps) > 2 and steps[0] > 0 and np.allclose(steps, steps[0])))
+        tallies = (table.iloc[:, 1:].select_dtypes("number").fillna(0) % 1 == 0).all(axis=None)
+        return bool(ranges or (tallies and len(steps) > 2 and steps[0] > 0 and np.allclose(steps, steps[0])))
     return "size" not in roles and len(_size_headings(table)) > 2
 
 
@@ -76,7 +77,8 @@ def size_frequencies(data: Any) -> pd.DataFrame:
     counts = np.column_stack([number_column(table, name) for name in counted])
     if np.isnan(counts).all():
         raise InputError(
-            f"There are no counts in {listing(map(repr, counted))}. Fill them in, or rename the right column 'count'."
+            f"There are no counts in {listing(map(repr, counted))}. Fill them in, or rename the right "
+            "column 'count'."
         )
     if (counts < 0).any():
         raise InputError(f"The table has a count of {np.nanmin(counts):g}, but counts cannot be negative.")
@@ -95,22 +97,25 @@ def size_frequencies(data: Any) -> pd.DataFrame:
     return _by_sample(classes, labels, long=bool(sized) and len(counted) == 1)
 
 
-def _roles(table: pd.DataFrame) -> dict[str, Hashable]:
-    roles: dict[str, Hashable] = {}
-    for role, pattern in _HEADINGS.items():
+def _candidates(table: pd.DataFrame, role: str) -> list[Hashable]:
+    plain = {name: re.sub(r"[\s_.,]+", " ", str(name).casefold()).strip() for name in table.columns}
+    found = [name for name in plain if re.fullmatch(_HEADINGS[role], plain[name])]
+    if role == "count":  # a column "number" that runs 1, 2, 3 numbers the crabs
+        running = list(range(1, len(table) + 1))
         found = [
-            n
-            for n in table.columns
-            if re.fullmatch(pattern, re.sub(r"[\s_.,]+", " ", str(n).casefold()).strip())
+            name for name in found if plain[name] not in ("n", "number") or table[name].tolist() != running
         ]
-        exact = [name for name in found if str(name).strip().casefold() == role]
-        if len(exact or found) > 1:
+    return [name for name in found if plain[name] == role] or found
+
+
+def _roles(table: pd.DataFrame) -> dict[str, Hashable]:
+    candidates = {role: _candidates(table, role) for role in _HEADINGS}
+    for role, found in candidates.items():
+        if len(found) > 1:
             raise InputError(
                 f"The {role} could be in {listing(map(repr, found))}. Rename one of them {role!r}."
             )
-        if found:
-            roles[role] = (exact or found)[0]
-    return roles
+    return {role: found[0] for role, found in candidates.items() if found}
 
 
 def _size_headings(table: pd.DataFrame) -> list[Hashable]:
@@ -207,9 +212,14 @@ def _limits(table: pd.DataFrame, name: Hashable, open_end: float) -> np.ndarray:
 
 
 def _by_sample(classes: pd.DataFrame, labels: pd.DataFrame, long: bool) -> pd.DataFrame:
-    if long:  # a column that differs in every row (a percentage, a note) labels no sample
-        labels = labels.loc[:, [not labels[name].is_unique and labels[name].notna().all() for name in labels]]
-        labels = labels if classes["lower"].duplicated().any() else labels.iloc[:, :0]
+    if (
+        long
+    ):  # only a column that tells repeated classes apart labels a sample; a percentage or a note does not
+        repeats = classes["lower"].duplicated().any()
+        measure = re.compile(r"%|percent|prop|share|weight|mean|cumul|note|comment", re.IGNORECASE)
+        labels = labels[
+            [name for name in labels if repeats and not (labels[name].is_unique or measure.search(str(name)))]
+        ]
     labels = labels.loc[:, labels.nunique(dropna=False) > 1]
     if labels.shape[1] == 1:
         labels = labels.set_axis(["sample"], axis=1)

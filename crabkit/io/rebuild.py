@@ -69,7 +69,8 @@ def _recorded(result: Any, what: str) -> dict[str, Any]:
     saved_format = attrs.get("crabkit_format", FORMAT)
     if not isinstance(saved_format, int | np.integer) or saved_format > FORMAT:
         raise InputError(
-            f"This result has crabkit_format {saved_format}, from crabkit {attrs.get('crabkit_version', '?')}, "
+            f"This result has crabkit_format {saved_format}, from crabkit "
+            f"{attrs.get('crabkit_version', '?')}, "
             f"but crabkit {__version__} reads formats up to {FORMAT}. Upgrade crabkit."
         )
     if _ATTRIBUTES[what] not in attrs:
@@ -119,7 +120,8 @@ def _build(described: Any) -> Any:
         return described
     if described.keys() == {"not_saved"}:
         raise InputError(
-            f"The model held {described['not_saved']}, which could not be saved, because a result records only "
+            f"The model held {described['not_saved']}, which could not be saved, because a result records "
+            "only "
             "numbers, text and other models. Make the model again in code."
         )
     if described.keys() != {"class", "parameters"} or not isinstance(described["parameters"], dict):
@@ -149,7 +151,8 @@ def _find_class(name: str, parameters: set[str]) -> type[Declared]:
     named = [cls for cls in _descendants(Declared) if cls.__name__ == name]
     if not named:
         raise InputError(
-            f"This result was made with {name!r}, which is not one of crabkit's classes and is not defined here. "
+            f"This result was made with {name!r}, which is not one of crabkit's classes and is not defined "
+            "here. "
             "Run the cell, or import the module, that defines it, and try again."
         )
     fitting = [cls for cls in named if fields(cls) == parameters] or named
@@ -158,10 +161,12 @@ def _find_class(name: str, parameters: set[str]) -> type[Declared]:
     found = ([cls for cls in current or fitting if not is_ours(cls)] or current or fitting)[-1]
     if not is_ours(found) and any(map(is_ours, fitting)):
         warn(
-            f"Both you and crabkit have a class {name!r} with these parameters. Yours was used; rename it if that is wrong."
+            f"Both you and crabkit have a class {name!r} with these parameters. Yours was used; rename it "
+            "if that is wrong."
         )
     if added := fields(found) - parameters:
         warn(
-            f"{name} now has {listing(sorted(added))}, which the result does not record. The default was used."
+            f"{name} now has {listing(sorted(added))}, which the result does not record. The default was "
+            "used."
         )
     return found

@@ -34,7 +34,7 @@ def _snow_crab_survey(path: Path) -> pd.DataFrame:
 
 
 def _thomas_point(path: Path) -> xr.DataArray:
-    return read_temperature(path, "WTMP")
+    return read_temperature(path, "WTMP", max_gap=0)
 
 
 class Remote(NamedTuple):

@@ -88,7 +88,8 @@ def read_temperature(
     measured = ~np.isnan(values)
     if not measured.any():
         raise InputError(
-            f"{grid.name} has no water temperatures: every reading in column {name!r} is missing or rejected. "
+            f"{grid.name} has no water temperatures: every reading in column {name!r} is missing or "
+            "rejected. "
             "Choose another period or station."
         )
     grid.keep(measured)
@@ -140,7 +141,8 @@ def _daily(grid: Grid, days: Days, celsius: Floats, max_gap: int) -> xr.DataArra
 
     if filled.any():
         grid.doubts.append(
-            f"Filled {counted(filled.sum(), 'day')} without a reading by a straight line (max_gap={max_gap}): "
+            f"Filled {counted(filled.sum(), 'day')} without a reading by a straight line "
+            f"(max_gap={max_gap}): "
             f"{when(filled)}."
         )
     if missing.any():
@@ -152,7 +154,8 @@ def _daily(grid: Grid, days: Days, celsius: Floats, max_gap: int) -> xr.DataArra
         grid.notes.append(f"These days have under half of the usual number of readings: {when(partial)}.")
     if (jumps := np.abs(np.diff(values, prepend=values[0])) > _JUMP).any():
         grid.doubts.append(
-            f"The daily mean jumps by over {_JUMP} °C on {when(jumps)}. Check for a logger out of the water, a "
+            f"The daily mean jumps by over {_JUMP} °C on {when(jumps)}. Check for a logger out of the "
+            "water, a "
             "change of unit, or 0 written for missing."
         )
     if start is not None:

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 import crabkit as ck
 from crabkit.core.columns import number_column
 from crabkit.core.errors import collect_warnings
-from crabkit.io.parsing import assembly, sources
+from crabkit.io.parsing import blocks, body, sources
 
 CLEAN = "site,age,width\nBaie é,0.5,41.2\nB,1,88.5\nC,2.25,120\n"
 EXPECTED = {"site": ["Baie é", "B", "C"], "age": [0.5, 1, 2.25], "width": [41.2, 88.5, 120]}
@@ -79,7 +79,10 @@ SAME_TABLE = {
     "write.table": '"site" "age" "width"\n"1" "Baie é" 0.5 41.2\n"2" "B" 1 88.5\n"3" "C" 2.25 120\n',
     "write.table with tabs": "site\tage\twidth\n1\tBaie é\t0.5\t41.2\n2\tB\t1\t88.5\n3\tC\t2.25\t120\n",
     "printed by pandas": pd.DataFrame(EXPECTED).to_string(),
-    "aligned": "site     age   width\n-------  ----  -----\nBaie é   0.5    41.2\nB        1      88.5\nC        2.25  120\n",
+    "aligned": (
+        "site     age   width\n-------  ----  -----\nBaie é   0.5    41.2\nB        1      88.5\nC        "
+        "2.25  120\n"
+    ),
     "lined up with tabs": "site\t\tage\twidth\nBaie é\t0.5\t41.2\nB\t\t1\t88.5\nC\t\t2.25\t120\n",
     "markdown": "|site|age|width|\n|---|---|---|\n" + "".join(f"|{a}|{b}|{c}|\n" for a, b, c in ROWS[1:]),
     "json records": pd.DataFrame(EXPECTED).to_json(orient="records"),
@@ -261,12 +264,30 @@ def test_sheets():
         read(book, sheet="Jun")
 
 
-def test_rows_far_beyond_those_studied_are_read_and_checked(monkeypatch):
-    monkeypatch.setattr(assembly, "_CHUNK", 500)
-    text = "n,width\n" + "".join(f"{i},{i % 7}.5\n" for i in range(3000))
-    np.testing.assert_array_equal(read(text), [[i, i % 7 + 0.5] for i in range(3000)])
-    with pytest.raises(ck.InputError, match="Line 3,002"):
-        read(text + "1,2,3\n")
+@pytest.mark.parametrize("separator", [",", " "])
+@pytest.mark.parametrize(
+    "odd",
+    ["", "\n", "# a remark\n", "n,note,width\n", "7,x\n", "7,x,1,2\n", '7,"a,b",1\n8,x\n', '7,"a\nb",1\n', '7,"a,1\n', "7,x,1,\n" * 90],
+    ids=lambda odd: repr(odd[:14]),
+)  # fmt: skip
+def test_the_fast_way_through_a_long_file_agrees_with_the_careful_one(monkeypatch, separator, odd):
+    def outcome():
+        with collect_warnings():
+            try:
+                table = read(text)
+            except ck.InputError as error:
+                return str(error)
+        return table.to_csv(), table.attrs
+
+    lines = [f"{i},x,{i % 7}.5\n" for i in range(3400)]
+    text = "".join(["n,note,width\n", *lines[:3200], odd, *lines[3200:]]).replace(",", separator)
+    monkeypatch.setattr(body, "_CHUNK", 2000)
+    monkeypatch.setattr(blocks, "_BLOCK_BYTES", 300)
+    fast = outcome()
+    if not odd:
+        assert fast[0] == pd.read_csv(io.StringIO(text), sep=separator).to_csv()
+    monkeypatch.setattr(blocks, "_regular", lambda *_: None)
+    assert fast == outcome()
 
 
 def test_a_file_over_the_limit_is_refused_unread(tmp_path):
@@ -288,7 +309,7 @@ def test_the_limit_holds_after_unpacking(monkeypatch, pack):
 def test_limits_on_cells(monkeypatch):
     with pytest.raises(ck.InputError, match="more than 5,000 cells"):
         read("a," * 6000 + "\n" + "1," * 6000)
-    monkeypatch.setattr(assembly, "MAX_CELLS", 100)
+    monkeypatch.setattr(body, "MAX_CELLS", 100)
     with pytest.raises(ck.InputError, match="more than 100 cells"):
         read("a,b\n" + "1,2\n" * 51)
 

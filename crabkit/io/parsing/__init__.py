@@ -1,1 +1,1 @@
-"""From bytes to named columns of text: sources, splitting (or formats), layout, assembly, in that order."""
+"""From bytes to named columns of text: sources, then splitting or formats, then assembly."""

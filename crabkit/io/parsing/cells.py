@@ -11,7 +11,8 @@ from ...core.typing import Floats
 # Missing in any column. The rest could be labels ("none", "MM"), so they are missing only among numbers.
 MISSING = frozenset(["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NAN", "NULL", "null", "<NA>", "NaT"])
 _NO_NUMBER = re.compile(
-    r"[-–—.?*/_ ]*|#?n[./]?[adrv]\.?|-?nan|null|none|nil|mm|missing|no ?data|not measured|unk(nown)?|<na>|nat|\\n",
+    r"[-–—.?*/_ ]*|#?n[./]?[adrv]\.?|-?nan|null|none|nil|mm|missing|no ?data|not measured|unk(nown)?|<na>"
+    r"|nat|\\n",
     re.IGNORECASE,
 )
 _TYPOGRAPHY = str.maketrans("０１２３４５６７８９．，－＋−–", "0123456789.,-+--")
@@ -36,8 +37,10 @@ _SPOILT = re.compile(
 )
 _UNIT = re.compile(
     r"[(\[].*[)\]]|(?:[°º˚]|deg(?:rees?)?)[ _.]?\w*|[cfk℃℉%‰]|celsius|fahrenheit|kelvin|[mckµnu]?[mgl]|in|ft"
-    r"|(?:milli|centi)?met(?:er|re)s?|grams?|inch(?:es)?|y|yrs?|years|mo|months|d|dy|days|hr?|hours|mn|min|s|sec"
-    r"|utc|gmt|ls?t|ppt|psu|ntu|hpa|mbar|dbar|nmi|volts|units?|n|no\.|[a-zµ]+\d?/[a-zµ]+\^?\d?|[a-z]+ [a-z]+-\d"
+    r"|(?:milli|centi)?met(?:er|re)s?|grams?|inch(?:es)?|y|yrs?|years|mo|months|d|dy|days|hr?|hours|mn|min|s"
+    r"|sec"
+    r"|utc|gmt|ls?t|ppt|psu|ntu|hpa|mbar|dbar|nmi|volts|units?|n|no\.|[a-zµ]+\d?/[a-zµ]+\^?\d?"
+    r"|[a-z]+ [a-z]+-\d"
     r"|\d+[sdn]|ts|rn|avg|smp|tot|[ymd]+[-/.][ymd]+[-/.][ymd]+.*|hh?:mm.*|\w+ since \d.*",
     re.IGNORECASE,
 )

@@ -61,7 +61,8 @@ def _default_sheet(book: Any, name: str) -> Any:
 
 def _sheet_rows(sheet: Any, name: str) -> list[Row]:
     sheet.reset_dimensions()  # the size that a sheet declares is often wrong
-    rows, width = [], 1
+    rows: list[Row] = []
+    width = 1
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
         cells = [_text(value) for value in values]
         while cells and not cells[-1]:

@@ -15,7 +15,7 @@ class Column:
     codes: Ints
     texts: list[str]
 
-    def __getitem__(self, row: int) -> str:
+    def __getitem__(self, row: int | np.integer) -> str:
         return self.texts[self.codes[row]]
 
     def where(self, wanted: set[str]) -> np.ndarray:
@@ -51,3 +51,11 @@ class Grid:
 def counted(n: int, noun: str) -> str:
     """A count for a note: "1 day", "2 days"."""
     return f"{n:,} {noun}{'' if n == 1 else 's'}"
+
+
+def combinations(*codes: np.ndarray) -> Ints:
+    """A number for each row, from 0, that is the same where all these codes are."""
+    combined = np.zeros(len(codes[0]), dtype=np.int64)
+    for each in codes:
+        combined = pd.factorize(combined * (int(each.max(initial=0)) + 1) + each)[0]
+    return combined

@@ -10,11 +10,13 @@ from .cells import is_blank, is_spoilt_value, is_unit, is_value, marks, tidy, to
 Row = tuple[int, list[str]]  # the line's number in the file, and its cells
 
 SAMPLE = 400  # the rows that are studied to find the layout
+MOST_STUDIED = 3000  # the same, with comments and empty rows
 
 # These only settle which of two equally full rows is the heading.
 _HEADING_WORDS = re.compile(
     r"date|time|timestamp|datetime|day|month|year|temp|temperature|age|width|length|size|weight|cw|count|sex"
-    r"|site|station|id|tag|crab|carapace|water|mm|lower|upper|before|after|premolt|postmolt|depth|value|record"
+    r"|site|station|id|tag|crab|carapace|water|mm|lower|upper|before|after|premolt|postmolt|depth|value"
+    r"|record"
 )
 
 

@@ -1,7 +1,6 @@
 """Cutting text into rows of cells: at commas, semicolons, tabs or bars, or where the columns line up."""
 
 import csv
-import io
 import itertools
 import re
 from collections import Counter
@@ -10,34 +9,32 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from ...core.errors import InputError
+from .blocks import Block, Lines, with_blocks
 from .cells import is_unit, is_value, tidy
 from .layout import SAMPLE, Row, find_layout, is_comment
 
 _Splitter = Callable[[str], list[str]]
 _WORD = re.compile(r'"[^"]*"|\S+')
 _WORD_OR_MOMENT = re.compile(r'"[^"]*"|\S*\d \d{1,2}:\d\d\S*(?: [AaPp][Mm]\b)?|\S+(?: [(\[][^)\]]*[)\]])?')
-_RULE = re.compile(r"[-=+|: \t]*[-=]{3}[-=+|: \t]*|```\w*")  # under a heading, or around a pasted table
 
 
-def split_text(data: bytes, name: str, separator: str | None) -> tuple[Iterator[Row], str]:
+def split_text(data: bytes, name: str, separator: str | None) -> tuple[Iterator[Row | Block], str]:
     """The rows of UTF-8 text, and the separator: " " for aligned text and "" for a single column."""
     declared = re.match(rb'"?sep=(.)"?[,;\t]*\n', data)
     if declared:
         data, separator = data[declared.end() - 1 :], separator or declared[1].decode()
-    filled = (line for _, line in _lines(data) if line.strip() and not line.startswith("# "))
+    filled = (line for _, line in Lines(data) if line.strip() and not line.startswith("# "))
     sample = [line[:20_000] for line in itertools.islice(filled, SAMPLE)]
     if separator is None:
         separator = _find_separator(sample)
+    lines = Lines(data)
     if separator == " " or (separator == "\t" and _padded_with_tabs(sample)):
-        split = _aligned_splitter([line for _, line in itertools.islice(_lines(data), SAMPLE)])
-        return ((number, split(line)) for number, line in _lines(data)), " "
-    return _delimited(_lines(data), separator or "\0", name), separator
-
-
-def _lines(data: bytes) -> Iterator[tuple[int, str]]:
-    for number, line in enumerate(io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="\n"), 1):
-        line = line.rstrip("\n")
-        yield number, "" if number < SAMPLE and _RULE.fullmatch(line[:2000]) else line
+        split = _aligned_splitter([line for _, line in itertools.islice(Lines(data), SAMPLE)])
+        rows = ((number, split(line)) for number, line in lines)
+        return with_blocks(rows, lines, " ") if split is _words else rows, " "
+    if not separator:
+        return _delimited(lines, "\0", name), separator
+    return with_blocks(_delimited(lines, separator, name), lines, separator), separator
 
 
 def _cells(line: str, separator: str) -> list[str]:

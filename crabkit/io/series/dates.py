@@ -17,8 +17,10 @@ _MONTH_NAMES = [
     "jul juil", "aug aoû aou ago", "sep", "oct okt", "nov", "dec dez déc dic",
 ]  # fmt: skip
 _MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+_MINUTES = re.compile(r":\d\d(?::\d\d)?")
 _CLOCK = re.compile(
-    r"(?:[ T_,-]+|^)\d\d?(?::\d\d|h\d\d\b)[:.,\d]*(?: ?[AaPp]\.? ?[Mm]\.?)?(?: ?[A-Z]{1,4}\b)?(?: ?[-+]\d[\d:]*)?"
+    r"(?:[ T_,-]+|^)\d\d?(?::\d\d"
+    r"|h\d\d\b)[:.,\d]*(?: ?[AaPp]\.? ?[Mm]\.?)?(?: ?[A-Z]{1,4}\b)?(?: ?[-+]\d[\d:]*)?"
     r"|(?<=\d{8})T[\d.]+Z?|(?<=\d) +(?:\d\d? ?[AaPp][Mm]|\d\d?\.\d\d(?:\.\d\d)?$)",
     re.MULTILINE,
 )
@@ -29,9 +31,13 @@ _DAYS_IN = {"d": 1, "h": 1 / 24, "mi": 1 / 1440, "s": 1 / 86400}
 
 def without_clock(texts: list[str]) -> tuple[np.ndarray, list[str]]:
     """The distinct dates among these dates and times, and the position of each text among them."""
-    bare = _CLOCK.sub("", "\n".join(text.replace("\n", " ") for text in texts)).split("\n")
-    codes, dates = pd.factorize(np.array(bare, dtype=object))
-    return codes, dates.tolist()
+    codes = np.arange(len(texts))
+    # The minutes go first, because that is quick and leaves far fewer texts for the full pattern.
+    for pattern, left in [(_MINUTES, ":00"), (_CLOCK, "")]:
+        bare = pattern.sub(left, "\0".join(texts).replace("\n", " ").replace("\0", "\n")).split("\n")
+        recoded, distinct = pd.factorize(np.array(bare, dtype=object))
+        codes, texts = recoded[codes], distinct.tolist()
+    return codes, texts
 
 
 def readings(date: str) -> dict[str, int]:
@@ -48,14 +54,16 @@ def readings(date: str) -> dict[str, int]:
         return {}
     if named:
         parts[named[0]] = str(_MONTHS.get(parts[named[0]][:4]) or _MONTHS.get(parts[named[0]][:3], 0))
-    days = {}
+    days: dict[str, int] = {}
     for order in ORDERS:
         year, month, day = (parts[order.index(letter)] for letter in "ymd")
         if len(year) in (2, 4) and len(day) <= 2 and named in ([], [order.index("m")]):
             number = day_number(int(year), int(month), int(day))
             days |= {} if number is None else {order: number}
     if days and (len(parts[0]) == 4 or (named and (len(parts[2]) == 4 or named == [0]))):
-        return dict.fromkeys(ORDERS, *days.values())  # no order of the other dates can change this one
+        return dict.fromkeys(
+            ORDERS, next(iter(days.values()))
+        )  # no order of the other dates can change this one
     return days
 
 

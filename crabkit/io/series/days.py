@@ -4,13 +4,12 @@ import re
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ...core.columns import find_name
 from ...core.errors import InputError, listing
 from ...core.typing import Floats
 from ..parsing.cells import is_blank, marks, to_numbers
-from ..parsing.grid import Grid, counted
+from ..parsing.grid import Grid, combinations, counted
 from .dates import ORDERS, day_number, days_from_numbers, readings, settle_order, without_clock
 from .headings import is_temperature, words
 
@@ -19,7 +18,10 @@ _PARTS = {
     "month": "m|mm|mo|mon|month|monat|mois|mes",
     "day": "d|dd|dy|day|day of month|tag|jour|día|dia",
     "day of year": "doy|yday|jday|jd|julian( day| date)?|day of (the )?year|year ?day|ordinal day",
-    "day number": r"days?( (number|num|no|of \w+|since .*|after .*|d))?|(time|t|elapsed( time)?) (in )?(d|days?)",
+    "day number": (
+        r"days?( (number|num|no|of \w+|since .*|after .*|d))?|(time|t|elapsed( time)?) (in )?(d"
+        r"|days?)"
+    ),
 }
 
 
@@ -40,6 +42,7 @@ def find_days(grid: Grid, beside: str, date: str | None, order: str | None) -> D
         _from_text(grid, names, beside, order)
         or _from_parts(grid, names)
         or _from_numbers(grid, names, chosen=date is not None)
+        or _from_day_numbers(grid, names, chosen=date is not None)
     )
     if days is None:
         first = [f"{name!r} ({grid.columns[name][0]})" for name in names]
@@ -54,7 +57,8 @@ def find_days(grid: Grid, beside: str, date: str | None, order: str | None) -> D
             for row in bad[:5]
         ]
         raise InputError(
-            f"{grid.name} has {counted(bad.size, 'reading')} without a valid date in {listing(map(repr, days.columns))}: "
+            f"{grid.name} has {counted(bad.size, 'reading')} without a valid date in "
+            f"{listing(map(repr, days.columns))}: "
             f"{listing(shown)}. Give every reading its date{', or check date_order=' if order else ''}."
         )
     return days
@@ -103,19 +107,16 @@ def _numbers(grid: Grid, name: str) -> Floats:
 def _from_parts(grid: Grid, names: list[str]) -> Days | None:
     year, month, day, of_year = (_part(grid, names, part) for part in ("year", "month", "day", "day of year"))
     if year and month and day:
-        codes, dates = pd.MultiIndex.from_arrays(
-            [grid.columns[n].codes for n in (year, month, day)]
-        ).factorize()
-        days = []
-        for date in dates:
-            y, m, d = (
-                grid.columns[n].texts[i].removesuffix(".0")
-                for n, i in zip((year, month, day), date, strict=True)
-            )
-            found = readings(f"{y.zfill(2)}-{m}-{d}")
-            days.append(found.get("ymd", np.nan))
+        parts = [grid.columns[name] for name in (year, month, day)]
+        codes = combinations(*(part.codes for part in parts))
+        rows = np.unique(codes, return_index=True)[1]
+        dates = [
+            "-".join(part[row].removesuffix(".0").zfill(2) if part[row] else "" for part in parts)
+            for row in rows
+        ]
+        found = np.array([readings(date).get("ymd", np.nan) for date in dates])
         grid.notes.append(f"The dates are from the columns {year!r}, {month!r} and {day!r}.")
-        return Days(np.array(days)[codes], True, [year, month, day])
+        return Days(found[codes], True, [year, month, day])
     of_year = of_year or (None if month else day)
     if not (year and of_year):
         return None
@@ -138,13 +139,13 @@ def _from_numbers(grid: Grid, names: list[str], chosen: bool) -> Days | None:
             if found:
                 grid.notes.append(f"The dates in column {name!r} were read as {found[1]}.")
                 return Days(found[0], True, [name])
-    in_days = [
-        name
-        for name in names
-        if re.fullmatch(_PARTS["day number"], words(f"{name} {grid.units.get(name, '')}"))
-    ]
-    name = _part(grid, names, "day of year") or _part(grid, names, "day number") or next(iter(in_days), None)
-    name = names[0] if chosen else name
+    return None
+
+
+def _from_day_numbers(grid: Grid, names: list[str], chosen: bool) -> Days | None:
+    with_unit = {name: words(f"{name} {grid.units.get(name, '')}") for name in names}
+    in_days = (name for name in names if chosen or re.fullmatch(_PARTS["day number"], with_unit[name]))
+    name = _part(grid, names, "day of year") or _part(grid, names, "day number") or next(in_days, None)
     if name is None or (_part(grid, names, "month") and words(name) == "day"):
         return None
     numbers = np.floor(_numbers(grid, name))

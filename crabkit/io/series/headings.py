@@ -18,15 +18,18 @@ _TEMPERATURE = _any_of(r"\w*temp(?:erat\w*|érat\w*|s|[cfk])?|tmp|tmean|tw|t ?wa
 _SURELY_WATER = _any_of(r"wtmp|otmp|w ?temp|wtemp\w*|sst|sbt|thetao|tos|0001[01]|水温")
 _WATER = _any_of(r"\w*water\w*|wtr|h ?2 ?o|tw|sea|ocean|wasser\w*|eau|agua|água|acqua")
 AIR = _any_of(
-    r"air(?:t\w*|e)?|t ?air|atmp|a ?temp|atm\w*|dew\w*|chill|heat index|bulb|0002[01]|t ?2 ?m|tas|luft\w*|baro\w*"
+    r"air(?:t\w*|e)?|t ?air|atmp|a ?temp|atm\w*|dew\w*|chill|heat index|bulb|0002[01]|t ?2 ?m|tas|luft\w*"
+    r"|baro\w*"
     r"|tavg|tmax|tmin|tobs|temp out|outdoor|outside|气温|気温"
 )
 _ELSEWHERE = _any_of(
     r"soil|sediment|mud|internal|panel|p ?temp|batt\w*|case|cpu|board|ambient|room|body|land"
 )
 _ABOUT = _any_of(
-    r"^f(?= )|\w*flags?|qc|qa|qaqc|qf|qartod|qual\w*|cd|status|sd|std\w*|se|err\w*|uncertainty|anom\w*|count|range"
-    r"|diff\w*|change|alarm|units?|code|offset|setpoint|depth(?= m$|$)|time|date|compensat\w*|sp ?cond\w*|conduct\w*"
+    r"^f(?= )|\w*flags?|qc|qa|qaqc|qf|qartod|qual\w*|cd|status|sd|std\w*|se|err\w*|uncertainty|anom\w*|count"
+    r"|range"
+    r"|diff\w*|change|alarm|units?|code|offset|setpoint|depth(?= m$|$)|time|date|compensat\w*|sp ?cond\w*"
+    r"|conduct\w*"
 )
 _EXTREME = _any_of(r"max\w*|min(?:imum)?|high|low|median|0000[128]")
 _WEATHER = _any_of(r"rh|humid\w*|dew\w*|wind\w*|wspd|precip\w*|prcp|rain\w*")
@@ -107,7 +110,8 @@ def choose_column(grid: Grid, column: str | None) -> str:
         name = _named(grid, column)
         if column_kind(grid, name) == "air":
             raise InputError(
-                f"Column {name!r} is an air temperature, but crabs need that of the water. Choose another. If "
+                f"Column {name!r} is an air temperature, but crabs need that of the water. Choose another. "
+                "If "
                 "it is water after all, rename it: ck.read_temperature takes a table from ck.read_table."
             )
         return name
@@ -175,7 +179,10 @@ def _sign_of_air(grid: Grid, kinds: dict[str, str | None]) -> str:
 
 def parameter_column(grid: Grid) -> str | None:
     """In a table with a row for each measurement of anything, the column that says what was measured."""
-    pattern = r"(parameter|param|parm|variable|characteristic|analyte|measure(ment)?|metric)( name| code| cd| type)?"
+    pattern = (
+        r"(parameter|param|parm|variable|characteristic|analyte|measure(ment)?|metric)( name| code| cd"
+        r"| type)?"
+    )
     return next((name for name in grid.columns if re.fullmatch(pattern, words(name))), None)
 
 

@@ -7,16 +7,20 @@ import pandas as pd
 
 from ...core.errors import InputError, listing
 from ..parsing.cells import marks
-from ..parsing.grid import Grid
+from ..parsing.grid import Grid, combinations
 from .days import Days
 from .headings import kind_of, parameter_column, words
 
 _PLACE = re.compile(
-    r"(monitoring )?(station|stn|site|location|tank|pond|treatment|logger|sensor|buoy|platform|scenario|statistic"
+    r"(monitoring )?(station|stn|site|location|tank|pond|treatment|logger|sensor|buoy|platform|scenario"
+    r"|statistic"
     r"|region|reef|creek|river|bay|estuary)( ?(id|code|name|no|number|identifier))?"
 )
 _CLOCK = re.compile(r"\b(time|timestamp|datetime|hh|hr|hour|mm|mn|min|minute|zeit|uhrzeit|heure|hora)\b")
-_PICK = "Keep the rows that you want: table = ck.read_table(path), then ck.read_temperature(table[table[{!r}] == {}])."
+_PICK = (
+    "Keep the rows that you want: table = ck.read_table(path), then ck.read_temperature(table[table[{!r}] "
+    "== {}])."
+)
 
 
 def keep_water_rows(grid: Grid, name: str) -> None:
@@ -100,7 +104,4 @@ def check_one_place(grid: Grid, name: str, days: Days) -> None:
 
 def _distinct(*codes: np.ndarray) -> int:
     """How many different combinations there are."""
-    combined = np.zeros(len(codes[0]), dtype=np.int64)
-    for each in codes:
-        combined = pd.factorize(combined * (int(each.max(initial=0)) + 1) + each)[0]
-    return int(combined.max(initial=-1)) + 1
+    return int(combinations(*codes).max(initial=-1)) + 1

@@ -44,7 +44,8 @@ def read_values(grid: Grid, name: str, decimal: str | None) -> Floats:
         rows = np.flatnonzero(np.array([text in bad for text in texts])[column.codes])
         shown = listing(f"{column[row]!r} on line {grid.lines[row]:,}" for row in rows)
         raise InputError(
-            f"Column {name!r} of {grid.name} must hold numbers, but has {shown}. Correct those cells, or empty them."
+            f"Column {name!r} of {grid.name} must hold numbers, but has {shown}. Correct those cells, or "
+            "empty them."
         )
     coded = np.array([bool(_CODES.fullmatch(f"{number:g}")) or number > 1e30 for number in numbers])
     if ((numbers > 95) & (numbers < 99)).any():
@@ -132,7 +133,8 @@ def to_celsius(grid: Grid, name: str, values: Floats, units: str | None) -> tupl
         if (each == "").any():
             row = int(np.argmax(each == ""))
             raise InputError(
-                f"Line {grid.lines[row]:,} of {grid.name} has the unit {grid.columns[per_row][row]!r}, which is "
+                f"Line {grid.lines[row]:,} of {grid.name} has the unit {grid.columns[per_row][row]!r}, "
+                "which is "
                 "not one of temperature. Keep only the rows of water temperature, or give units=."
             )
     else:
@@ -153,7 +155,8 @@ def to_celsius(grid: Grid, name: str, values: Floats, units: str | None) -> tupl
         )
         if impossible.mean() > 0.02:
             raise InputError(
-                f"{what}, which no crab's water is. Give the right units= ('C', 'F' or 'K'), or check for air "
+                f"{what}, which no crab's water is. Give the right units= ('C', 'F' or 'K'), or check for "
+                "air "
                 "temperatures, a change of unit, or a code for missing values."
             )
         grid.doubts.append(f"{what}, and were left out.")
@@ -161,17 +164,21 @@ def to_celsius(grid: Grid, name: str, values: Floats, units: str | None) -> tupl
 
 
 def _unit_from_values(grid: Grid, name: str, values: Floats) -> str:
-    if words(name) in ("wtmp", "otmp") or any(words(each) == f"f {words(name)}" for each in grid.columns):
-        if np.median(values) <= HOTTEST:
-            return "C"  # NDBC and NERRS use nothing else
+    flagged = any(words(each) == f"f {words(name)}" for each in grid.columns)
+    if (flagged or words(name) in ("wtmp", "otmp")) and np.median(values) <= HOTTEST:
+        return "C"  # NERRS and NDBC use nothing else
     low, middle, high = np.quantile(values, [0.02, 0.5, 0.9])
     unit = "K" if 265 < middle < 320 else "F" if low >= 27 and HOTTEST < high < 115 else "C"
     if unit == "C" and low >= 28 and 35 < middle <= HOTTEST:
         raise InputError(
-            f"Column {name!r} has no unit, and readings near {middle:g} could be cold water in °F or very hot "
+            f"Column {name!r} has no unit, and readings near {middle:g} could be cold water in °F or very "
+            "hot "
             "water in °C. Say which, with units='F' or units='C'."
         )
-    said = f"Column {name!r} has no unit. From its values, {values.min():g} to {values.max():g}, it was read as {UNIT_NAMES[unit]}."
+    said = (
+        f"Column {name!r} has no unit. From its values, {values.min():g} to {values.max():g}, it was read "
+        f"as {UNIT_NAMES[unit]}."
+    )
     if unit != "C" or low >= 31:
         grid.doubts.append(f"{said} Give units= to confirm or change that.")
     else:
