@@ -60,8 +60,8 @@ def exercise_3() -> Exercise:
     return Exercise(
         answer=recruits,
         within=3,
-        meaning=f"About {recruits:.0f} of {found.sum()} crabs. If none skipped it would be {unskipped:.0f}, so "
-        "this forecast rests mostly on the number that we guessed.",
+        meaning=f"About {recruits:.0f} of {found.sum()} crabs. If none skipped it would be {unskipped:.0f}, "
+        "so this forecast rests mostly on the number that we guessed.",
         hint="In each of the first three rows, add the columns above 95 mm, then multiply by its crabs.",
         slips={
             "Some crabs jump to the last class, and those are legal too.": found @ legal[:, 0],
