@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from ..core.errors import collect_warnings
-from ..core.progress import progress
-from ..core.typing import Bools, Floats
+from ..core.typing import Floats
 from .problem import Problem
 
 DOUBLINGS = 24
@@ -14,21 +13,19 @@ DOUBLINGS = 24
 
 @np.errstate(all="ignore")
 def profile_limits(
-    problem: Problem, best: Floats, stderr: Floats, withheld: Bools, critical: float
-) -> Floats:
-    """The lower and upper limit of each unknown, a row each."""
-    limits = np.column_stack(problem.bounds())
+    problem: Problem, best: Floats, index: int, stderr: float, withheld: bool, critical: float
+) -> list[float]:
+    """The lower and upper limit of one unknown."""
+    unknown, value = list(problem.unknowns.values())[index], best[index]
+    step = np.fmin(stderr * critical * 0.6, max(abs(value), unknown.scale) / 2)
+    # On the side to which an estimate ran away, only overflow would stop it.
+    sank = value < -10 * unknown.scale or (unknown.open and value - unknown.low < unknown.scale / 100)
+    soared = value > 10 * unknown.scale
     with collect_warnings():
-        for i, unknown in enumerate(progress(list(problem.unknowns.values()), "Profile")):
-            step = np.fmin(stderr[i] * critical * 0.6, max(abs(best[i]), unknown.scale) / 2)
-            # On the side to which an estimate ran away, only overflow would stop it.
-            down = best[i] < -10 * unknown.scale or (
-                unknown.open and best[i] - unknown.low < unknown.scale / 100
-            )
-            for side, ran in enumerate([down, best[i] > 10 * unknown.scale]):
-                if not (withheld[i] and ran):
-                    limits[i, side] = _limit(problem, best, i, step if side else -step, critical)
-    return limits
+        return [
+            unknown.low if withheld and sank else _limit(problem, best, index, -step, critical),
+            unknown.high if withheld and soared else _limit(problem, best, index, step, critical),
+        ]
 
 
 def _limit(problem: Problem, best: Floats, index: int, step: float, critical: float) -> float:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..core.checks import check_array, check_count, check_number
 from ..core.errors import InputError, collect_warnings, listing, unknown, warn
+from ..core.progress import progress
 from ..core.typing import Floats
 from .derivatives import jacobian
 from .problem import Problem
@@ -183,10 +184,15 @@ class Fit:
         if method == "wald" or math.isnan(critical):
             limits = self._theta[:, None] + np.outer(self._stderr, [-critical, critical])
         elif method == "profile":
-            limits = profile_limits(self._problem, self._theta, self._stderr, self._withheld, critical)
+            positions = progress(range(len(self._index)), "Profile")
+            limits = np.array([self._profile(i, critical) for i in positions])
         else:
             limits = self.bootstrap(n, seed=seed).quantile([(1 - level) / 2, (1 + level) / 2]).to_numpy().T
         return pd.DataFrame(limits, self._index, ["lower", "upper"])
+
+    def _profile(self, index: int, critical: float) -> list[float]:
+        stderr, withheld = self._stderr[index], self._withheld[index]
+        return profile_limits(self._problem, self._theta, index, stderr, withheld, critical)
 
     def bootstrap(self, n: int = 1000, *, seed: Any = None) -> pd.DataFrame:
         """The estimates from `n` resampled data sets, a row each. The same `seed` gives the same rows."""
