@@ -21,7 +21,7 @@ DAYS = np.arange(0, 1501, 100)
 
 
 class Increments(Topic):
-    title = "Molt increments from synthetic tag returns"
+    title = "Synthetic tag returns"
 
     def controls(self) -> dict[str, Control]:
         return {
