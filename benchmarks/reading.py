@@ -1,4 +1,4 @@
-"""Reading ten years of six-minute temperatures: how time and memory grow, and how soon a huge file is refused.
+"""Reading ten years of six-minute temperatures: how the cost grows, and how soon a huge file is refused.
 
 The files are synthetic, in three layouts: CO-OPS's station export (4 quoted columns), HOBOware (3 columns,
 with two-digit years and AM/PM) and NDBC (18 aligned columns). Growth is the cost of ten years over that of

@@ -44,8 +44,7 @@ def download_temperature(
     if not re.fullmatch("[0-9]{7}", station):
         raise InputError(
             f"station is {station!r}, but it must be a CO-OPS number of seven digits, such as 8577330. For "
-            "a buoy "
-            "of NDBC, download its file and use ck.read_temperature."
+            "a buoy of NDBC, download its file and use ck.read_temperature."
         )
     today = pd.Timestamp.now("UTC").tz_localize(None).normalize()
     start = _period("first", first).start_time.normalize()
@@ -53,8 +52,7 @@ def download_temperature(
     if not start <= min(end, today):
         raise InputError(
             f"The period is {start:%Y-%m-%d} to {end:%Y-%m-%d}, but it must not start after its end or "
-            "after today. "
-            "Check the dates."
+            "after today. Check the dates."
         )
     end = min(end, today)
     halves = pd.date_range(start.replace(month=1 if start.month < 7 else 7, day=1), end, freq="6MS")
@@ -64,8 +62,7 @@ def download_temperature(
     if rows.empty:
         raise InputError(
             f"NOAA has no water temperature for station {station} from {start:%Y-%m-%d} to {end:%Y-%m-%d}. "
-            "Check on "
-            "the station's page that it has this sensor, and for which years."
+            "Check on the station's page that it has this sensor, and for which years."
         )
     name = next((reply["metadata"].get("name", "") for reply in replies if "metadata" in reply), "")
     rows.attrs["source"] = f"NOAA CO-OPS station {station} {name}".strip()

@@ -70,8 +70,8 @@ def _recorded(result: Any, what: str) -> dict[str, Any]:
     if not isinstance(saved_format, int | np.integer) or saved_format > FORMAT:
         raise InputError(
             f"This result has crabkit_format {saved_format}, from crabkit "
-            f"{attrs.get('crabkit_version', '?')}, "
-            f"but crabkit {__version__} reads formats up to {FORMAT}. Upgrade crabkit."
+            f"{attrs.get('crabkit_version', '?')}, but crabkit {__version__} reads formats up to {FORMAT}. "
+            "Upgrade crabkit."
         )
     if _ATTRIBUTES[what] not in attrs:
         remedy = (
@@ -121,8 +121,7 @@ def _build(described: Any) -> Any:
     if described.keys() == {"not_saved"}:
         raise InputError(
             f"The model held {described['not_saved']}, which could not be saved, because a result records "
-            "only "
-            "numbers, text and other models. Make the model again in code."
+            "only numbers, text and other models. Make the model again in code."
         )
     if described.keys() != {"class", "parameters"} or not isinstance(described["parameters"], dict):
         return {name: _build(part) for name, part in described.items()}
@@ -152,8 +151,7 @@ def _find_class(name: str, parameters: set[str]) -> type[Declared]:
     if not named:
         raise InputError(
             f"This result was made with {name!r}, which is not one of crabkit's classes and is not defined "
-            "here. "
-            "Run the cell, or import the module, that defines it, and try again."
+            "here. Run the cell, or import the module, that defines it, and try again."
         )
     fitting = [cls for cls in named if fields(cls) == parameters] or named
     # Running a notebook's cell again leaves the earlier class behind.

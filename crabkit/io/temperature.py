@@ -89,8 +89,7 @@ def read_temperature(
     if not measured.any():
         raise InputError(
             f"{grid.name} has no water temperatures: every reading in column {name!r} is missing or "
-            "rejected. "
-            "Choose another period or station."
+            "rejected. Choose another period or station."
         )
     grid.keep(measured)
     celsius, came_in = to_celsius(grid, name, values[measured], units and unit_in(units))
@@ -142,8 +141,7 @@ def _daily(grid: Grid, days: Days, celsius: Floats, max_gap: int) -> xr.DataArra
     if filled.any():
         grid.doubts.append(
             f"Filled {counted(filled.sum(), 'day')} without a reading by a straight line "
-            f"(max_gap={max_gap}): "
-            f"{when(filled)}."
+            f"(max_gap={max_gap}): {when(filled)}."
         )
     if missing.any():
         grid.notes.append(
@@ -155,8 +153,7 @@ def _daily(grid: Grid, days: Days, celsius: Floats, max_gap: int) -> xr.DataArra
     if (jumps := np.abs(np.diff(values, prepend=values[0])) > _JUMP).any():
         grid.doubts.append(
             f"The daily mean jumps by over {_JUMP} °C on {when(jumps)}. Check for a logger out of the "
-            "water, a "
-            "change of unit, or 0 written for missing."
+            "water, a change of unit, or 0 written for missing."
         )
     if start is not None:
         daily = temperature_series(values, start)

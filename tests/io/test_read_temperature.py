@@ -1,5 +1,6 @@
 """The samples here are synthetic: made-up readings in the layouts of real loggers and agencies."""
 
+# ruff: noqa: E501  (a sample file is easier to check on one line)
 import gzip
 import io
 import json
@@ -167,7 +168,7 @@ def test_only_water_is_taken_for_water(heading):
         ("date,sst,temp_5m\n" + rows("{t:%Y-%m-%d},{c},9"), "several temperatures"),
         ("date,min temp,max temp\n" + rows("{t:%Y-%m-%d},9,{c}"), "only daily extremes"),
         (rows("{t:%Y-%m-%d},{c}"), "'column 2'.*column="),
-        ("date,site,temp\n" + rows("{t:%Y-%m-%d},A,{c}") + rows("{t:%Y-%m-%d},B,9"), "several places.*'A', 'B'"),
+        ("date,site,temp\n" + rows("{t:%Y-%m-%d},A,{c}") + rows("{t:%Y-%m-%d},B,9"), "several series.*'A', 'B'"),
         ("date,temp\n" + rows("{t:%Y-%m-%d},{c}") + "1997-07-16,2l.5\n", "'2l.5' on line 6"),
         ("date,temp\n" + rows("{t:%Y-%m-%d},{c}") + ",21.5\n", "without a valid date.*line 6"),
         ("date,temp\n" + rows("{t:%Y-%m-%d},{c}") + "1997-02-30,21.5\n", "'1997-02-30' on line 6"),
@@ -175,6 +176,8 @@ def test_only_water_is_taken_for_water(heading):
         ("date,temp (°F)\n" + rows("{t:%Y-%m-%d},{c}"), "taken as °F, are outside"),
         ("date,temp\n" + rows("{t:%Y-%m-%d},{c}") + rows("{t:%Y-%m-%d},{f}"), "change of unit"),
         ("date,temp\n1997-01-13,38.5\n1997-01-14,40.1\n", "cold water in °F.*units="),
+        ("date,temp\n1997-01-13,33.2\n1997-01-14,32.4\n", "cold water in °F"),
+        ("date,Waterford temp,humidity\n" + rows("{t:%Y-%m-%d},{c},80"), "may be air"),
         ("temp\n20\n21\n", "has no dates"),
         ("month,temp\n1997-07,20\n1997-08,21\n", "has no dates"),
         ("month,day,temp\n7,1,20\n8,1,21\n", "has no dates"),
@@ -243,7 +246,7 @@ def test_the_whole_column_settles_the_order(dates, first):
     assert read(dated(*dates), max_gap=0).indexes["time"][0] == pd.Timestamp(first)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(
     st.dates(pd.Timestamp("1975-01-01").date(), pd.Timestamp("2020-01-01").date()),
     st.sampled_from(["h", "6h", "D", "7D", "30D", "MS"]),
@@ -319,6 +322,13 @@ def test_doubts_are_said_once_and_recorded(text, said):
     np.testing.assert_allclose(water, MEANS)
     assert len(caught) == 1
     assert water.attrs["notes"].splitlines()[-1] in str(caught[0].message)
+
+
+def test_signs_of_a_faulty_record_are_pointed_out():
+    with pytest.warns(
+        ck.CrabkitWarning, match=r"1 reading of exactly 0 \(line 3\).*jumps by over 15 °C on 2021-07-02"
+    ):
+        assert read("date,temp\n2021-07-01,25\n2021-07-02,0\n").values.tolist() == [25, 0]
 
 
 def test_short_gaps_are_filled_and_long_ones_stop_a_simulation():

@@ -44,14 +44,18 @@ RESULTS = {
     "undated": lambda: ck.simulate(ck.InstarModel(), 30, {15: 15, 25: 25}, days=20, bins=BINS),
     "individuals": lambda: ck.simulate_individuals(MODELS, 100, WATER, n=20, seed=1, mortality=DEATHS),
     "budget": lambda: ck.Bioenergetics(diet=DIET).budget(WATER, weight=10),
-    "budgets": lambda: ck.Bioenergetics().budget({"a": WATER, "b": 20}, weight=10, p={"lean": 0.2, "fat": 0.5}),
+    "budgets": lambda: ck.Bioenergetics().budget(
+        {"a": WATER, "b": 20}, weight=10, p={"lean": 0.2, "fat": 0.5}
+    ),
     "scope for growth": lambda: ck.Bioenergetics().scope_for_growth(weight=[1, 10]),
     "food needed": lambda: ck.Bioenergetics().food_needed(fed()),
     "demand": lambda: ck.Bioenergetics().demand(fed(), n=1000),
     "harvest": lambda: fished().crab.harvest(),
     "recruitment": lambda: crossed().crab.recruitment(),
     "sizes compared": lambda: fished().isel(time=-1).crab.compare_sizes(np.linspace(80, 170, 90)),
-    "yield": lambda: ck.yield_per_recruit(ck.MoltProcess(), 100, WATER, fishery=ck.Fishery(natural=30), fishing=[0.5, 1], size_limit=[120, 130]),
+    "yield": lambda: ck.yield_per_recruit(
+        ck.MoltProcess(), 100, WATER, fishery=ck.Fishery(natural=30), fishing=[0.5, 1], size_limit=[120, 130]
+    ),
     "fraction above": lambda: crossed().crab.fraction_above([80, 120]),
     "quantiles": lambda: fished().crab.quantiles(),
     "date reaching": lambda: crossed().crab.date_reaching(120),
@@ -59,7 +63,7 @@ RESULTS = {
     "transitions": lambda: ck.AnnualMolt().transition_matrix(np.arange(20, 141, 20)),
     "temperature": lambda: WATER,
     "degree-days": lambda: ck.degree_days(WATER),
-}  # fmt: skip
+}
 
 
 def reopened(result, tmp_path):

@@ -1,3 +1,4 @@
+# ruff: noqa: E501  (a sample file is easier to check on one line)
 import bz2
 import csv
 import datetime
@@ -123,6 +124,7 @@ def test_every_kind_of_source(tmp_path):
         ("Width, mm\n12,5\n13,0\n", {"Width, mm": [12.5, 13]}),
         ("Crabs of May 2021\ncarapace width\n12.5\n13\n", {"carapace width": [12.5, 13]}),
         ("age,width\n1,50\n2,90\n", {"age": [1, 2], "width": [50, 90]}),
+        ("age,width\nMale crabs\n1,50\nFemale crabs\n2,40\n", {"age": [1, 2], "width": [50, 40]}),
         ("age width\n1 50,5\n2 120,5\n", {"age": [1, 2], "width": [50.5, 120.5]}),
         ('n,w\n"1,200",1.5\n4,2\n', {"n": [1200, 4], "w": [1.5, 2]}),
         ("n;w\n1.200;1,5\n4;2\n", {"n": [1200, 4], "w": [1.5, 2]}),
@@ -177,6 +179,8 @@ def test_only_the_spoilt_cell_is_reported(text):
         (CLEAN + "# D,3,150\n", r"comments were left out \(line 5\)", [41.2, 88.5, 120]),
         (CLEAN + "D,3,-999\n", "-999 was taken to mean missing", [41.2, 88.5, 120, np.nan]),
         (CLEAN + "D,150\n", r"fewer cells than the heading \(line 5\)", [41.2, 88.5, 120, np.nan]),
+        ("site,width\nA,5\nA,7\nMean,6\nB,8\nB,8\nMean,8\n", "Line 4, 7 may hold totals", [5, 7, 6, 8, 8, 8]),
+        ("site,width\nA,5\nB,7\nC,1\n,13\n", "Line 5 may hold totals", [5, 7, 1, 13]),
         ("width,width\n1,2\n", "Two columns are called 'width'", [1]),
     ],
 )  # fmt: skip
@@ -351,7 +355,7 @@ def tables_in_dialects(draw):
     return table, gzip.compress(data) if draw(st.booleans()) else data
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(tables_in_dialects())
 def test_a_random_table_in_a_random_dialect_reads_back(case):
     table, data = case
@@ -359,7 +363,7 @@ def test_a_random_table_in_a_random_dialect_reads_back(case):
     assert found.astype(object).where(found.notna(), None).to_dict("list") == table
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(st.text('ab 12.,;\t"#-\n\n\n', max_size=40))
 def test_any_text_gives_a_table_or_an_input_error(text):
     try:

@@ -60,15 +60,34 @@ FITS = {
     "curve": curve,
     "curves by group": lambda: curve(by="sex"),
     "comparison": lambda: ck.compare({odd("a"): curve(), odd("b"): curve(ck.Gompertz)}),
-    "increments": lambda: ck.fit_increments(ck.VonBertalanffy, renamed("synthetic_wild_increments", "before", "after"), before=odd("before"), after=odd("after")),
-    "molts": lambda: ck.fit_molts(renamed("synthetic_tag_returns", "before", "after"), odd("before"), odd("after")),
+    "increments": lambda: ck.fit_increments(
+        ck.VonBertalanffy,
+        renamed("synthetic_wild_increments", "before", "after"),
+        before=odd("before"),
+        after=odd("after"),
+    ),
+    "molts": lambda: ck.fit_molts(
+        renamed("synthetic_tag_returns", "before", "after"), odd("before"), odd("after")
+    ),
     "modes": lambda: ck.fit_modes(widths(), 2, size=odd("width")),
     "joinpoint": lambda: ck.fit_joinpoint(line(), odd("x"), odd("y")),
-    "lipofuscin": lambda: ck.fit_lipofuscin(renamed("synthetic_pond_lipofuscin", "age", "lipofuscin"), odd("age"), odd("lipofuscin")),
-    "rearing": lambda: ck.fit_molt_process(renamed("synthetic_tank_records", "width", "temperature"), width=odd("width"), temperature=odd("temperature")),
-    "ration": lambda: ck.fit_ration(ck.Bioenergetics(), water(), start_weight=10, weight=odd("weight"), day=odd("day"),
-                                    data={odd("day"): [20, 40, 60, 80, 100], odd("weight"): [15, 24, 33, 47, 60]}),
-}  # fmt: skip
+    "lipofuscin": lambda: ck.fit_lipofuscin(
+        renamed("synthetic_pond_lipofuscin", "age", "lipofuscin"), odd("age"), odd("lipofuscin")
+    ),
+    "rearing": lambda: ck.fit_molt_process(
+        renamed("synthetic_tank_records", "width", "temperature"),
+        width=odd("width"),
+        temperature=odd("temperature"),
+    ),
+    "ration": lambda: ck.fit_ration(
+        ck.Bioenergetics(),
+        water(),
+        start_weight=10,
+        weight=odd("weight"),
+        day=odd("day"),
+        data={odd("day"): [20, 40, 60, 80, 100], odd("weight"): [15, 24, 33, 47, 60]},
+    ),
+}
 OTHERS = {
     "temperatures": water,
     "cohort": cohort,

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.errors import InputError, listing
 from .blocks import Block
 from .body import collect_columns, joined, second_table
-from .cells import is_blank, is_spoilt_value, is_value, tidy
+from .cells import is_blank, is_spoilt_value, is_value, tidy, to_numbers
 from .grid import Column, Grid
 from .layout import MOST_STUDIED, SAMPLE, Layout, Row, find_layout, is_comment
 
@@ -51,6 +51,7 @@ def build_grid(
     data = itertools.chain(sample[layout.first :], rows)
     columns = collect_columns(data, headings, grid, separator)
     columns = _drop_extra_rows(columns, headings, grid, layout)
+    _look_for_totals(columns, grid)
     _name_columns(
         columns, headings, above[-1][1] if above and layout.header and separator != " " else [], grid
     )
@@ -110,6 +111,23 @@ def _drop_extra_rows(
         return columns
     grid.lines = grid.lines[~drop]
     return [column.take(~drop) for column in columns]
+
+
+def _look_for_totals(columns: list[Column], grid: Grid) -> None:
+    """Point out rows that may be sums or means. They stay, because they may also be data."""
+    first = columns[0]
+    labels = {
+        text for text in first.texts[:SAMPLE] if re.fullmatch(r"(?i)(sub)?totals?:?|mean:?|average:?", text)
+    }
+    suspect = first.where(labels)
+    for column in columns[1:] if len(first.codes) > 3 and not first[-1] else []:
+        numbers = to_numbers(column.texts, ".")[column.codes]
+        suspect[-1] |= numbers[-1] > 0 and np.isclose(numbers[-1], np.nansum(numbers[:-1]))
+    if 0 < suspect.sum() < len(suspect) / 2:
+        grid.doubts.append(
+            f"Line {listing(grid.lines[suspect])} may hold totals or means, but was read as data. If so, "
+            "remove it."
+        )
 
 
 def _name_columns(columns: list[Column], headings: list[list[str]], above: list[str], grid: Grid) -> None:

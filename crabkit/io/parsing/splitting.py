@@ -70,8 +70,10 @@ def _find_separator(sample: list[str]) -> str:
         return sum(digits), headed, agreeing
 
     best = max("\t;|,", key=merit)
-    _, headed, agreeing = merit(best)
-    if not (headed and agreeing == len(sample)):
+    digits, headed, agreeing = merit(best)
+    # A comma in a title has a space after it. One between two names has not.
+    named = any(re.fullmatch(rf"\D*[^\W\d]{re.escape(best)}[^\W\d]\D*", line) for line in sample[:10])
+    if not (headed and agreeing == len(sample)) and not (named and digits >= merit("")[0] > 0):
         best = max([best, "", " "], key=merit)
     # "Width, mm" above 12,5 and 13,0 is one column.
     heading = re.fullmatch(r"[^,]+, ([^,]+)", sample[0]) if sample else None

@@ -20,7 +20,7 @@ _MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name
 _MINUTES = re.compile(r":\d\d(?::\d\d)?")
 _CLOCK = re.compile(
     r"(?:[ T_,-]+|^)\d\d?(?::\d\d"
-    r"|h\d\d\b)[:.,\d]*(?: ?[AaPp]\.? ?[Mm]\.?)?(?: ?[A-Z]{1,4}\b)?(?: ?[-+]\d[\d:]*)?"
+    r"|h\d\d\b)[:.,\d]*(?: ?[AaPp]\.? ?[Mm]\.?)?(?: ?[A-Z]{1,4}\b)?(?: ?[-+]\d[\d:]*)?| [上下]午.*"
     r"|(?<=\d{8})T[\d.]+Z?|(?<=\d) +(?:\d\d? ?[AaPp][Mm]|\d\d?\.\d\d(?:\.\d\d)?$)",
     re.MULTILINE,
 )

@@ -58,8 +58,8 @@ def find_days(grid: Grid, beside: str, date: str | None, order: str | None) -> D
         ]
         raise InputError(
             f"{grid.name} has {counted(bad.size, 'reading')} without a valid date in "
-            f"{listing(map(repr, days.columns))}: "
-            f"{listing(shown)}. Give every reading its date{', or check date_order=' if order else ''}."
+            f"{listing(map(repr, days.columns))}: {listing(shown)}. Give every reading its "
+            f"date{', or check date_order=' if order else ''}."
         )
     return days
 

@@ -16,20 +16,21 @@ def _any_of(alternatives: str) -> re.Pattern[str]:
 _TEMPERATURE = _any_of(r"\w*temp(?:erat\w*|érat\w*|s|[cfk])?|tmp|tmean|tw|t ?water|水温|温度")
 # The USGS numbers what it measures: 00010 and 00011 are water temperature, 00020 and 00021 that of air.
 _SURELY_WATER = _any_of(r"wtmp|otmp|w ?temp|wtemp\w*|sst|sbt|thetao|tos|0001[01]|水温")
-_WATER = _any_of(r"\w*water\w*|wtr|h ?2 ?o|tw|sea|ocean|wasser\w*|eau|agua|água|acqua")
-AIR = _any_of(
+_WATER = _any_of(
+    r"(?:sea|fresh|salt|bottom|surface|t)?water(?:t\w*)?|wtr|h ?2 ?o|tw|sea|ocean|wasser\w*|eau|agua|água"
+    r"|acqua"
+)
+_AIR = _any_of(
     r"air(?:t\w*|e)?|t ?air|atmp|a ?temp|atm\w*|dew\w*|chill|heat index|bulb|0002[01]|t ?2 ?m|tas|luft\w*"
-    r"|baro\w*"
-    r"|tavg|tmax|tmin|tobs|temp out|outdoor|outside|气温|気温"
+    r"|baro\w*|tavg|tmax|tmin|tobs|temp out|outdoor|outside|气温|気温"
 )
 _ELSEWHERE = _any_of(
     r"soil|sediment|mud|internal|panel|p ?temp|batt\w*|case|cpu|board|ambient|room|body|land"
 )
 _ABOUT = _any_of(
     r"^f(?= )|\w*flags?|qc|qa|qaqc|qf|qartod|qual\w*|cd|status|sd|std\w*|se|err\w*|uncertainty|anom\w*|count"
-    r"|range"
-    r"|diff\w*|change|alarm|units?|code|offset|setpoint|depth(?= m$|$)|time|date|compensat\w*|sp ?cond\w*"
-    r"|conduct\w*"
+    r"|range|diff\w*|change|alarm|units?|code|offset|setpoint|depth(?= m$|$)|time|date|compensat\w*"
+    r"|sp ?cond\w*|conduct\w*"
 )
 _EXTREME = _any_of(r"max\w*|min(?:imum)?|high|low|median|0000[128]")
 _WEATHER = _any_of(r"rh|humid\w*|dew\w*|wind\w*|wspd|precip\w*|prcp|rain\w*")
@@ -64,6 +65,11 @@ def unit_in(heading: str) -> str | None:
     return None
 
 
+def _is_about(heading: str) -> bool:
+    """Whether a column is a flag, a spread or the like. The label that a user gave a HOBO does not count."""
+    return _ABOUT.search(words(heading.partition("(LGR")[0])) is not None
+
+
 def kind_of(heading: str, unit: str = "") -> str | None:
     """What a heading is the temperature of: "water", "air", "elsewhere" or "unsaid". None if of nothing."""
     text = words(heading)
@@ -74,13 +80,13 @@ def kind_of(heading: str, unit: str = "") -> str | None:
         _TEMPERATURE.search(text) or _SURELY_WATER.search(text) or text in ("atmp", "tavg", "tmax", "tmin")
     )
     if (
-        _ABOUT.search(text)
+        _is_about(heading)
         or "attempt" in text
         or not (named or in_degrees or re.search(r"\b0002[01]\b", text))
     ):
         return None
     is_water = _SURELY_WATER.search(text) or _WATER.search(text)
-    if AIR.search(text) and not (is_water and re.search(r"\bt(avg|max|min)\b", text)):
+    if _AIR.search(text) and not (is_water and re.search(r"\bt(avg|max|min)\b", text)):
         return "air"
     return "water" if is_water else "elsewhere" if _ELSEWHERE.search(text) else "unsaid"
 
@@ -94,7 +100,7 @@ def column_kind(grid: Grid, name: str) -> str | None:
     """`kind_of` a column, helped by the rows above and below its heading."""
     unit = grid.units.get(name, "")
     alone = kind_of(name, unit)
-    if alone in ("water", "air") or _ABOUT.search(words(name)):
+    if alone in ("water", "air") or _is_about(name):
         return alone
     return kind_of(f"{grid.groups.get(name, '')} {name} {unit}", unit) or alone
 
@@ -111,8 +117,7 @@ def choose_column(grid: Grid, column: str | None) -> str:
         if column_kind(grid, name) == "air":
             raise InputError(
                 f"Column {name!r} is an air temperature, but crabs need that of the water. Choose another. "
-                "If "
-                "it is water after all, rename it: ck.read_temperature takes a table from ck.read_table."
+                "If it is water after all, rename it: ck.read_temperature takes a table from ck.read_table."
             )
         return name
     if is_coops_reply(grid):
@@ -149,7 +154,7 @@ def choose_column(grid: Grid, column: str | None) -> str:
 def _named(grid: Grid, column: str) -> str:
     """A column by its name, or by the start of a long one such as HOBO's."""
     starts = [name for name in grid.columns if f"{words(name)} ".startswith(f"{words(str(column))} ")]
-    starts = [name for name in starts if not _ABOUT.search(words(name))]
+    starts = [name for name in starts if not _is_about(name)]
     try:
         return str(find_name(grid.columns, column))
     except InputError:
@@ -206,6 +211,7 @@ def _none_found(grid: Grid, numeric: list[str], kinds: dict[str, str | None]) ->
         for name in numeric
         if not re.search(r"^(yy|yyyy|mm|dd|hh|year|month|day|site no)$|\b\d{5}\b", words(name))
     ]
+    numeric = [name for name in numeric if not (_WEATHER.search(words(name)) or _AIR.search(words(name)))]
     if _long_form_has_temperature(grid):
         numeric = [name for name in numeric if re.search("value|result", words(name))] or numeric
     return InputError(

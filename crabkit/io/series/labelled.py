@@ -25,8 +25,7 @@ def grid_from_netcdf(data: bytes, name: str, column: str | None) -> Grid:
     except (OSError, ValueError, TypeError, IndexError, KeyError) as error:
         raise InputError(
             f"{name} is NetCDF or HDF5, but is cut off or cannot be decoded ({str(error).splitlines()[0]}). "
-            "Download "
-            "it again, or open it with xarray and give the series to ck.read_temperature."
+            "Download it again, or open it with xarray and give the series to ck.read_temperature."
         ) from None
 
 

@@ -13,25 +13,32 @@ from .headings import kind_of, parameter_column, words
 
 _PLACE = re.compile(
     r"(monitoring )?(station|stn|site|location|tank|pond|treatment|logger|sensor|buoy|platform|scenario"
-    r"|statistic"
-    r"|region|reef|creek|river|bay|estuary)( ?(id|code|name|no|number|identifier))?"
+    r"|statistic|region|reef|creek|river|bay|estuary)( ?(id|code|name|no|number|identifier))?"
 )
 _CLOCK = re.compile(r"\b(time|timestamp|datetime|hh|hr|hour|mm|mn|min|minute|zeit|uhrzeit|heure|hora)\b")
-_PICK = (
-    "Keep the rows that you want: table = ck.read_table(path), then ck.read_temperature(table[table[{!r}] "
-    "== {}])."
-)
+
+
+def _how_to_pick(label: str, text: str) -> str:
+    value = text if marks(text) and not text.startswith("00") else repr(text)
+    return (
+        "Keep the rows that you want: table = ck.read_table(path), then "
+        f"ck.read_temperature(table[table[{label!r}] == {value}])."
+    )
 
 
 def keep_water_rows(grid: Grid, name: str) -> None:
     """In a table with a row for each measurement of anything, leave only the water temperatures."""
+    _keep_parameter(grid, name)
     for label, column in grid.columns.items():
-        air = [text for text in column.texts[:20] if words(text) in ("air", "in air", "atmosphere")]
-        if air:
+        if any(words(text) in ("air", "in air", "atmosphere") for text in column.texts[:20]):
+            water = next((text for text in column.texts if "water" in words(text)), "water")
             raise InputError(
-                f"Column {label!r} of {grid.name} says that some readings are of the {air[0]}. "
-                + _PICK.format(label, "'water'")
+                f"Column {label!r} of {grid.name} says that some readings are of the air. "
+                + _how_to_pick(label, water)
             )
+
+
+def _keep_parameter(grid: Grid, name: str) -> None:
     parameter = parameter_column(grid)
     if parameter is None or (kind_of(name) and len(grid.columns[parameter].texts) == 1):
         return
@@ -45,7 +52,7 @@ def keep_water_rows(grid: Grid, name: str) -> None:
         raise InputError(
             f"Column {parameter!r} of {grid.name} names {'several' if wanted else 'no'} water temperatures: "
             f"{listing(map(repr, wanted or column.texts), 20)}. "
-            + (_PICK.format(parameter, repr(wanted[0])) if wanted else "Use a file that has one.")
+            + (_how_to_pick(parameter, wanted[0]) if wanted else "Use a file that has one.")
         )
     grid.notes.append(f"The rows with {wanted[0]!r} in column {parameter!r} were used.")
     if re.search(r"°[cfk]|\bdeg|0001[01]| [cfk]$", words(wanted[0])):
@@ -68,9 +75,8 @@ def check_one_place(grid: Grid, name: str, days: Days) -> None:
             shared >= len(places) or shared > _distinct(day) / 2
         ):  # more than one logger handing over to the next
             raise InputError(
-                f"{grid.name} has readings from several places on the same days: column {label!r} holds "
-                f"{listing(map(repr, places))}. "
-                + _PICK.format(label, places[0] if marks(places[0]) else repr(places[0]))
+                f"{grid.name} has several series on the same days: column {label!r} holds "
+                f"{listing(map(repr, places))}. " + _how_to_pick(label, places[0])
             )
         grid.doubts.append(
             f"The record joins {listing(map(repr, places))} of column {label!r}, one after another."

@@ -134,8 +134,7 @@ def to_celsius(grid: Grid, name: str, values: Floats, units: str | None) -> tupl
             row = int(np.argmax(each == ""))
             raise InputError(
                 f"Line {grid.lines[row]:,} of {grid.name} has the unit {grid.columns[per_row][row]!r}, "
-                "which is "
-                "not one of temperature. Keep only the rows of water temperature, or give units=."
+                "which is not one of temperature. Keep only the rows of water temperature, or give units=."
             )
     else:
         each = np.array([units or stated or _unit_from_values(grid, name, values)])
@@ -143,12 +142,16 @@ def to_celsius(grid: Grid, name: str, values: Floats, units: str | None) -> tupl
     came_in = " and ".join(UNIT_NAMES[unit] for unit in UNIT_NAMES if (each == unit).any())
     if came_in != "°C":
         grid.notes.append(f"The readings were converted from {came_in}.")
+    zeros = values == 0
+    if zeros.any() and not zeros.all() and values[~zeros].min() > 5 and came_in == "°C":
+        grid.doubts.append(
+            f"Kept {counted(zeros.sum(), 'reading')} of exactly 0 (line {listing(grid.lines[zeros], 5)}), "
+            "far below the others. If 0 stands for missing, empty those cells."
+        )
     impossible = (celsius < COLDEST) | (celsius > HOTTEST)
     if impossible.any():
         rows = np.flatnonzero(impossible)
-        shown = listing((f"{values[row]:g} on line {grid.lines[row]:,}" for row in rows[:6]), 5).replace(
-            "1 more", "more"
-        )
+        shown = listing((f"{values[row]:g} on line {grid.lines[row]:,}" for row in rows), 5)
         what = (
             f"{rows.size:,} of {values.size:,} readings in column {name!r}, taken as {came_in}, are outside "
             f"{COLDEST:g} to {HOTTEST:g} °C ({shown})"
@@ -156,8 +159,7 @@ def to_celsius(grid: Grid, name: str, values: Floats, units: str | None) -> tupl
         if impossible.mean() > 0.02:
             raise InputError(
                 f"{what}, which no crab's water is. Give the right units= ('C', 'F' or 'K'), or check for "
-                "air "
-                "temperatures, a change of unit, or a code for missing values."
+                "air temperatures, a change of unit, or a code for missing values."
             )
         grid.doubts.append(f"{what}, and were left out.")
     return np.where(impossible, np.nan, celsius), came_in
@@ -169,17 +171,16 @@ def _unit_from_values(grid: Grid, name: str, values: Floats) -> str:
         return "C"  # NERRS and NDBC use nothing else
     low, middle, high = np.quantile(values, [0.02, 0.5, 0.9])
     unit = "K" if 265 < middle < 320 else "F" if low >= 27 and HOTTEST < high < 115 else "C"
-    if unit == "C" and low >= 28 and 35 < middle <= HOTTEST:
+    if unit == "C" and middle <= HOTTEST and (low >= 31.5 or (low >= 28 and middle > 35)):
         raise InputError(
             f"Column {name!r} has no unit, and readings near {middle:g} could be cold water in °F or very "
-            "hot "
-            "water in °C. Say which, with units='F' or units='C'."
+            "hot water in °C. Say which, with units='F' or units='C'."
         )
     said = (
         f"Column {name!r} has no unit. From its values, {values.min():g} to {values.max():g}, it was read "
         f"as {UNIT_NAMES[unit]}."
     )
-    if unit != "C" or low >= 31:
+    if unit != "C":
         grid.doubts.append(f"{said} Give units= to confirm or change that.")
     else:
         grid.notes.append(said)
