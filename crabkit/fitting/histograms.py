@@ -35,20 +35,24 @@ class Histogram(NamedTuple):
 
 def as_histogram(data: Any, size: Hashable | None, bins: Any, n: float | None) -> Histogram:
     """Widths, a table with a row for each crab, or a size-frequency table of one sample."""
+    if isinstance(data, pd.Series) and data.name in ("count", "proportion"):  # from value_counts
+        data = data.rename("count").rename_axis("width").reset_index()
     if isinstance(data, pd.DataFrame | Mapping):
         data = as_table(data)
         if data.empty:
             raise InputError(EMPTY)
         if size is None and data.shape[1] > 1:
-            if not is_frequency_table(data):
+            if is_frequency_table(data):
+                return _counted(size_frequencies(data), bins, n)
+            if "width" not in data:
                 raise InputError(
                     f"The columns {listing(map(repr, data.columns))} are not a size-frequency table (lower, "
                     "upper, count). If each row is a crab, name its column of widths with size=."
                 )
-            return _counted(size_frequencies(data), bins, n)
+            size = "width"
         size = data.columns[0] if size is None else size
     else:
-        if np.ndim(data) != 1:
+        if not isinstance(data, list | tuple) and np.ndim(data) != 1:
             raise InputError(
                 "data must be a list of widths or a table. Read a file with ck.read_table(path), and give "
                 "counts as a table with the columns lower, upper and count."

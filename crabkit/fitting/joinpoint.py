@@ -57,7 +57,7 @@ def fit_joinpoint(
     Returns
     -------
     Fit
-        With profile intervals, the straight `.segments`, and the permutation `.tests` if any were made.
+        With profile intervals for the joins, the straight `.segments`, and any permutation `.tests`.
 
     Examples
     --------
@@ -122,7 +122,6 @@ class _BrokenLine(LeastSquares):
     """The unknowns are the intercept, the first slope, the changes of slope and the joins."""
 
     broadcasts = True
-    interval = "profile"
 
     def __init__(
         self, search: JoinSearch, count: int, weights: Floats | None, labels: tuple[str, str]
@@ -157,7 +156,7 @@ class _BrokenLine(LeastSquares):
         # The sum of squares has a kink at every observed x, at which a single start may stall.
         inner = self.search.values[1:-1]
         rng = np.random.default_rng(0)
-        scattered = np.sort(np.quantile(inner, rng.random((8, self.count))))
+        scattered = np.sort(rng.choice(inner, (8, self.count)))
         starts = np.array([start, *(np.r_[self.search.coefficients(joins), joins] for joins in scattered)])
         if held is not None:
             starts[:, held] = start[held]
@@ -234,8 +233,16 @@ class JoinpointFit(Fit):
             pd.RangeIndex(1, joins.size + 2, name="segment"),
         )
 
-    def _profile(self, index: int, critical: float) -> list[float]:
-        which = index - 2 - self._problem.count
-        if which < 0:
-            return super()._profile(index, critical)
-        return self._problem.join_limits(self._theta, which, critical)
+    def confint(
+        self, level: float = 0.95, *, method: str | None = None, n: int = 1000, seed: Any = None
+    ) -> pd.DataFrame:
+        """As `Fit.confint`. By default each join has a profile interval, and the rest have Wald's."""
+        limits = super().confint(level, method=method, n=n, seed=seed)
+        if method in (None, "profile"):
+            for which, name in enumerate(limits.index[2 + self._problem.count :]):
+                limits.loc[name] = self._problem.join_limits(self._theta, which, self._critical(level))
+        return limits
+
+    def _summary(self) -> tuple[str, list[list[str]], str, list[str]]:
+        title, rows, footer, warnings = super()._summary()
+        return title, rows, footer + " Those of joins are profiles." * (self._problem.count > 0), warnings

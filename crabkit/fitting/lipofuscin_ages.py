@@ -80,13 +80,14 @@ class LipofuscinFit(Fit):
         columns = {"age": ages, "lower": lower, "upper": upper, "age_class": age_class(ages, classes)}
         return pd.DataFrame({"lipofuscin": indices, **columns, "extrapolated": beyond})
 
-    def _profile(self, index: int, critical: float) -> list[float]:
-        lower, upper = super()._profile(index, critical)
-        # A logistic that bends so late is a straight line: only overflow stopped the search.
-        return [
-            lower,
-            np.inf if self._index[index] == "ti" and upper > 20 * self._problem.x["age"].max() else upper,
-        ]
+    def confint(
+        self, level: float = 0.95, *, method: str | None = None, n: int = 1000, seed: Any = None
+    ) -> pd.DataFrame:
+        """As `Fit.confint`. A logistic whose asymptote has no upper limit has none for `ti` either."""
+        limits = super().confint(level, method=method, n=n, seed=seed)
+        if limits["upper"].get("asymptote") == np.inf:
+            limits.loc["ti", "upper"] = np.inf  # only overflow would stop the search
+        return limits
 
     def _ages(self, indices: pd.Series) -> tuple[Floats, Any]:
         check_indices(indices)

@@ -50,7 +50,7 @@ def fit_modes(
         "free" gives each mode its own SD, "equal" gives all the same, and "cv" makes it proportional to the
         mean, as it nearly is for instars.
     size
-        The column of widths, if each row of `data` is a crab.
+        The column of widths, if each row of `data` is a crab. By default it is "width".
     bins
         For raw widths, a bin's width in mm or the edges. By default bins are so fine as to lose nothing.
     separation

@@ -73,6 +73,10 @@ def fit_progression(
         table = table.reset_index(drop=not table.index.name)
     by_column = links is not None and not isinstance(links, Mapping)
     if size is None and has_column(table, "mean"):
+        if n_modes is not None or bins is not None:
+            raise InputError(
+                "The column 'mean' lists the modes already, so n_modes and bins do not apply. Omit them."
+            )
         modes, notes = listed_modes(table, date, links if by_column else None)
     elif by_column:
         raise InputError(

@@ -108,7 +108,7 @@ def _cohorts(ponds: pd.DataFrame) -> Iterator[Row]:
     )
     yield PAPER.reproduced(
         "Results, known-age validation",
-        "F for equal slopes: cohorts 1 and 2 to 1.3 years; all three to 0.95 years",
+        "F for equal slopes: cohorts 1 and 2 to 1.3 yr; all three to 0.95 yr",
         [3.86, 0.22],
         [_slopes_f(ponds.query("cohort < 3 and age <= 1.3")), _slopes_f(ponds.query("age_days <= 348"))],
         within=0.1,
@@ -117,7 +117,7 @@ def _cohorts(ponds: pd.DataFrame) -> Iterator[Row]:
 
 
 def _slopes_f(ponds: pd.DataFrame) -> float:
-    """The F of an analysis of covariance: how far the cohorts' slopes differ, against the scatter of crabs."""
+    """The F of an analysis of covariance: the spread of the cohorts' slopes against that of the crabs."""
     fits = [fit_lipofuscin(rows) for _, rows in ponds.groupby("cohort")]
     slope, stderr, sigma, df = np.array(
         [(f.params["slope"], f.stderr["slope"], f.sigma, f.n - 2) for f in fits]
@@ -147,7 +147,7 @@ def _resolution(ponds: pd.DataFrame) -> Iterator[Row]:
         "mean error of ages from lipofuscin (years)",
         "about 0.2",
         round(np.average(misses, weights=ponds["n"]) / fit.params["slope"], 2),
-        missing=f"{RAW} The figure given takes each group's crabs as normal about its mean.",
+        missing=f"{RAW} This figure takes each group as normal.",
     )
     counts = ponds["n"].groupby(age_class(ponds["age"], CLASSES), observed=True).sum()
     yield PAPER.reproduced("Fig. 3.7", "crabs in each age class", [75, 51, 6], counts, within=0)

@@ -79,6 +79,7 @@ def test_permutation_tests_count_the_joins(count):
     fit = ck.fit_joinpoint(data, n_joins=None, seed=1)
     assert len(fit.segments) == count + 1
     assert fit.tests.rejected.sum() == count
+    assert ("profiles" in repr(fit)) == (count > 0)
 
 
 def test_permutation_p_values_are_uniform_when_there_is_no_join():
@@ -92,6 +93,13 @@ def test_a_weight_counts_as_repeated_rows():
     data = bent().assign(w=[1, 3] * 20)
     repeated = ck.fit_joinpoint(data.loc[data.index.repeat(data.w)])
     assert ck.fit_joinpoint(data, weights="w").params.to_numpy() == pytest.approx(repeated.params.to_numpy())
+
+
+@pytest.mark.parametrize("count", [0, 1])
+def test_slopes_can_be_profiled_too(count):
+    fit = ck.fit_joinpoint(bent(), n_joins=count)
+    gap = fit.confint(method="profile").loc["slope"] - fit.confint().loc["slope"]
+    assert gap.abs().max() < (0.6 if count else 1e-3) * fit.stderr["slope"]
 
 
 def test_bootstrap_and_plot():

@@ -95,6 +95,8 @@ def test_every_form_of_the_same_sample_gives_the_same_fit():
     forms = [
         (widths, {"bins": 10}),
         (pd.DataFrame({"sex": "m", "CW": widths}), {"size": "cw", "bins": range(0, 201, 10)}),
+        (pd.DataFrame({"sex": "m", "width": widths}), {"bins": 10}),
+        (pd.Series(widths // 10 * 10 + 5).value_counts(), {}),
         (table[table["count"] > 0].iloc[::-1], {}),
         ({"width": middles, "count": table["count"]}, {}),
         (pd.DataFrame([table["count"].to_numpy()], columns=middles), {}),

@@ -109,6 +109,7 @@ def test_a_cohort_has_one_colour_in_both_plots(crabs):
     ("table", "options", "message"),
     [
         (known([30, 60]), {}, "1 date"),
+        (known([30], [50]), {"n_modes": 2}, "lists the modes already"),
         (known([90], [30]), {}, "No cohort is seen on two dates"),
         (known([30], [50]), {"links": {"a": [1]}}, "there are 2 dates"),
         (known([30], [50]), {"links": {"a": [1, 2]}}, "mode 2 on day 30"),
