@@ -1,10 +1,10 @@
 """Fitting von Bertalanffy's curve to the 318 Atlantic croaker of the reference cases, beside lmfit and R.
 
-crabkit starts from the DataFrame and finds its own starting values. lmfit and R's nls are given the good ones
-that FSA finds. lmfit gets bare arrays, through `minimize`, its faster way. Each fit includes standard errors.
- The bootstraps all refit 1,000 samples made by resampling the
-residuals, each from the original optimum; lmfit is told to skip the covariance there. R times
-itself, without its start-up, and is skipped where it is not installed.
+crabkit starts from the DataFrame and finds its own starting values. lmfit and R's nls are given the good
+ones that FSA finds. lmfit gets plain arrays; its bootstrap uses `minimize`, its faster way. Each fit
+includes standard errors. The bootstraps all refit 1,000 samples made by resampling the residuals, each from
+the original optimum; lmfit is told to skip the covariance there. R times itself, without its start-up, and
+is skipped where it is not installed.
 
 Needs CRABKIT_REFERENCE, the folder of reference cases.
 """
@@ -52,6 +52,7 @@ def main(case: Path) -> None:
     fish = pd.read_csv(case / "input.csv")
     good = json.loads((case / "expected.json").read_text())["fits"]["vbgf"]["peer_default"]["starts"]
     ages, lengths = fish["age"].to_numpy(float), fish["length"].to_numpy(float)
+    model = lmfit.Model(von_bertalanffy)
     start = lmfit.create_params(l_inf=good["Linf"], k=good["K"], t0=good["t0"])
 
     def ours():
@@ -63,6 +64,9 @@ def main(case: Path) -> None:
     def theirs():
         return lmfit.minimize(residuals, start, args=(lengths,))
 
+    def usual():
+        return model.fit(lengths, start, age=ages)
+
     def loop():
         rng = np.random.default_rng(1)
         for _ in range(REPLICATES):
@@ -72,9 +76,12 @@ def main(case: Path) -> None:
     fit, peer = ours(), theirs()
     np.testing.assert_allclose(fit.params, list(peer.params.valuesdict().values()), rtol=1e-3)
     # In turns, so that a change in the machine's load falls on both.
-    one, one_lmfit = np.median([(seconds(ours, 21), seconds(theirs, 21)) for _ in range(9)], axis=0)
+    one, bare, full = np.median(
+        [[seconds(way, 21) for way in (ours, theirs, usual)] for _ in range(15)], axis=0
+    )
     bootstrap = seconds(lambda: fit.bootstrap(REPLICATES, seed=1))
-    versus("One curve fit with no starting values, against lmfit with good ones", one, one_lmfit, 1)
+    versus("One curve fit with no starting values, against lmfit's Model.fit with good ones", one, full, 1)
+    versus("The same, against lmfit's bare minimize", one, bare, 1)
     versus("1,000-replicate bootstrap, against a loop over lmfit", bootstrap, seconds(loop, 3), 10)
     if shutil.which("Rscript") is None:
         print("R is not installed, so nls was skipped.", file=sys.stderr)

@@ -219,12 +219,12 @@ class CurveProblem(LeastSquares):
     def _ranked(self, candidates: Mapping[str, Floats]) -> Floats:
         """The candidates that are possible, from the best."""
         low, high = self.bounds()
-        rows = np.column_stack(
-            np.broadcast_arrays(*(candidates.get(n, getattr(self.curve, n)) for n in self.slots))
-        )
-        rows = rows[((rows >= low) & (rows <= high) & np.isfinite(rows)).all(axis=1)][
-            : None if self.broadcasts else 100
-        ]
+        rows = np.empty((len(next(iter(candidates.values()))), len(self.slots)))
+        for column, name in enumerate(self.slots):
+            rows[:, column] = candidates.get(name, getattr(self.curve, name))
+        rows = rows[((rows >= low) & (rows <= high) & np.isfinite(rows)).all(axis=1)]
+        if not self.broadcasts:
+            rows = rows[:100]  # each costs a call
         if not len(rows):
             return rows
         sums = self.sums_of_squares(rows)

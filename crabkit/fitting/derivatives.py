@@ -52,10 +52,10 @@ def invert(matrix: Floats, constant: Bools, *, flat: float) -> Covariance:
     Parameters that move along such a direction are loose. What does not depend on it, such as a prediction
     within the data, still gets its right variance.
     """
-    usable = ~constant & np.isfinite(matrix.diagonal()) & (matrix.diagonal() > 1e-300)
-    unit = np.where(usable, np.where(usable, matrix.diagonal(), 1.0) ** -0.5, 0.0)
-    scale = np.outer(unit, unit)
-    values, vectors = np.linalg.eigh(np.where(np.isfinite(matrix), matrix, 0.0) * scale)
+    matrix = np.where(np.isfinite(matrix), matrix, 0.0)
+    unit = np.where(~constant & (matrix.diagonal() > 1e-300), matrix.diagonal(), np.inf) ** -0.5
+    scale = unit * unit[:, None]
+    values, vectors = np.linalg.eigh(matrix * scale)
     firm = values > flat
-    inverse = (vectors[:, firm] / values[firm]) @ vectors[:, firm].T
-    return Covariance(inverse * scale, ((vectors[:, ~firm] ** 2).sum(axis=1) > 1e-4) & ~constant)
+    inverse = (vectors / np.where(firm, values, np.inf)) @ vectors.T
+    return Covariance(inverse * scale, (vectors**2 @ ~firm > 1e-4) & ~constant)

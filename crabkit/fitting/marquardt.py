@@ -14,7 +14,7 @@ from .problem import Unknown
 
 NUDGE = 3e-8  # for forward differences: about the square root of the machine's precision
 TOLERANCE = 1e-12  # stop when a step can lower the sum of squares by no more than this share
-LEAST_DAMPING = 1e-14
+FIRST_DAMPING, LEAST_DAMPING = 1e-7, 1e-14  # starts are good, so begin almost as Gauss-Newton
 LONGEST_STEP = 3.0  # in log coordinates, so a factor of 20
 
 
@@ -94,7 +94,7 @@ def marquardt(
     u = np.minimum(np.maximum(space.enter(starts), space.low), space.high)
     products = evaluate(u)
     best, rss, converged = u.copy(), products[:, 0, 0].copy(), np.zeros(count, dtype=bool)
-    rows, damping, refused = np.arange(count), np.full(count, 1e-5), np.zeros(count, dtype=bool)
+    rows, damping, refused = np.arange(count), np.full(count, FIRST_DAMPING), np.zeros(count, dtype=bool)
     for _ in range(iterations):
         norms = np.sqrt(products.diagonal(axis1=1, axis2=2)[:, 1:])
         unit = np.where(norms > 1e-150, 1 / norms, 0.0)

@@ -129,10 +129,12 @@ class Problem:
 
     def steps(self, theta: Floats) -> Floats:
         """Steps for central differences: 0 for a parameter on a bound, which is then taken as constant."""
-        scale, is_open = np.array([(each.scale, each.open) for each in self.unknowns.values()]).T
-        room = self.room(theta)
-        size = np.where(is_open, theta - self.bounds()[0], np.maximum(np.abs(theta), scale))
-        return np.where(room > 1e-9 * size, np.minimum(1e-5 * size, room / 2), 0.0)
+        steps = []
+        for each, value in zip(self.unknowns.values(), theta.tolist(), strict=True):
+            room = min(value - each.low, each.high - value)
+            size = value - each.low if each.open else max(abs(value), each.scale)
+            steps.append(min(1e-5 * size, room / 2) if room > 1e-9 * size else 0.0)
+        return np.array(steps)
 
     def covariance(self, theta: Floats) -> Covariance:
         """The inverse of the observed information."""
