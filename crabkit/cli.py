@@ -16,6 +16,8 @@ from .core.errors import InputError
 from .core.version import __version__
 
 FOLDER = Path("crabkit-lessons")
+# Jupyter's commoner options that take no value, so that a folder may follow them.
+_FLAGS = ("--no-browser", "--allow-root", "--debug", "-y")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -48,10 +50,6 @@ def _split(argv: list[str]) -> tuple[list[str], list[str]]:
     return ours, theirs
 
 
-# Jupyter's commoner options that take no value, so that a folder may follow them.
-_FLAGS = ("--no-browser", "--allow-root", "--debug", "-y")
-
-
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="crabkit", description="Teach and analyse how crabs grow.")
     parser.add_argument("--version", action="version", version=f"crabkit {__version__}")
@@ -60,7 +58,7 @@ def _parser() -> argparse.ArgumentParser:
     for command in (lab, app, reproduce, new_lesson, student_copy, html):
         about = command.__doc__ or ""
         sub = commands.add_parser(
-            command.__name__.replace("_", "-"), help=about.split(". ")[0], description=about
+            command.__name__.replace("_", "-"), help=about.split(". ")[0].rstrip("."), description=about
         )
         sub.set_defaults(command=command)
         add[command.__name__] = sub.add_argument

@@ -37,7 +37,7 @@ class CohortTopic(Topic):
         reach = np.nanmax(mean + cohort["sd_size"].to_numpy())
         top = _TOP if reach <= _TOP else headroom(reach)
         edges = np.linspace(0, top, _ROWS + 1)
-        shares = _shares(cohort, edges)
+        shares, middles = _shares(cohort, edges), (edges[1:] + edges[:-1]) / 2
 
         water.plot(cohort["temperature"].to_numpy(), color=GREY)
         water.set_xlim(0, days)
@@ -48,9 +48,7 @@ class CohortTopic(Topic):
         cube.plot(mean, color=BLACK, label="mean width")
         cube.axvline(shown, color=GREY, linewidth=0.8)
         month_axis(cube, days, cohort["date"].to_numpy()[0])
-        day.stairs(
-            shares[shown], edges, orientation="horizontal", fill=True, color=BLUE, alpha=0.6, label="crabs"
-        )
+        day.fill_betweenx(middles, shares[shown], color=BLUE, alpha=0.6, linewidth=0, label="crabs")
         day.set_xlim(0, max(0.05, headroom(shares[shown].max())))
         day.text(0.97, 0.99, _date(run), transform=day.transAxes, ha="right", va="top", fontsize=9)
         for ax in (cube, day):
@@ -62,7 +60,7 @@ class CohortTopic(Topic):
         cohort, edges = run.result.isel(scenario=0), np.linspace(*cube.get_ylim(), _ROWS + 1)
         water.plot(cohort["temperature"].to_numpy(), **PINNED)
         cube.plot(cohort["mean_size"].to_numpy(), **PINNED)
-        day.stairs(_shares(cohort, edges)[_day(run)], edges, orientation="horizontal", **PINNED)
+        day.plot(_shares(cohort, edges)[_day(run)], (edges[1:] + edges[:-1]) / 2, **PINNED)
 
     def readout(self, run: Run) -> str:
         then = run.result.isel(time=[_day(run)])

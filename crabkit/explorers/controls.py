@@ -103,9 +103,11 @@ class Slider(Control):
             # The widget would clip a value beyond its ends, so move the end.
             slider.min -= max(math.ceil((slider.min - place) / self._step), 0) * self._step
             slider.max = max(slider.max, place)
-            steps = [self._step, 1] if self._whole else [self._step / parts for parts in (1, 2, 5, 10)]
+            steps = (
+                [self._step, 1] if self._whole else [self._step / parts for parts in (1, 2, 5, 10, 20, 50)]
+            )
             fits = (step for step in steps if abs(math.remainder(place - slider.min, step)) < step * 1e-6)
-            slider.step = next(fits, steps[-1])
+            slider.step = next(fits, 1 if self._whole else self._step / 10)
             slider.value = value
 
     def _place(self, value: float) -> float:

@@ -9,13 +9,14 @@ import ipywidgets as widgets
 import nbformat
 from nbformat.v4 import new_code_cell, new_notebook
 
+from ..teaching.notebooks import KERNEL
 from .explore import explore, find_topic, topic_names
 
 
 def gallery(names: Sequence[str]) -> Any:
     """A list of explorers above the chosen one. Each is made when first chosen, and keeps its settings."""
     titles = {find_topic(name).title: name for name in names}
-    chooser = widgets.Dropdown(options=titles, description="Explorer").add_class("ck-chooser")
+    chooser = widgets.Dropdown(options=titles, description="Explorer")
     page = widgets.VBox(layout={"max_width": "960px", "margin": "0 auto"})
     opened = functools.cache(explore)
 
@@ -33,6 +34,5 @@ def write_gallery(folder: Path, names: Sequence[str]) -> Path:
     for name in names:
         find_topic(name)
     cell = new_code_cell(f"from {__name__} import gallery\n\ngallery({names!r})")
-    metadata = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
-    nbformat.write(new_notebook(cells=[cell], metadata=metadata), folder / "crabkit.ipynb")
+    nbformat.write(new_notebook(cells=[cell], metadata={"kernelspec": KERNEL}), folder / "crabkit.ipynb")
     return folder / "crabkit.ipynb"

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..core.errors import InputError
 from ..core.locations import shipped
+from .blanks import without_marks
 
 FIRST_LESSON = "00-start-here.ipynb"
 _STAMP = "<!-- Made by crabkit html -->\n"
@@ -52,6 +53,8 @@ def render(folder: Path, source: Path | None = None) -> Path:
         for cell in notebook.cells:
             if cell.cell_type == "markdown":
                 cell.source = _NOTEBOOK_LINK.sub(r"\1.html", cell.source)
+            else:
+                cell.source = without_marks(cell.source)
         text, _ = exporter.from_notebook_node(
             notebook, {"metadata": {"name": path.stem, "path": str(source)}}
         )

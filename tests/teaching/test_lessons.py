@@ -62,7 +62,9 @@ def test_the_solved_copy_was_run_from_top_to_bottom_and_is_clean(path):
         r"widget-view|(?<![\w.])/(home|Users|root|tmp|work)/|[A-Z]:\\\\Users", json.dumps(outputs)
     )
     silent = [
-        cell.source for cell in code if re.search(r"\.plot\w*\(.*\)$", cell.source) and not cell.outputs
+        cell.source
+        for cell in code
+        if re.search(r"(^|\n)\S.*\.plot\w*\(.*\)$", cell.source) and not cell.outputs
     ]
     assert silent == []
 
@@ -74,7 +76,7 @@ def test_each_exercise_is_set_once_and_its_solution_passes(path):
     for cell in checked:
         assert notebooks.check_results(cell) == ["right"], cell.source
         # So nbval fails if a fresh run of the check says anything else.
-        assert notebooks.COMPARED in cell.metadata.tags, cell.source
+        assert notebooks.COMPARED in cell.metadata.get("tags", []), cell.source
 
 
 def test_no_exercise_changes_a_variable_that_the_lesson_uses_later(path):
