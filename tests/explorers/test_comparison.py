@@ -1,0 +1,106 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import crabkit as ck
+from crabkit.explorers.topics._contenders import CONTENDERS
+
+WATER = ck.datasets.water_temperature("wachapreague", 1996)
+
+
+@pytest.fixture(scope="module")
+def opened():
+    return ck.explore("comparison")
+
+
+@pytest.fixture
+def explorer(opened):
+    opened.reset()
+    return opened
+
+
+def match(explorer, **values):
+    explorer.set(**values)
+    explorer._page.actions["Match"].click()
+    return explorer.result["mean_size"].to_pandas()
+
+
+def test_it_shows_what_one_plain_call_of_simulate_gives(explorer):
+    models = {each.label: each.model for each in CONTENDERS.values()}
+    plain = ck.simulate(models, ck.normal_sizes(mean=27.7, sd=11.2), WATER)
+    assert_allclose(explorer.result["mean_size"], plain["mean_size"], atol=0.3)
+    assert_allclose(explorer.result["sd_size"], plain["sd_size"], atol=0.3)
+    assert_allclose(explorer.result.crab.fraction_above(127), plain.crab.fraction_above(127), atol=0.01)
+
+
+def test_the_readout_has_each_models_date_of_legal_size(explorer):
+    explorer.preset("A second summer")
+    for name, date in explorer.result.crab.date_reaching(127).to_pandas().items():
+        assert f"{name} {date.day} {date:%b %Y}" in explorer.readout
+    assert "on 31 Dec 1997" in explorer.readout
+
+
+def test_the_start_and_the_survey_follow_the_year(explorer):
+    explorer.set(year=1991)
+    assert "mean=28.7, sd=10.2" in explorer.code
+    assert "after 1991: crabs over 65 mm were 132 ± 24 mm" in explorer._page.words.value
+    explorer.set(year=2005)
+    assert "no figure for 2005" in explorer._page.words.value
+    explorer.set(surveyed_start=False, start_mean=50, start_sd=0)
+    assert_allclose(explorer.result["mean_size"][0], 50)
+
+
+def test_matching_in_december_is_not_matching_in_may(explorer):
+    means = match(explorer).drop(columns="Instar model")
+    assert np.ptp(means.loc[364]) < 0.1
+    assert np.ptp(means.loc[135]) > 20
+
+
+def test_k_tuned_to_the_survey_is_that_of_fabens_equation(explorer):
+    before = explorer.values
+    first = match(explorer, tune="bertalanffy", target="survey")["Von Bertalanffy"][0]
+    k = np.log((202.9 - first) / (202.9 - 119.4)) * 365.25 / 364
+    changed = {"tune": "bertalanffy", "target": "survey", "bertalanffy_k": pytest.approx(k, rel=1e-3)}
+    assert explorer.values == before | changed
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"models": ["energy", "schnute"]}, "two different models"),
+        ({"tune": "energy", "target": "energy"}, "two different models"),
+        ({"day": 0}, "agree already"),
+        ({"day": 20, "target": "survey"}, "cannot match 119 mm"),
+    ],
+)
+def test_an_impossible_match_says_why_and_moves_nothing(explorer, values, message):
+    before = explorer.values
+    match(explorer, **values)
+    assert message in explorer._page.words.value
+    assert explorer.values["energy_p"] == before["energy_p"]
+
+
+def test_a_slider_runs_only_its_own_model_again(explorer):
+    before = explorer._run
+    explorer.set(energy_p=0.5)
+    again = [name for name in CONTENDERS if getattr(explorer._run, name) is not getattr(before, name)]
+    assert again == ["energy"]
+
+
+def test_the_boxes_switch_models_off_one_by_one(explorer):
+    left = [each.label for each in CONTENDERS.values()]
+    for box in explorer._controls["models"].boxes.values():
+        assert explorer.result["scenario"].values.tolist() == left
+        box.value = False
+        left.pop(0)
+    assert "Tick at least one" in explorer.readout
+    explorer.set(models="schnute")
+    assert explorer.result.sizes["scenario"] == 1
+    with pytest.raises(ck.InputError, match="Did you mean 'molt'"):
+        explorer.set(models=["molts"])
+
+
+def test_giants_are_drawn_and_still_join_the_others(explorer):
+    explorer.set(site="florida_keys", molt_growth_per_molt=1.4, warming=5)
+    assert explorer.result["mean_size"].max() > 1000
+    assert_allclose(explorer.result["abundance"].sum("size"), 1)
