@@ -17,6 +17,7 @@ from .core.weight import condition_factor as condition_factor
 from .core.weight import weight_from_width as weight_from_width
 from .core.weight import width_from_weight as width_from_weight
 from .explorers.explore import explore as explore
+from .fitting.any_model import fit_model as fit_model
 from .fitting.assay import lipofuscin_index as lipofuscin_index
 from .fitting.comparison import compare as compare
 from .fitting.curves import fit_curve as fit_curve
@@ -33,6 +34,7 @@ from .fitting.recruitment import fit_recruitment as fit_recruitment
 from .fitting.result import Fit as Fit
 from .fitting.tag_returns import classify_molts as classify_molts
 from .io.coops import download_temperature as download_temperature
+from .io.rebuild import rebuild as rebuild
 from .io.table import read_table as read_table
 from .io.temperature import read_temperature as read_temperature
 from .models.annual_molt import AnnualMolt as AnnualMolt

@@ -2,7 +2,7 @@
 
 import dataclasses
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import dask
@@ -32,7 +32,7 @@ def simulate_lazily(
     shapes = {name: array.shape[1:] for name, array in Ledger(0, days, sectors).arrays.items()}
     shapes |= {"abundance": (days + 1, len(edges) - 1), "share_above": (days + 1, len(limits))}
 
-    per_water = len(mortality) if isinstance(mortality, dict) else 1
+    per_water = len(mortality) if isinstance(mortality, Mapping) else 1
     ends = np.cumsum([0, *temperature.data.chunks[0]])
     chunks = list(zip(temperature.data.to_delayed().ravel(), itertools.pairwise(ends), strict=True))
     check_fits(

@@ -1,5 +1,6 @@
 """The expected cohort of any model, on the cube."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import xarray as xr
@@ -65,7 +66,7 @@ def simulate(
         return simulate_lazily(
             model, start, temperature, days, mortality, default_edges() if edges is None else edges
         )
-    if isinstance(temperature, dict) and any(map(_is_chunked, temperature.values())):
+    if isinstance(temperature, Mapping) and any(map(_is_chunked, temperature.values())):
         raise InputError(
             "temperature is a dict that holds chunked scenarios, but a lazy cube needs them in one "
             "DataArray. Join them with xr.concat(..., 'scenario')."

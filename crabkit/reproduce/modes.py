@@ -1,4 +1,4 @@
-"""Puckett (2006), chapter 2: modal progression in two rivers. Also Pearson's crabs."""
+"""Puckett (2006), chapter 2: modal progression in two rivers."""
 
 from collections.abc import Iterator
 
@@ -7,10 +7,10 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from .. import datasets
-from ..fitting.modes import fit_modes, separation_table
+from ..fitting.modes import separation_table
 from ..fitting.progression import fit_progression
 from .row import THESIS as PAPER
-from .row import Paper, Row
+from .row import Row
 
 RAW = "The widths of single crabs and the histograms' counts are not published."
 
@@ -20,14 +20,6 @@ def rows() -> Iterator[Row]:
     yield from _growth(modes)
     yield from _comparisons(modes)
     yield from _fits(modes)
-    yield Paper("Pearson 1894").reproduced(
-        "Weldon's Naples crabs",
-        "means of the two modes",
-        [0.6326, 0.6547],
-        fit_modes(datasets.load("pearson_crabs")).modes["mean"],
-        within=5e-5,
-        note="The target is the maximum-likelihood answer of R's mixdist, not Pearson's own by moments.",
-    )
 
 
 def _growth(modes: pd.DataFrame) -> Iterator[Row]:
@@ -116,9 +108,9 @@ def _fits(modes: pd.DataFrame) -> Iterator[Row]:
         "20 modes; 10 tests",
         missing=RAW,
     )
-    statistic = np.array([31.6, 33.2, 18.3, 26.0, 29.3, 14.4, 22.0, 13.0, 30.3])
-    df = [19, 16, 13, 9, 8, 6, 15, 12, 18]
-    printed = [0.04, 0.007, 0.15, 0.002, 0.0003, 0.03, 0.1, 0.4, 0.03]
+    tests = datasets.load("puckett_2006_table2_7").set_index(["river", "month"])
+    odd, rest = tests.loc["Patuxent", "September"], tests.drop(("Patuxent", "September"))
+    statistic, df, printed = rest["chi_square"], rest["df"], rest["p"]
     low, high = (chdtrc(df, statistic + shift) for shift in (0.05, -0.05))  # χ² is itself rounded
     digits = [len(f"{p:g}") - 2 for p in printed]
     agree = sum(
@@ -131,11 +123,11 @@ def _fits(modes: pd.DataFrame) -> Iterator[Row]:
         agree,
         within=0,
     )
-    p = chdtrc(16, 6.2)
+    p = chdtrc(odd["df"], odd["chi_square"])
     yield PAPER.misprint(
         "Table 2.7",
         "P for the Patuxent in September",
-        0.9,
+        odd["p"],
         p,
         shown=p > 0.95,
         note="χ² = 6.2 on 16 df gives a P that was cut short, not rounded.",

@@ -152,7 +152,7 @@ def _warm_and_cold() -> Iterator[Row]:
     legal = fraction_above(simulate(MoltProcess(), normal_sizes(30, 11), water), 127)
     first = [int(legal["date"].dt.month[(legal[:, i] >= 0.01).argmax("time"), i]) for i in range(2)]
     yield PAPER.close(
-        "Fig. 8", "month of the first legal crabs (1%), both years", [8, 8], first, within=1, note=STAND_IN
+        "Fig. 8", "month of the first legal crabs (1%), both years", [8, 8], first, within=0, note=STAND_IN
     )
     autumn = legal.sel(time=[273, 304, 334, 365]).mean("time")  # the ends of September to December
     yield PAPER.close(

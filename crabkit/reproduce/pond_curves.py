@@ -182,20 +182,3 @@ def _counts_and_tests() -> Iterator[Row]:
         within=0.01,
         note="From the printed χ², with 5 degrees of freedom for a whole curve and 1 for a parameter.",
     )
-    tests = datasets.load("puckett_2006_table2_7").set_index(["river", "month"])
-    tests["computed"], odd = chdtrc(tests["df"], tests["chi_square"]), ("Patuxent", "September")
-    rest = tests.drop(odd)
-    for name, part, within in [
-        ("below", rest[rest["p"] < 0.05], 0.006),
-        ("above", rest[rest["p"] > 0.05], 0.05),
-    ]:
-        quantity = f"P of the modes' χ² tests, where {name} 0.05"
-        yield PAPER.reproduced("Table 2.7", quantity, part["p"], part["computed"], within=within)
-    yield PAPER.misprint(
-        "Table 2.7",
-        "P for the Patuxent in September",
-        tests.at[odd, "p"],
-        tests.at[odd, "computed"],
-        shown=tests.at[odd, "computed"] - tests.at[odd, "p"] > 0.05,
-        note="χ² = 6.2 with 16 degrees of freedom rounds to 1.0. The conclusion stands.",
-    )
