@@ -2,8 +2,9 @@
 
 The comparison explorer is set against the usual way to make one: `interact` around a function that simulates
 the five models and draws the same figure, with the same drawing code, through pyplot. The browser's own clock
-runs from an arrow key on the slider to the first frame after the new image is decoded. Every move goes to a
-new value. The ration changes one model, which is all that the explorer runs again; warming changes all five.
+runs from an arrow key on the slider to the first frame after the new image is decoded. The two take turns,
+and every move goes to a new value. The ration changes one model, which is all that the explorer runs again;
+warming changes all five.
 """
 
 import os
@@ -62,23 +63,17 @@ ONE_MOVE = """async handle => {
 }"""
 
 
-def in_browser(lab: Any, name: str, code: str) -> dict[str, float]:
-    """The median ms to a new picture, by slider."""
+def show(lab: Any, name: str, code: str) -> None:
     lab.open(name, code)
     lab.command("notebook:run-all-cells")
     lab.page.locator(".jp-OutputArea img").wait_for()
-    if code == EXPLORER:
-        lab.page.locator(".lm-TabBar-tab", has_text="Bioenergetics").click()
-    medians = {}
-    for label in ("p", "Warming"):
-        slider = lab.page.locator(f".widget-slider:has(label:text-matches('^{label}( |$)'))")
-        times = []
-        for _ in range(MOVES):
-            lab.page.wait_for_timeout(400)  # so that the last move's messages are out of the way
-            times.append(slider.get_by_role("slider").evaluate(ONE_MOVE))
-        medians[label] = statistics.median(times[2:])
-    lab.close()
-    return medians
+
+
+def move(lab: Any, label: str) -> float:
+    """The ms from one step of a slider to the new picture."""
+    lab.page.wait_for_timeout(400)  # so that the last move's messages are out of the way
+    slider = lab.page.locator(f".widget-slider:has(label:text-matches('^{label}( |$)'))")
+    return slider.get_by_role("slider").evaluate(ONE_MOVE)
 
 
 def main() -> None:
@@ -91,17 +86,21 @@ def main() -> None:
         sync_playwright() as playwright,
         playwright.chromium.launch(executable_path=chromium, args=[FIXTURES["LOCAL_ONLY"]]) as browser,
     ):
-        ours, usual = (
-            in_browser(FIXTURES["Lab"](browser, *server, Path(folder, "crabkit-lessons")), name, code)
-            for name, code in [("explorer.ipynb", EXPLORER), ("interact.ipynb", INTERACT)]
-        )
-    for label, what in [("p", "one model's slider"), ("Warming", "the warming slider")]:
-        report(
-            f"Comparison explorer, {what} to new picture: times faster than interact and pyplot",
-            usual[label] / ours[label],
-            at_least=5,
-            detail=f"{ours[label]:.0f} against {usual[label]:.0f} ms",
-        )
+        labs = [FIXTURES["Lab"](browser, *server, Path(folder, "crabkit-lessons")) for _ in range(2)]
+        show(labs[0], "explorer.ipynb", EXPLORER)
+        show(labs[1], "interact.ipynb", INTERACT)
+        labs[0].page.locator(".lm-TabBar-tab", has_text="Bioenergetics").click()
+        for label, what in [("p", "one model's slider"), ("Warming", "the warming slider")]:
+            times = [[move(lab, label) for lab in labs] for _ in range(MOVES)]
+            ours, usual = map(statistics.median, zip(*times[2:], strict=True))
+            report(
+                f"Comparison explorer, {what} to new picture: times faster than interact and pyplot",
+                usual / ours,
+                at_least=5,
+                detail=f"{ours:.0f} against {usual:.0f} ms",
+            )
+        for lab in labs:
+            lab.close()
 
 
 if __name__ == "__main__":

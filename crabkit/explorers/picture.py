@@ -1,7 +1,8 @@
 """Fast drawing: axes, labels and key are kept as pixels, and only the data are drawn again."""
 
-import io
 import math
+import struct
+import zlib
 from collections.abc import Callable
 from typing import Any
 
@@ -82,7 +83,7 @@ class Picture:
 
     def blank(self) -> bytes:
         """A white PNG that holds the picture's place."""
-        return _png(Image.new("1", self._canvas.get_width_height(), 1))
+        return _png(Image.new("RGB", self._canvas.get_width_height(), "white"))
 
     def _artists(self) -> list[Artist]:
         kinds = ("images", "collections", "patches", "lines", "texts", "artists", "tables")
@@ -131,9 +132,15 @@ class Picture:
 
 
 def _png(image: Image.Image) -> bytes:
-    file = io.BytesIO()
-    image.save(file, "png", compress_level=1)
-    return file.getvalue()
+    """An RGB image as a PNG with unfiltered rows. Pillow tries filters, which is slower and no smaller."""
+
+    def chunk(kind: bytes, body: bytes) -> bytes:
+        return struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body))
+
+    rows = np.zeros((image.height, 1 + 3 * image.width), np.uint8)  # each begins with its filter, 0
+    rows[:, 1:] = np.asarray(image).reshape(image.height, -1)
+    header = chunk(b"IHDR", struct.pack(">2I5B", *image.size, 8, 2, 0, 0, 0))  # 8 bits a colour, RGB
+    return b"\x89PNG\r\n\x1a\n" + header + chunk(b"IDAT", zlib.compress(rows.data, 1)) + chunk(b"IEND", b"")
 
 
 def _ticks(axis: Any) -> list[str]:

@@ -24,7 +24,7 @@ def is_blank(answer: Any) -> bool:
 def has_blank_code(answer: Any) -> bool:
     """Whether a function, or a method of a class or its instance, still holds a `...`."""
     kind = answer if isinstance(answer, type) else type(answer)
-    functions = [each for each in [answer, *vars(kind).values()] if inspect.isfunction(each)]
+    functions = [inspect.unwrap(each) for each in [answer, *vars(kind).values()] if inspect.isfunction(each)]
     return any(constant is ... for function in functions for constant in function.__code__.co_consts)
 
 

@@ -1,6 +1,9 @@
+import io
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from PIL import Image
 
 import crabkit as ck
 from crabkit.explorers.topics._contenders import CONTENDERS
@@ -104,3 +107,8 @@ def test_giants_are_drawn_and_still_join_the_others(explorer):
     explorer.set(site="florida_keys", molt_growth_per_molt=1.4, warming=5)
     assert explorer.result["mean_size"].max() > 1000
     assert_allclose(explorer.result["abundance"].sum("size"), 1)
+
+
+def test_the_png_holds_exactly_what_was_drawn(explorer):
+    decoded = Image.open(io.BytesIO(explorer._page.image.value))
+    assert np.array_equal(decoded, np.asarray(explorer._picture._canvas.buffer_rgba())[..., :3])

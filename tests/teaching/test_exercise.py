@@ -94,6 +94,14 @@ def test_a_model_with_a_blank_method_only_prompts():
     assert says(Mine(), answer=ck.MoltProcess(), probe=final).status == "unanswered"
 
 
+def test_a_curve_with_a_blank_equation_only_prompts():
+    class Mine(ck.Curve):
+        def size_at(self, age):
+            return ...
+
+    assert says(Mine, answer=ck.Gompertz, probe=lambda curve: curve().size_at([1, 2])).status == "unanswered"
+
+
 def test_feedback_keeps_text_as_text_and_folds_the_solution_inside_the_hint():
     page = says(2, answer=1, slips={"<b>no": 2}, hint="Use `a < b`.", solution="x = a < b")._repr_html_()
     assert "&lt;b&gt;no" in page

@@ -167,7 +167,7 @@ class Upload(Topic):
         for name, fit in run.fits.items():
             thickness = 2.2 if name == run.name else 0.8
             fits.plot(
-                grid, fit.predict(grid), color=model_color(name), label=plain(name), linewidth=thickness
+                grid, fit.predict(grid), color=model_color(name), label=_label(name), linewidth=thickness
             )
         fits.set(xlim=(0, 1.04 * grid[-1]), ylim=(0, 1.1 * np.nanmax(widths)))
 
@@ -175,7 +175,7 @@ class Upload(Topic):
         for name, mean, sd, line in zip(run.models, means, sds, ["-", "--"], strict=True):
             color = model_color(name)
             cohort.fill_between(range(len(mean)), mean - sd, mean + sd, color=color, alpha=0.15, linewidth=0)
-            cohort.plot(mean, line if color == BLACK else "-", color=color, linewidth=2, label=plain(name))
+            cohort.plot(mean, line if color == BLACK else "-", color=color, linewidth=2, label=_label(name))
         cohort.set_ylim(0, headroom((means + sds).max()))
         month_axis(cohort, means.shape[1] - 1, result["date"].to_numpy()[0, 0] if dated else None, most=6)
 
@@ -232,6 +232,11 @@ class Upload(Topic):
                 f"{folder} cannot be written ({error.strerror}). Work in another folder."
             ) from None
         return f"Saved cohort.nc, mean_widths.csv, ranking.csv and estimates.csv in the folder {folder}."
+
+
+def _label(name: str) -> str:
+    """Short enough for the key to stay on one line, so that pinning does not move the panels."""
+    return "Seasonal" if name == SEASONAL else plain(name)
 
 
 def _path(values: Values, file: str) -> Path:
