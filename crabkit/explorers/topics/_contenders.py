@@ -68,7 +68,7 @@ def tuned(contender: Contender, model: Model, width: float, **run: Any) -> tuple
             f"{high:g}, its mean is {excess(low) + width:.0f} to {excess(high) + width:.0f} mm. Show a later "
             "day, or choose another model to tune or to match."
         )
-    return name, float(f"{brentq(excess, low, high, rtol=1e-5):.4g}")
+    return name, float(f"{brentq(excess, low, high, rtol=1e-7):.5g}")
 
 
 class Switches(Control):
