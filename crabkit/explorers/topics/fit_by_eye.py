@@ -31,7 +31,7 @@ class FitByEye(Topic):
         seasonal: dict[str, Any] = {"enabled": lambda values: values["seasons"]}
         return {
             "l_inf": Slider("L∞", 202.9, 100, 400, 0.1, unit="mm", help="The width it levels off at"),
-            "k": Slider("K", 0.82, 0.1, 7, 0.01, unit="1/yr", help="How fast it gets there"),
+            "k": Slider("K", 0.82, 0.1, 7, 0.005, unit="1/yr", log=True, help="How fast it gets there"),
             "t0": Slider("t0", 0.0, -0.5, 0.5, 0.001, unit="yr", help="The age at zero width"),
             "cohort": Choice("Synthetic pond", 2, {"hatched in March": 1, "hatched in July": 2}),
             "seasons": Switch("Seasons", False),
@@ -105,9 +105,9 @@ class FitByEye(Topic):
         yours, best = (np.sqrt(np.mean(each**2)) for each in (residuals, run.best.residuals))
         kind = "with" if run.values["seasons"] else "without"
         shrinks = (
-            " With C above 1, it shrinks in winter." if run.values["seasons"] and run.curve.c > 1 else ""
+            " With C above 1, yours shrinks in winter." if run.values["seasons"] and run.curve.c > 1 else ""
         )
         return (
-            f"Your curve typically misses a crab by {yours:.1f} mm (root mean square); the best curve {kind} "
+            f"Your curve typically misses a crab by {yours:.1f} mm. The best curve {kind} "
             f"seasons misses by {best:.1f} mm.{shrinks}"
         )

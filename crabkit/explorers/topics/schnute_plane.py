@@ -110,11 +110,13 @@ class SchnutePlane(Topic):
         curve = run.fit._problem.model(run.fit._theta)
         levels = curve.a > 0 and np.isfinite(curve.epsilon)
         fate = f"levels off at {curve.epsilon:.0f} mm" if levels else "never levels off"
+        width = run.fit.predict(2)
+        later = f"{width:.0f} mm" if width < 1000 else "over a metre"
         fall = max(run.best.loglik - run.fit.loglik, 0)
         verdict = "these data cannot rule it out" if fall < 3 else "these data speak against it"
         return (
-            f"This {_name(curve.a, curve.b)} {fate}. With y1 and y2 fitted, its log-likelihood is "
-            f"{fall:.1f} below the best, so {verdict}."
+            f"This {_name(curve.a, curve.b)} {fate}, and gives {later} at two years. "
+            f"Its log-likelihood is {fall:.1f} below the best, so {verdict}."
         )
 
 

@@ -49,22 +49,28 @@ def exercise_2() -> Exercise:
 
 def exercise_3() -> Exercise:
     pond = datasets.load("synthetic_pond_widths").query("cohort == 2")
-    young = pond[pond["age"] < 1.3]
-    k, other, whole = (
-        fit_curve(VonBertalanffy, crabs, fixed={"l_inf": l_inf}).params["k"]
-        for crabs, l_inf in [(young, 262.5), (young, 178), (pond, 262.5)]
+    studies = [VonBertalanffy.published(name) for name in ("rugolo_1998", "rothschild_1992")]
+    (large, small), whole = (
+        [fit_curve(VonBertalanffy, crabs, fixed={"l_inf": study.l_inf}) for study in studies]
+        for crabs in (pond[pond["age"] < 1.3], pond)
     )
     return Exercise(
-        answer=k,
-        tolerance=0.008,
-        meaning=f"Now there is an answer, but it is only as good as the asymptote that you borrowed. With "
-        f"Rothschild's 178 mm, the same crabs give K = {other:.2f}.",
-        hint='Add `fixed={"l_inf": 262.5}` to the last fit, and take `.params["k"]` of the result.',
+        answer=(large.params["k"], small.params["k"]),
+        within=0.025,
+        meaning="The smaller asymptote needs the larger K to pass through the same crabs. At three years the "
+        f"two curves say {large.predict(3):.0f} and {small.predict(3):.0f} mm: beyond the data, you get back "
+        "what you borrowed.",
+        hint='Add `fixed={"l_inf": 262.5}` to the last fit, and take `.params["k"]` of the result. '
+        "Rothschild's L∞ is in the list of five curves.",
         slips={
-            "That is K for all the pond's crabs. Fit only `young`.": whole,
-            "That is Rugolo's own K. Borrow only the asymptote, and fit K.": VonBertalanffy.published(
-                "rugolo_1998"
-            ).k,
+            "Those are for all the pond's crabs. Fit only `young`.": tuple(fit.params["k"] for fit in whole),
+            "Those are the two studies' own K. Borrow only the asymptote, and fit K.": tuple(
+                study.k for study in studies
+            ),
+            "The right values, in the wrong order. Rugolo's comes first.": (
+                small.params["k"],
+                large.params["k"],
+            ),
         },
     )
 

@@ -1,7 +1,6 @@
 """Checks for lesson 05: let the data choose."""
 
 import numpy as np
-import pandas as pd
 
 from ... import datasets
 from ...fitting.comparison import compare
@@ -26,6 +25,7 @@ def exercise_1() -> Exercise:
             "Count the scatter as a parameter too: k is 5 for case 1, and 4 for case 3.": (middle - small)
             / 2,
             "That is the price in plain AIC. With 11 observations, the last term matters.": 1.0,
+            "That is only the 2k term. Add the last term, and remember that ln L counts twice.": 2.0,
         },
     )
 
@@ -49,35 +49,38 @@ def exercise_2() -> Exercise:
 
 
 def exercise_3() -> Exercise:
-    reared, wild = datasets.load("synthetic_reared_widths"), datasets.load("synthetic_wild_widths")
-    fit = fit_curve(VonBertalanffy, pd.concat([reared, wild]))
-    lower, upper = fit.confint(method="profile").loc["l_inf"]
+    reared = datasets.load("synthetic_reared_widths")
+    fit = fit_curve(VonBertalanffy, reared)
+    lower, wald = fit.confint(method="profile").at["l_inf", "lower"], fit.confint().at["l_inf", "lower"]
     return Exercise(
-        answer=upper,
-        within=0.5,
-        meaning=f"With old crabs in the data, the asymptote lies between {lower:.0f} and {upper:.0f} mm. "
-        "Run the same line on `reared` to see how little the tanks alone could say.",
-        hint='`confint` gives a table. Take its row "l_inf" and its column "upper" with `.loc`.',
+        answer=lower,
+        meaning=f"Wald's limit, {wald:.0f} mm, is a width that these crabs had already passed. The profile's "
+        "upper limit is `inf`, infinity: the tanks say how small L∞ might be, but not how large.",
+        hint="Fit `ck.VonBertalanffy` to `reared`. Can crabs level off at a width that they have outgrown?",
         slips={
-            "That is the estimate itself. Ask `confint` for its upper limit.": fit.params["l_inf"],
-            "That is the lower limit.": lower,
+            f"That is Wald's limit. But the crabs had already reached {reared['width'].max():.0f} mm.": wald,
+            "That is the estimate itself. Ask `confint` for its limits.": fit.params["l_inf"],
         },
     )
 
 
 def exercise_4() -> Exercise:
-    fit = fit_curve(
-        PitcherMacDonald, datasets.load("synthetic_pond_widths"), by="cohort", error="multiplicative"
-    )
-    chisq = fit.test_groups()["chisq"]
+    ponds = datasets.load("synthetic_pond_widths")
+    fit = fit_curve(PitcherMacDonald, ponds, by="cohort", error="multiplicative")
+    ages = 365 * fit.params[["ts[1]", "ts[2]"]].to_numpy()
+    birthdays = [PitcherMacDonald.published(f"puckett_2006_cohort{n}").birthday for n in (1, 2)]
+    days = (birthdays + ages) % 365
     return Exercise(
-        answer=chisq.drop("all").idxmax(),
-        choices=list(chisq.index),
-        meaning="Both cohorts grow fastest in summer, but they reach their first summer at different ages. "
-        "A parameter can differ between groups for a reason that has nothing to do with how well they grow.",
-        hint="Call `.test_groups()` on the fit. The strongest evidence is the largest `chisq`.",
+        answer=tuple(days),
+        within=3,
+        meaning=f"Mid-July and the end of May. The two are {np.ptp(ages):.0f} days apart in age, but only "
+        f"{np.ptp(days):.0f} on the calendar. A parameter can differ between groups for a reason that has "
+        "nothing to do with how well they grow.",
+        hint='The fit has the rows "ts[1]" and "ts[2]", in years. Turn each into days, and count on from the '
+        "birthday.",
         slips={
-            "The row `all` tests every parameter at once. Choose among the single ones.": "all",
-            "That one has the largest p-value, and so the weakest evidence.": chisq.idxmin(),
+            "Those are ages in days. Count on from each cohort's birthday.": tuple(ages),
+            "Cohort 2 has run into the next year. Take away 365.": tuple(birthdays + ages),
+            "ts is in years. Turn it into days before you add it.": tuple(birthdays + ages / 365),
         },
     )
