@@ -127,7 +127,7 @@ class CrabAccessor:
 
         return compare_sizes(self._cohort, observed, bins, pool)
 
-    def plot(self, *, ax: Any = None) -> "Figure":
+    def plot(self, ax: Any = None) -> "Figure":
         """A heat map of time by size, with scenarios side by side. For single crabs, their staircases.
 
         It also draws an energy budget, and the results of `yield_per_recruit` and `compare_sizes`.
@@ -186,7 +186,7 @@ class CrabAccessor:
 
         return recruitment(self._cohort, self.fraction_legal(limit), ax)
 
-    def plot_harvest(self, *, ax: Any = None) -> "Figure":
+    def plot_harvest(self, ax: Any = None) -> "Figure":
         """The shares of the starting cohort that are alive, caught and dead of natural causes, over time."""
         from .plots.fishery import harvest
         from .summaries.harvest import check_fished

@@ -31,6 +31,8 @@ def doubts(problem: "CurveProblem", theta: Floats, stderr: Floats, loose: Bools)
         | (far & (stderr > np.where(is_size, size / 2, size)))
         | (stderr > 100 * np.maximum(size, scale))
     )
+    if problem.is_ours and not _grows(problem):
+        withheld = np.ones_like(withheld)
     beyond = is_size & (theta > 1.5 * largest)
 
     sentences = []
@@ -75,6 +77,18 @@ def _seasons(problem: "CurveProblem", theta: Floats, stderr: Floats) -> list[str
     return []
 
 
+def _grows(problem: "CurveProblem") -> bool:
+    """Whether size rises with time on the whole, or else within groups."""
+    if "age" in problem.x:
+        ages = problem.x["age"]
+        group = problem.x.get("group", np.zeros(len(ages))).astype(int)
+        within = ages - (np.bincount(group, ages) / np.maximum(np.bincount(group), 1))[group]
+        gains = [problem.observed * each for each in (ages - ages.mean(), within)]
+    else:
+        gains = [problem.observed - problem.x["before"]]
+    return any(gain.sum() > 1e-9 * np.abs(gain).sum() for gain in gains)
+
+
 def _cause(problem: "CurveProblem", withheld: Bools, no_asymptote: bool) -> str:
     ages = problem.x.get("age")
     if ages is not None:
@@ -89,8 +103,7 @@ def _cause(problem: "CurveProblem", withheld: Bools, no_asymptote: bool) -> str:
                 "The ages fall at only one or two times of the year, so the seasons cannot be seen. "
                 "Give ages in fractions of a year, or use a curve without seasons."
             )
-    gain = problem.observed - problem.x["before"] if ages is None else problem.observed * (ages - ages.mean())
-    if gain.sum() <= 1e-9 * np.abs(gain).sum():
+    if not _grows(problem):
         return "The animals do not get larger with time. Check that the right columns were named."
     if no_asymptote:
         return (

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ..core.declared import declarations
-from ..core.errors import InputError, listing, unknown
+from ..core.errors import InputError, unknown
 from ..models.curve import Curve
 from .curve_problem import Request
+from .rows import refuse_rows
 
 
 def read_curve(model: Any, fixed: Mapping[str, Any] | None) -> tuple[Curve, dict[str, Any]]:
@@ -23,18 +24,12 @@ def read_curve(model: Any, fixed: Mapping[str, Any] | None) -> tuple[Curve, dict
     if isinstance(model, type) and issubclass(model, Curve):
         return model(), fixed
     if not isinstance(model, Curve):
+        given = "A table" if isinstance(model, pd.DataFrame) else f"{getattr(model, '__name__', model)!r:.60}"
         raise InputError(
-            f"{getattr(model, '__name__', model)!r:.60} is not a growth curve. Give one first, "
+            f"{given} is not a growth curve. Give one first, "
             "such as ck.VonBertalanffy or your own subclass of ck.Curve; the data come second."
         )
     return model, {name: getattr(model, name) for name in model._constants} | fixed
-
-
-def refuse_rows(rows: pd.DataFrame, role: str, column: Hashable, bad: Any, rule: str) -> None:
-    """An InputError that names the rows of one column that break a rule, if there are any."""
-    if bad.any():
-        cells = listing(f"{value:g} in row {row}" for row, value in rows[role][bad].items())
-        raise InputError(f"Column {column!r} has {cells}, but {rule}. Correct those rows, or leave them out.")
 
 
 def make_request(
@@ -72,7 +67,7 @@ def make_request(
     if "group" in rows:
         codes, labels = pd.factorize(rows["group"], sort=True)
         x["group"], groups = codes.astype(float), labels.tolist()
-    common = _shared(shared, free, bool(groups))
+    common = _shared(shared, free, "group" in rows)
     needed = len(common) + (len(free) - len(common)) * max(len(groups), 1)
     if len(y) <= needed:
         raise InputError(

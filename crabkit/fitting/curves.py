@@ -14,8 +14,9 @@ from ..core.typing import Floats
 from ..models.curve import Curve
 from ..models.curve_starts import Sample
 from .curve_problem import CurveProblem
-from .curve_request import make_request, read_curve, refuse_rows
+from .curve_request import make_request, read_curve
 from .result import Fit
+from .rows import refuse_rows
 
 SKETCH_POINTS = 60
 
@@ -74,10 +75,10 @@ def fit_curve(
     request = make_request(curve, fixed, rows, columns, shared=shared, error=error)
     if ages.max() > 100:
         notes.append(
-            f"The ages run to {ages.max():g}, which looks like days. The fit is right in that unit, but "
-            "simulate, and any seasons, take ages as years. If they are days, divide them by 365.25."
+            f"The ages run to {ages.max():g}, which looks like days or months. The fit is right in that "
+            "unit, but simulate, and any seasons, take ages as years. Divide days by 365.25, or months by 12."
         )
-    return CurveFit(_AtAge(request), notes)
+    return CurveFit(_AtAge(request), notes, rows)
 
 
 class _AtAge(CurveProblem):
@@ -103,8 +104,8 @@ class CurveFit(Fit):
 
     _problem: CurveProblem
 
-    def __init__(self, problem: CurveProblem, warnings: Iterable[str]) -> None:
-        super().__init__(problem, problem.search(), warnings)
+    def __init__(self, problem: CurveProblem, warnings: Iterable[str], rows: pd.DataFrame) -> None:
+        super().__init__(problem, problem.search(), warnings, rows)
         problem.ran_away = bool(self._withheld.any())
 
     def test_groups(self) -> pd.DataFrame:

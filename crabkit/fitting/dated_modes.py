@@ -9,7 +9,8 @@ import pandas as pd
 from ..core.columns import find_column, take_columns
 from ..core.errors import InputError, listing
 from ..io.frequencies import is_frequency_table, size_frequencies
-from .dates import EPOCH, day_column
+from .dates import as_dates, day_column
+from .histograms import TooFewCrabs
 from .mode_links import date_text
 from .modes import ModeFit, fit_modes
 
@@ -43,9 +44,12 @@ def listed_modes(
 
 
 def fitted_modes(
-    table: pd.DataFrame, date: Hashable, size: Hashable | None, n_modes: Any, **options: Any
+    table: pd.DataFrame, date: Hashable, size: Hashable | None, n_modes: Any, every_date: bool, **options: Any
 ) -> tuple[pd.DataFrame, list[str], dict[Any, ModeFit]]:
-    """The same columns and each mode's share, from a `fit_modes` of each date."""
+    """The same columns and each mode's share, from a `fit_modes` of each date.
+
+    A survey has thin days. One that cannot bear a single mode is left out, unless `every_date` is needed.
+    """
     if size is None and is_frequency_table(table):
         counted = size_frequencies(table)
         if "sample" not in counted:
@@ -66,14 +70,26 @@ def fitted_modes(
         raise InputError(
             f"n_modes has {len(counts)} numbers for {samples.ngroups} dates. Give one, or one for each."
         )
-    fits, found = {}, []
+    fits, found, thin, doubts = {}, [], {}, dict[str, list[str]]()
     for (when, sample), count in zip(samples, counts, strict=True):
         try:
             fits[when] = fit_modes(sample.drop(columns="date"), count, **options)
         except InputError as error:
-            raise InputError(f"On {date_text(when)}: {error}") from None
-        notes += [f"On {date_text(when)}: {sentence}" for sentence in fits[when].warnings]
+            if every_date or count is not None or not isinstance(error, TooFewCrabs):
+                raise InputError(f"On {date_text(when)}: {error}") from None
+            thin[date_text(when)] = error
+            continue
+        for sentence in fits[when].warnings:
+            doubts.setdefault(sentence, []).append(date_text(when))
         found.append(fits[when].modes.reset_index().assign(day=rows["day"][sample.index[0]], date=when))
+    if thin and len(fits) < 2:
+        raise InputError("On {}: {}".format(*next(iter(thin.items()))))
+    notes += [f"On {listing(dates)}: {sentence}" for sentence, dates in doubts.items()]
+    if thin:
+        notes.append(
+            f"{len(thin):,} of {samples.ngroups:,} dates were left out, with too few crabs or sizes for "
+            f"even one mode: {listing(thin)}. To use them, give neighbouring samples one date."
+        )
     return pd.concat(found, ignore_index=True)[["day", "date", "mode", "mean", "sd", "share"]], notes, fits
 
 
@@ -91,4 +107,4 @@ def _dated(table: pd.DataFrame, date: Hashable, numbers: dict[str, Any]) -> tupl
             f"The dates {listing(rows['day'].unique().astype(int), 3)} look like years, but numbers are "
             "read as days. Write them as dates, such as 2004-07-01."
         )
-    return rows.assign(date=EPOCH + pd.to_timedelta(rows["day"], "D") if are_dates else rows["day"]), notes
+    return rows.assign(date=as_dates(rows["day"]) if are_dates else rows["day"]), notes

@@ -1,6 +1,7 @@
 """A column of dates, or of day numbers, as days that can be subtracted."""
 
 from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,11 @@ from ..core.errors import InputError, listing
 from ..io.series.dates import ORDERS, readings, without_clock
 
 EPOCH = pd.Timestamp("1970-01-01")
+
+
+def as_dates(days: Any) -> Any:
+    """The dates of days that count from `EPOCH`."""
+    return EPOCH + pd.to_timedelta(days, "D")
 
 
 def day_column(data: pd.DataFrame, name: Hashable) -> tuple[pd.Series, bool]:

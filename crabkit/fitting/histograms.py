@@ -19,6 +19,10 @@ EMPTY = (
 )
 
 
+class TooFewCrabs(InputError):
+    """A sample is sound, but too small for the modes asked of it."""
+
+
 class Histogram(NamedTuple):
     """`edges` run from −∞ to ∞, so every possible crab has a bin. `fine` bins are too narrow to draw."""
 
@@ -40,7 +44,7 @@ def as_histogram(data: Any, size: Hashable | None, bins: Any, n: float | None) -
     if isinstance(data, pd.DataFrame | Mapping):
         data = as_table(data)
         if data.empty:
-            raise InputError(EMPTY)
+            raise TooFewCrabs(EMPTY)
         if size is None and data.shape[1] > 1:
             if is_frequency_table(data):
                 return _counted(size_frequencies(data), bins, n)
@@ -77,7 +81,7 @@ def _counted(table: pd.DataFrame, bins: Any, n: float | None) -> Histogram:
         )
     counts, notes = table["count"].to_numpy(), []
     if not counts.sum():
-        raise InputError(EMPTY)
+        raise TooFewCrabs(EMPTY)
     if n is not None:
         counts = (
             counts
@@ -101,11 +105,12 @@ def _counted(table: pd.DataFrame, bins: Any, n: float | None) -> Histogram:
 def _binned(column: pd.Series, bins: Any, notes: list[str]) -> Histogram:
     widths = column.to_numpy()
     if not widths.size:
-        raise InputError(EMPTY)
+        raise TooFewCrabs(EMPTY)
     if len(bad := column[widths <= 0]):
         raise InputError(
             f"The widths include {listing(f'{width:g} in row {row}' for row, width in bad.items())}, but a "
-            "width must be above 0. Correct those, or empty them if they stand for missing values."
+            "width must be above 0. Correct those, or empty them if they stand for missing values. If "
+            "these are counts, give them as a table of lower, upper and count."
         )
     origin, step = _rounding(widths)
     edges: Floats

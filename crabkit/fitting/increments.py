@@ -12,8 +12,9 @@ from ..models.curve import Curve
 from ..models.curve_starts import Sample
 from ..models.schnute import Schnute
 from .curve_problem import CurveProblem
-from .curve_request import make_request, read_curve, refuse_rows
+from .curve_request import make_request, read_curve
 from .curves import CurveFit
+from .rows import refuse_rows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -71,7 +72,7 @@ def fit_increments(
             f"Half of the elapsed times are above {np.median(years):g}, which looks like days. The fit is "
             "right in that unit, but simulate takes rates as per year. If so, divide them by 365.25."
         )
-    return CurveFit(_Increments(request), notes)
+    return CurveFit(_Increments(request), notes, rows)
 
 
 def _walk(before: Floats, after: Floats, years: Floats) -> Sample:

@@ -3,20 +3,28 @@
 from collections.abc import Hashable
 from typing import Any
 
+import numpy as np
+
 from ..core.checks import check_widths
 from ..core.columns import take_columns
-from ..core.errors import InputError, listing
+from ..core.errors import InputError
 from ..core.typing import Floats
 from ..models.instar import InstarModel
-from .joinpoint import JoinpointFit, _BrokenLine, fit_joinpoint
+from .join_search import JoinSearch
+from .joinpoint import BrokenLine, JoinpointFit
+from .rows import refuse_rows
 
 
 def fit_instars(
-    data: Any, *, size: Hashable, degree_days: Hashable, model: InstarModel | None = None
+    data: Any,
+    *,
+    size: Hashable = "width",
+    degree_days: Hashable = "degree_days",
+    model: InstarModel | None = None,
 ) -> JoinpointFit:
     """Fit the two lines of an `InstarModel` to widths measured at known degree-days since settlement.
 
-    Each width becomes a count of molts, and `fit_joinpoint` fits those counts (Puckett 2006). The late
+    Each width becomes a count of molts, fitted as by `fit_joinpoint` (Puckett 2006). The late
     slope is `slope + change`. Standard errors take every crab as independent, even within one sample.
 
     Parameters
@@ -40,29 +48,33 @@ def fit_instars(
     if not isinstance(model, InstarModel):
         raise InputError(f"model is {model!r}, but it must be a ck.InstarModel(...), or left out.")
     rows, notes = take_columns(data, {"size": size, "degree_days": degree_days})
-    if len(bad := rows.index[rows["degree_days"] < 0]):
+    cold = "a cold day adds nothing and never subtracts (ck.degree_days adds the days up)"
+    refuse_rows(rows, "degree_days", degree_days, rows["degree_days"] < 0, cold)
+    refuse_rows(rows, "size", size, rows["size"] <= 0, "a width must be a positive number of mm")
+    warmth = rows["degree_days"].to_numpy()
+    molts = model.instar_at(check_widths(f"Column {size!r}", rows["size"])) - 1.0
+    if len(rows) < 5 or len(set(warmth)) < 4 or len(set(molts)) < 2:
         raise InputError(
-            f"Column {degree_days!r} is negative in row {listing(bad)}, but a cold day adds nothing and "
-            "never subtracts. Add the days up with ck.degree_days."
+            f"There are {len(rows)} crabs, of {len(set(molts))} instar(s) at {len(set(warmth))} different "
+            "degree-days, but two lines need at least 5 crabs, of 2 instars at 4 different values. Add "
+            "samples."
         )
-    rows["molts"] = model.instar_at(check_widths(f"Column {size!r}", rows["size"])) - 1
-    line = fit_joinpoint(rows, x="degree_days", y="molts")
-    problem = _MoltLine(
-        line._problem.search, 1, None, ("degree-days since settlement", "Molts since settlement")
-    )
-    problem.title, problem.x_label, problem.given = "Instar model", "Degree-days since settlement", model
-    if (line.segments["slope"] <= 0).any():
+    problem = _MoltLine(model, JoinSearch(warmth, np.asarray(molts), np.ones(len(rows))))
+    theta = problem.optimum(problem.search)
+    if min(theta[1], theta[1] + theta[2]) <= 0:
         notes.append(
             "One of the lines does not rise, and crabs cannot undo a molt, so this fit gives no model. "
             "Check that the degree-days are totals since settlement, or add crabs on that side of the join."
         )
-    fit = JoinpointFit(problem, line._theta, notes, None)
-    fit.warnings += [each for each in line.warnings if each not in fit.warnings]
-    return fit
+    if problem.may_be_straighter(theta):
+        notes.append("One straight line fits nearly as well, so the bend may be chance. Add older crabs.")
+    return JoinpointFit(problem, theta, notes, rows)
 
 
-class _MoltLine(_BrokenLine):
-    given: InstarModel
+class _MoltLine(BrokenLine):
+    def __init__(self, given: InstarModel, search: JoinSearch) -> None:
+        super().__init__(search, 1, None, ("degree-days since settlement", "Molts since settlement"))
+        self.title, self.x_label, self.given = "Instar model", "Degree-days since settlement", given
 
     def model(self, theta: Floats) -> InstarModel:
         intercept, slope, change, join = theta

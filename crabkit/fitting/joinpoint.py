@@ -12,13 +12,14 @@ from scipy.optimize import brentq
 
 from ..core.checks import check_count, check_number
 from ..core.columns import take_columns
-from ..core.errors import InputError, listing
+from ..core.errors import InputError
 from ..core.progress import progress
 from ..core.typing import Floats
 from .join_search import JoinSearch
 from .least_squares import LeastSquares
 from .problem import Unknown
 from .result import Fit
+from .rows import refuse_rows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -66,10 +67,8 @@ def fit_joinpoint(
     1055
     """
     rows, notes = take_columns(data, {"x": x, "y": y, "weight": weights})
-    if weights is not None and len(bad := rows.index[rows.weight <= 0]):
-        raise InputError(
-            f"Weights must be above 0, but are not in row {listing(bad)}. Correct or drop those rows."
-        )
+    if weights is not None:
+        refuse_rows(rows, "weight", weights, rows.weight <= 0, "weights must be above 0")
     count = 1 if n_joins is None else check_count("n_joins", n_joins, at_least=0)
     check_number("n_joins", count, at_most=MOST_JOINS, hint="For more bends than that, fit a smooth curve.")
     distinct = rows.x.nunique()
@@ -92,16 +91,14 @@ def fit_joinpoint(
     if n_joins is None:
         level = check_number("level", level, above=0, at_most=0.995, hint="For 95%, give 0.95.")
         count, tests = _count_joins(search, room, level, np.random.default_rng(seed))
-    problem = _BrokenLine(search, count, weight, (str(x), str(y)))
+    problem = BrokenLine(search, count, weight, (str(x), str(y)))
     theta = problem.optimum(search)
-    if tests is None and count:
-        simpler = search.rss(search.best(count - 1, budget=QUICK))
-        if len(rows) * np.log(simpler / problem.rss(theta) + 1e-300) < 6:
-            notes.append(
-                "A line with one join fewer fits nearly as well, so a bend may be chance. "
-                "Give n_joins=None to test how many joins there are."
-            )
-    return JoinpointFit(problem, theta, notes, tests)
+    if tests is None and problem.may_be_straighter(theta):
+        notes.append(
+            "A line with one join fewer fits nearly as well, so a bend may be chance. "
+            "Give n_joins=None to test how many joins there are."
+        )
+    return JoinpointFit(problem, theta, notes, rows, tests)
 
 
 def _count_joins(
@@ -118,7 +115,7 @@ def _count_joins(
     return fewer, pd.DataFrame(tests)
 
 
-class _BrokenLine(LeastSquares):
+class BrokenLine(LeastSquares):
     """The unknowns are the intercept, the first slope, the changes of slope and the joins."""
 
     broadcasts = True
@@ -151,6 +148,13 @@ class _BrokenLine(LeastSquares):
     def optimum(self, search: JoinSearch, **options: Any) -> Floats:
         joins = search.best(self.count, **options)
         return np.r_[search.coefficients(joins), joins]
+
+    def may_be_straighter(self, theta: Floats) -> bool:
+        """Whether a line with one join fewer fits nearly as well."""
+        if not self.count:
+            return False
+        simpler = self.search.rss(self.search.best(self.count - 1, budget=QUICK))
+        return bool(self.n * np.log(simpler / self.rss(theta) + 1e-300) < 6)
 
     def maximize(self, start: Floats, held: int | None = None) -> Floats:
         # The sum of squares has a kink at every observed x, at which a single start may stall.
@@ -210,12 +214,17 @@ class JoinpointFit(Fit):
         With ``n_joins=None``, each permutation test: `joins` against more, its `p`, and whether `rejected`.
     """
 
-    _problem: _BrokenLine
+    _problem: BrokenLine
 
     def __init__(
-        self, problem: _BrokenLine, theta: Floats, warnings: Iterable[str], tests: pd.DataFrame | None
+        self,
+        problem: BrokenLine,
+        theta: Floats,
+        warnings: Iterable[str],
+        rows: pd.DataFrame,
+        tests: pd.DataFrame | None = None,
     ) -> None:
-        super().__init__(problem, theta, warnings)
+        super().__init__(problem, theta, warnings, rows)
         self.tests = tests
 
     @property

@@ -14,7 +14,7 @@ from ..core.checks import check_count
 from ..core.chi_square import ChiSquare, chi_square
 from ..core.errors import InputError, listing, unknown
 from ..core.typing import Floats
-from .histograms import Histogram, as_histogram
+from .histograms import Histogram, TooFewCrabs, as_histogram
 from .mixture import Mixture
 from .mode_problem import SPREADS, ModeProblem
 from .mode_search import SPIKE_PENALTY, best_point, collapsed
@@ -103,7 +103,7 @@ def _check_room(mixture: Mixture) -> None:
     if not _has_room(mixture):
         needed = mixture.n_parameters
         fewer = "Ask for fewer modes, share their spread with sd='cv', " if mixture.k > 1 else ""
-        raise InputError(
+        raise TooFewCrabs(
             f"The sample has {mixture.counts.sum():g} crab(s) in {np.count_nonzero(mixture.counts)} bin(s), "
             f"which cannot bear {mixture.k} mode(s): {needed} parameters need at least {needed + 2} crabs "
             f"in {needed + 1} bins. {fewer}{'use' if fewer else 'Use'} narrower bins, or measure more "

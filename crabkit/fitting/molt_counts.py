@@ -11,7 +11,6 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.typing import Floats, Ints
 
-LEAST_SD = 12**-0.5  # mm; what rounding to whole millimetres adds. It keeps a cloud from collapsing.
 CLEAR = 4.0  # a lead in BIC that leaves little doubt
 FEWEST = 3  # crabs in the one-molt cloud: with fewer, an outlier could halve everyone's increment
 
@@ -23,6 +22,12 @@ def compose(theta: Any, before: Floats, molts: Any) -> Floats:
     for done in range(int(np.nanmax(molts, initial=1))):
         width = np.where(molts > done, a + (b + c * width) * width, width)
     return width
+
+
+def _least_sd(before: Floats) -> float:
+    """What rounding adds, which keeps a cloud from collapsing: to whole mm, or to 1% of a small crab."""
+    step = 1.0 if np.all(before % 1 == 0) else min(1.0, float(np.median(before)) / 100)
+    return step / 12**0.5
 
 
 def _slopes(theta: Floats, before: Floats, most: int) -> tuple[Floats, Floats]:
@@ -77,7 +82,7 @@ def _skew_bonus(before: Floats, gain: Floats, sd: float) -> float:
         return 0.0
     root, design = np.cbrt(gain / before), np.vander(1 / before, 2)
     spread = np.std(root - design @ np.linalg.lstsq(design, root)[0])
-    return max(0.0, np.log(sd / np.maximum(spread * 3 * gain / root, LEAST_SD)).sum())
+    return max(0.0, np.log(sd / np.maximum(spread * 3 * gain / root, _least_sd(before))).sum())
 
 
 @np.errstate(all="ignore")  # a poor start may run off; its likelihood is then not finite, and it is dropped
@@ -87,7 +92,7 @@ def climb(
     """EM from `start`, moving only the `free` parameters of the rule."""
     counts, theta, chances, error, sd, _ = start
     theta, molted, loglik = theta.copy(), counts > 0, -np.inf
-    shares = chances.mean(axis=1, keepdims=True)
+    shares, least = chances.mean(axis=1, keepdims=True), _least_sd(before)
     for _ in range(steps):
         widths, slopes = (each[counts] for each in _slopes(theta, before, counts[-1]))
         misses, sds = after - widths, np.where(molted, sd, error)[:, None]
@@ -103,7 +108,7 @@ def climb(
             break
         shares = chances.mean(axis=1, keepdims=True)
         error, sd = (
-            max(LEAST_SD, np.sqrt(np.sum((chances * misses**2)[part]) / (chances[part].sum() + 1e-300)))
+            max(least, np.sqrt(np.sum((chances * misses**2)[part]) / (chances[part].sum() + 1e-300)))
             for part in (~molted, molted)
         )
         design = slopes[..., free].reshape(misses.size, -1)
@@ -147,7 +152,7 @@ def _starts(before: Floats, gain: Floats, counts: Ints, degree: int) -> list[Clo
     even = np.full((len(counts), len(gain)), 1 / len(counts))
     starts = []
     for molts in range(1, counts[-1] + 1):
-        step = max(gain[middle], LEAST_SD) / molts
+        step = max(gain[middle], _least_sd(before)) / molts
         for line in [(step, 1.0, 0.0), (0.0, (1 + molts * step / before[middle]) ** (1 / molts), 0.0)]:
             starts.append(Clouds(counts, np.array(line[: degree + 1]), even, step / 8, step / 4, -np.inf))
     return starts
@@ -157,6 +162,9 @@ def _is_sound(clouds: Clouds, before: Floats) -> bool:
     """Whether there is a one-molt cloud, and it stands clear of no growth and of its neighbours."""
     once = clouds.molts == 1
     if not np.isfinite(clouds.loglik) or once.sum() < FEWEST:
+        return False
+    smallest, largest = compose(clouds.theta, np.array([before.min(), before.max()]), 1)
+    if largest < smallest:  # a rule that folds back can reach any outlier in a few molts
         return False
     gain = np.mean(compose(clouds.theta, before[once], 1) - before[once])
     blur = clouds.sd * (2 if clouds.counts[-1] > 1 else 1)

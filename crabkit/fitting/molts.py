@@ -24,9 +24,11 @@ from .least_squares import LeastSquares
 from .molt_counts import Clouds, climb, compose, find_clouds
 from .problem import Problem, Unknown
 from .result import Fit
-from .tag_returns import MIN_GAIN, SOFT_DAYS, read_returns, rows, too_fast
+from .rows import name_rows, outliers
+from .tag_returns import MIN_GAIN, SOFT_DAYS, read_returns, too_fast
 
 MOST_MOLTS = 30
+MOST_GROWTH = 2.0  # at one molt; the fastest small crabs reach about 1.5
 SURE = 0.9  # a count less probable than this is doubtful
 _UNKNOWNS = {
     "a": Unknown(unit="mm", meaning="intercept"),
@@ -91,6 +93,7 @@ def fit_molts(
         table, molts = table.assign(_molts=check_count("molts", molts)), "_molts"
     crabs, notes = read_returns(table, before, after, molts, days, released, recaptured, min_gain)
     max_molts = min(check_count("max_molts", max_molts), MOST_MOLTS)
+    _check_growth(crabs, max_molts if molts is None else crabs.molts.clip(1, MOST_MOLTS))
     while True:
         if molts is None:
             _check_enough(crabs.before, degree)
@@ -105,7 +108,9 @@ def fit_molts(
     _check_enough(crabs.before[crabs.molts > 0], degree)
     problem = _KnownCounts(crabs[crabs.molts > 0], degree)
     if molts is not None:
-        return MoltsFit(problem, problem.maximize(problem.start()), notes, crabs)
+        theta = problem.maximize(problem.start())
+        notes += outliers(crabs[crabs.molts > 0], problem.residuals(theta), problem.observed)
+        return MoltsFit(problem, theta, notes, crabs)
     crabs = crabs.assign(**{f"p{k}": p for k, p in zip(clouds.counts, clouds.chances, strict=True)})
     notes += _doubts(crabs, clouds, rivals)
     if len(clouds.counts) == 1:
@@ -114,17 +119,26 @@ def fit_molts(
     return MoltsFit(_InferredCounts(crabs, clouds), clouds.theta, notes, crabs)
 
 
+def _check_growth(crabs: pd.DataFrame, molts: Any) -> None:
+    if (huge := crabs.after > crabs.before * MOST_GROWTH**molts).any():
+        raise InputError(
+            f"A crab grew {(crabs.after / crabs.before)[huge].max():.3g}-fold in {name_rows(crabs, huge)}, "
+            "but no molt doubles a width. Look for a slipped decimal point, or allow more molts."
+        )
+
+
 def _check_counts(crabs: pd.DataFrame, *, known: bool) -> None:
     if (odd := (crabs.molts % 1 != 0) | ~crabs.molts.between(0, MOST_MOLTS)).any():
         raise InputError(
-            f"The molt count is {listing(f'{each:g}' for each in crabs.molts[odd])} in {rows(crabs, odd)}, "
+            f"The molt count is {listing(f'{each:g}' for each in crabs.molts[odd])} in "
+            f"{name_rows(crabs, odd)}, "
             f"but it must be a whole number from 0 to {MOST_MOLTS}. Correct it, or leave out molts= to "
             "infer it."
         )
     if known and (shrank := (crabs.molts > 0) & (crabs.after < crabs.before)).any():
         raise InputError(
-            f"A crab molted and shrank in {rows(crabs, shrank)}, but this rule is for crabs that grow. Check "
-            "those widths, or give those rows 0 molts."
+            f"A crab molted and shrank in {name_rows(crabs, shrank)}, but this rule is for crabs that grow. "
+            "Check those widths, or give those rows 0 molts."
         )
 
 
@@ -156,8 +170,8 @@ def _doubts(crabs: pd.DataFrame, clouds: Clouds, rivals: list[Clouds]) -> list[s
     miss = crabs.after.to_numpy() - compose(clouds.theta, crabs.before.to_numpy(), clouds.molts)
     if (stray := (clouds.molts > 0) & (np.abs(miss) > 4 * clouds.sd)).any():
         doubts.append(
-            f"No count fits {rows(crabs, stray)}, over 4 SD from the nearest cloud. Check the widths, or "
-            "raise max_molts."
+            f"No count fits {name_rows(crabs, stray)}, over 4 SD from the nearest cloud. Check the widths, "
+            "or raise max_molts."
         )
     return doubts
 

@@ -78,7 +78,7 @@ class Problem:
 
     def residuals(self, theta: Floats) -> Floats:
         """Observed minus expected, scaled so that all should have the same spread."""
-        raise InputError(f"{self.title}: this kind of fit has no residuals. Judge it with .plot().")
+        raise InputError("This kind of fit has no residuals. Judge it with .plot().")
 
     def plot_residuals(self, fit: "Fit", ax: Any) -> "Figure":
         """The residuals against the first input."""

@@ -85,7 +85,7 @@ def fit_progression(
         )
     else:
         options = {"sd": sd, "bins": bins, "separation": separation, "criterion": criterion}
-        modes, notes, fits = fitted_modes(table, date, size, n_modes, **options)
+        modes, notes, fits = fitted_modes(table, date, size, n_modes, links is not None, **options)
     if not by_column:
         modes = link_modes(modes) if links is None else given_links(modes, links)
     modes = modes.reset_index(drop=True)
@@ -106,6 +106,13 @@ def _doubts(modes: pd.DataFrame) -> list[str]:
         notes.append(
             f"On {date_text(when)} cohorts {listing(rows['cohort'])} share one mode. Its mean is too high "
             "for the smaller cohort and too low for the larger, and so may be those of later dates."
+        )
+    gaps = linked["day"] - linked.groupby("cohort")["day"].shift()
+    if len(late := linked["date"][gaps > max(180, 5 * gaps.median())].drop_duplicates()):
+        notes.append(
+            f"Modes are linked across over half a year without samples, up to "
+            f"{listing(map(date_text, late))}. "
+            "They may be another year's crabs: fit each season on its own, or give links=."
         )
     if len(loose := modes[modes["cohort"].isna()]):
         places = (

@@ -17,6 +17,7 @@ from ..core.water import Water
 from ..models.bioenergetics import Bioenergetics
 from ..models.energy_checks import check_weight, warn_if_small, warn_of_conditions, warn_of_starving
 from ..models.energy_run import Run
+from .dates import EPOCH, day_column
 from .least_squares import LeastSquares
 from .problem import Unknown
 from .result import Fit
@@ -86,9 +87,10 @@ def fit_ration(
     if isinstance(temperature, Mapping):
         raise InputError("temperature is a dict, but a ration is fitted to one series. Fit each on its own.")
     water, start = as_water(temperature, days), check_weight(start_weight, "start_weight")
-    notes: list[str] = []
+    rows, notes = None, list[str]()
     if data is not None:
-        times, observed, notes = _weighings(data, day, weight, water)
+        rows, notes = _weighings(data, day, weight, water)
+        times, observed = rows["day"].to_numpy(), rows["weight"].to_numpy()
         if model.shell_loss and len(times) > 1:
             notes.append("With shell_loss, weight jumps at each molt, so the standard error is only rough.")
     elif final_weight is not None:
@@ -105,7 +107,7 @@ def fit_ration(
         warn_of_starving(run)
     for doubt in doubts:
         warn(doubt)
-    return Fit(problem, np.array([p]), notes + doubts)
+    return Fit(problem, np.array([p]), notes + doubts, rows)
 
 
 class _Ration(LeastSquares):
@@ -198,19 +200,20 @@ class _Ration(LeastSquares):
         return fit_plot([series], self.x_label, self.y_label, title, about, model_color(self.base), ax)
 
 
-def _weighings(data: Any, day: str, weight: str, water: Water) -> tuple[Floats, Floats, list[str]]:
+def _weighings(data: Any, day: str, weight: str, water: Water) -> tuple[pd.DataFrame, list[str]]:
     """The days and weights of a table, and a sentence about any rows left out."""
     if isinstance(data, pd.Series):
         data = pd.DataFrame({day: data.index, weight: data.to_numpy()})
     table = as_table(data).copy()
     when = find_column(table, day)
-    if table[when].dtype.kind not in "iuf" and (dates := _dates(table[when])) is not None:
+    days, dated = day_column(table, when)
+    if dated:
         if water.first_date is None:
             raise InputError(
                 f"Column {when!r} holds dates, but the temperatures have none. Give dated temperatures, or "
                 "days since the start."
             )
-        table[when] = (dates.dt.tz_localize(None) - water.first_date).dt.days
+        table[when] = days.to_numpy() - (water.first_date - EPOCH).days
     rows, notes = take_columns(table, {"day": day, "weight": weight})
     for bad, rule in [
         (
@@ -226,11 +229,4 @@ def _weighings(data: Any, day: str, weight: str, water: Water) -> tuple[Floats, 
             )
     if not (rows["day"] > 0).any():
         raise InputError("No weighing is later than the start, so none says anything about p. Add one.")
-    return rows["day"].to_numpy(), rows["weight"].to_numpy(), notes
-
-
-def _dates(column: pd.Series) -> pd.Series | None:
-    try:
-        return pd.to_datetime(column.astype("string"), format="ISO8601")
-    except (TypeError, ValueError):
-        return None  # take_columns then names the cells that are neither dates nor numbers
+    return rows, notes

@@ -14,7 +14,7 @@ from .intermolts import Line
 from .rearing_problem import Rearing
 from .rearing_records import Records, read_records
 from .result import Fit
-from .tag_returns import rows
+from .rows import name_rows
 
 FEW = 20  # finished intermolts
 
@@ -24,7 +24,7 @@ def fit_molt_process(
     *,
     crab: Hashable = "crab",
     date: Hashable = "date",
-    width: Hashable = "width",
+    size: Hashable = "width",
     temperature: Any = "temperature",
     tank: Hashable | None = None,
     t_min: float | None = None,
@@ -43,7 +43,7 @@ def fit_molt_process(
     data
         A table with a row for each crab's first day, each molt, and its last day alive in the study. Rows
         between these do no harm. A molt is dated to the first row with the new width.
-    crab, date, width
+    crab, date, size
         The columns of the crab's name, the date (or day number) and the width in mm.
     temperature, tank
         In °C: a column, whose value holds until the crab's next row; one number; a daily series; or a dict
@@ -72,7 +72,7 @@ def fit_molt_process(
     declared = declarations(MoltProcess)
     timing = declared["timing"].check("timing", timing)
     t_min = None if t_min is None else declared["t_min"].check("t_min", t_min)
-    records = read_records(data, crab, date, width, temperature, tank, min_growth)
+    records = read_records(data, crab, date, size, temperature, tank, min_growth)
     problem = Rearing(records, timing, t_min)
     return RearingFit(problem, records)
 
@@ -155,7 +155,8 @@ class RearingFit(Fit):
             )
         if (brief := done.degree_days < done.degree_days.median() / 5).any():
             doubts.append(
-                f"The intermolt that begins in {rows(done, brief)} is under a fifth of the usual length, and "
+                f"The intermolt that begins in {name_rows(done, brief)} is under a fifth of the usual "
+                "length, and "
                 "stretches the molt curve. If a slip in measuring looked like a molt, raise min_growth."
             )
         if problem.timing == "threshold":

@@ -11,9 +11,9 @@ from ..core.columns import as_table, find_column, take_columns
 from ..core.errors import InputError, listing, unknown
 from ..core.temperature import as_water, daily_values, spans
 from ..core.typing import Floats, Ints
-from .dates import EPOCH, day_column
+from .dates import EPOCH, as_dates, day_column
 from .intermolts import Intermolts
-from .tag_returns import rows
+from .rows import name_rows
 
 LONGEST = 20_000  # days in one crab's record; more is a slip in a date
 
@@ -75,7 +75,7 @@ def read_records(
     others = table.drop(columns=[find_column(table, name) for name in (crab, date, width)])
     molts = others.iloc[seen.position.to_numpy()[at]].assign(
         crab=seen.crab.array[at],
-        date=EPOCH + pd.to_timedelta(day[at], "D") if dated else day[at],
+        date=as_dates(day[at]) if dated else day[at],
         before=before,
         after=after,
         growth=after / before,
@@ -113,7 +113,7 @@ def _check_rows(seen: pd.DataFrame, same: Any, min_growth: float) -> None:
     ]:
         if wrong.any():
             crabs = listing(seen.crab[wrong].unique())
-            raise InputError(message.format(f"{rows(seen, wrong)} (crab {crabs})"))
+            raise InputError(message.format(f"{name_rows(seen, wrong)} (crab {crabs})"))
 
 
 def _doubts(molts: pd.DataFrame, quiet_gaps: Ints, molt_gaps: Ints) -> list[str]:
@@ -122,8 +122,8 @@ def _doubts(molts: pd.DataFrame, quiet_gaps: Ints, molt_gaps: Ints) -> list[str]
     typical = np.median(gain)
     if (huge := gain > max(2 * typical, typical + 8 * np.median(np.abs(gain - typical)))).any():
         doubts.append(
-            f"The growth in {rows(molts, huge)} is more than that of two usual molts, but is counted as one. "
-            "Check for a missed molt or a slip."
+            f"The growth in {name_rows(molts, huge)} is more than that of two usual molts, but is counted "
+            "as one. Check for a missed molt or a slip."
         )
     # Rows that show no molt reveal how often the crabs were checked, unless they only close the records.
     if len(quiet_gaps) > len(molt_gaps) and (gap := np.median(molt_gaps)) > 3:
@@ -163,7 +163,7 @@ class _Temperatures:
         if np.isnan(found).any():
             missing = np.isnan(found)
             when = (
-                spans(missing, EPOCH + pd.Timedelta(days=day[0]))
+                spans(missing, as_dates(day[0]))
                 if self._dated
                 else f"day {listing(day[0] + np.flatnonzero(missing))}"
             )

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from ..core.checks import check_number, check_widths
-from ..core.columns import as_table, find_column, take_columns
+from ..core.columns import as_table, number_column, take_columns
 from ..core.errors import InputError
 from ..core.typing import Bools, Floats
 from ..models.seasons import Sector, as_date, calendar_day
+from .dates import EPOCH, as_dates, day_column
 from .problem import Problem, Unknown
 from .result import Fit
+from .rows import refuse_rows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,7 +24,12 @@ _DAY = pd.Timedelta(days=1)
 
 
 def fit_recruitment(
-    data: Any, *, size: Hashable, x: Hashable, limit: float | Sector = 127, date: Hashable | None = None
+    data: Any,
+    *,
+    size: Hashable = "width",
+    x: Hashable,
+    limit: float | Sector = 127,
+    date: Hashable | None = None,
 ) -> "RecruitmentFit":
     """The date, age or degree-days at which half of a cohort has reached a size limit.
 
@@ -52,30 +59,32 @@ def fit_recruitment(
     August 2003
     """
     table = as_table(data)
-    column = table[find_column(table, x)]
-    dated = column.dtype.kind == "M" or (
-        column.notna().any() and pd.to_numeric(column, "coerce").isna().all()
-    )
+    days, dated = day_column(table, x)
     if dated and date is None:
         date = x
-    labels = {"x": x if dated else None, "date": date if isinstance(limit, Sector) else None}
-    rows, notes = take_columns(table, {"size": size, "x": None if dated else x}, labels)
+    table = table.assign(_x=days.to_numpy() if dated else number_column(table, x).to_numpy())
+    if isinstance(limit, Sector):
+        days, are_dates = (days, False) if date is None else day_column(table, date)
+        if not are_dates:
+            raise InputError(
+                f"The limit of the {limit.name!r} sector depends on the day. Name a column of dates as date=."
+            )
+        table["_day"] = days.to_numpy()
+    rows, notes = take_columns(
+        table, {"size": size, "x": "_x", "day": "_day" if isinstance(limit, Sector) else None}
+    )
+    refuse_rows(rows, "size", size, rows["size"] <= 0, "a width must be a positive number of mm")
     widths = check_widths(f"Column {size!r}", rows["size"])
     if not len(rows):
         raise InputError(f"No row has both {size!r} and {x!r}. Give a row for each crab measured.")
     if not isinstance(limit, Sector):
         legal = widths >= check_number("limit", limit, above=0, hint="Or give fishery.sector('hard').")
-    elif date is None:
-        raise InputError(
-            f"The limit of the {limit.name!r} sector depends on the day. Name a column as date=."
-        )
     else:
-        legal = widths >= limit._calendar().size_limit[calendar_day(_dates(date, rows["date"]))]
+        legal = widths >= limit._calendar().size_limit[calendar_day(as_dates(rows["day"]))]
     origin, along = None, rows["x"].to_numpy()
     if dated:
-        dates = _dates(x, rows["x"])
-        origin = pd.Timestamp(dates.min().year, 1, 1) - _DAY
-        along = ((dates - origin) / _DAY).to_numpy()
+        origin = pd.Timestamp(as_dates(along.min()).year, 1, 1) - _DAY
+        along = along - (origin - EPOCH).days
     problem = _Logistic(along, legal, str(x), origin)
     theta = problem.maximize(np.zeros(2))
     if not along.min() <= theta[0] <= along.max():
@@ -84,11 +93,6 @@ def fit_recruitment(
             f"{problem.text(along.max())}. It is an extrapolation, and it knows nothing of winter."
         )
     return RecruitmentFit(problem, theta, notes)
-
-
-def _dates(name: Hashable, cells: pd.Series) -> pd.DatetimeIndex:
-    codes, distinct = pd.factorize(cells)
-    return pd.DatetimeIndex([as_date(f"A cell of column {name!r}", cell) for cell in distinct])[codes]
 
 
 class _Logistic(Problem):

@@ -15,6 +15,7 @@ from .derivatives import jacobian
 from .problem import Problem
 from .profile import profile_limits
 from .report import as_html, as_text, number
+from .rows import outliers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,7 +36,9 @@ class Fit:
         What to know before trusting the fit.
     """
 
-    def __init__(self, problem: Problem, theta: Floats, warnings: Iterable[str] = ()) -> None:
+    def __init__(
+        self, problem: Problem, theta: Floats, warnings: Iterable[str] = (), rows: pd.DataFrame | None = None
+    ) -> None:
         self._problem, self._theta = problem, np.array(theta, dtype=float)
         self._index = list(problem.unknowns)
         self._k = len(self._index) + problem.n_variances
@@ -49,7 +52,8 @@ class Fit:
         stderr = np.where(loose | (self._steps == 0), np.nan, np.sqrt(np.abs(self._covariance.diagonal())))
         self._withheld, doubts = problem.diagnose(self._theta, stderr, loose)
         self._stderr = np.where(self._withheld, np.nan, stderr)
-        self.warnings = [*warnings, *doubts] + [
+        strays = [] if rows is None else outliers(rows, self.residuals, problem.to_scale(problem.observed))
+        self.warnings = [*warnings, *strays, *doubts] + [
             f"{self._index[i]} stopped at {self._theta[i]:g}, the end of its allowed range, so it has no "
             "standard error. The other errors take it as known; a profile interval does not."
             for i in np.flatnonzero((self._steps == 0) & ~self._withheld)

@@ -11,6 +11,7 @@ from ..core.columns import as_table, number_column, take_columns
 from ..core.errors import InputError, listing, warn
 from ..core.typing import Bools
 from .dates import day_column
+from .rows import name_rows
 
 MIN_GAIN = 6.0  # mm; two measurements of one shell can differ by nearly this much
 SOFT_DAYS = 60.0  # a snow crab's new shell is soft for two or three months, and it cannot molt meanwhile
@@ -101,19 +102,19 @@ def read_returns(
         crabs = crabs.assign(days_at_liberty=liberty.to_numpy()[crabs.position])
     if (empty := (crabs.before <= 0) | (crabs.after <= 0)).any():
         raise InputError(
-            f"A width is zero or negative in {rows(crabs, empty)}, but widths are positive numbers of mm. "
-            "If that is a code for a missing value, empty those cells."
+            f"A width is zero or negative in {name_rows(crabs, empty)}, but widths are positive numbers of "
+            "mm. If that is a code for a missing value, empty those cells."
         )
     loss = crabs.before - crabs.after
     if (shrank := loss >= min_gain).any():
         raise InputError(
-            f"A crab shrank by {listing(loss[shrank].round(2))} mm in {rows(crabs, shrank)}, but measuring "
-            f"error explains less than min_gain, {min_gain:g} mm. Check the tag number, and that before and "
-            "after are not swapped; or leave those rows out."
+            f"A crab shrank by {'up to ' * int(shrank.sum() > 1)}{round(loss.max(), 2)} mm in "
+            f"{name_rows(crabs, shrank)}, but measuring error explains less than min_gain, {min_gain:g} mm. "
+            "Check the tag number, and that before and after are not swapped; or leave those rows out."
         )
     if (smaller := loss > ROUNDING + 1e-9).any():
         notes.append(
-            f"A crab shrank, by up to {loss.max():g} mm, in {rows(crabs, smaller)}. That is taken as "
+            f"A crab shrank, by up to {loss.max():g} mm, in {name_rows(crabs, smaller)}. That is taken as "
             "measuring error."
         )
     return crabs.copy(), notes
@@ -139,7 +140,7 @@ def _days_at_liberty(
         return None
     if (backwards := liberty < 0).any():
         raise InputError(
-            f"The recapture is before the release in {rows(table, backwards)}, by "
+            f"The recapture is before the release in {name_rows(table, backwards)}, by "
             f"{listing(f'{-each:g}' for each in liberty[backwards])} days. Correct the dates, or empty them."
         )
     return liberty
@@ -155,13 +156,7 @@ def too_fast(crabs: pd.DataFrame, soft_days: float) -> tuple[Bools, list[str]]:
         f"{crab.molts:g} molts in {crab.days_at_liberty:g} days" for crab in crabs[hasty].itertuples()
     )
     sentence = (
-        f"Rejected {rows(crabs, hasty)}: {cases} is impossible if a shell takes {soft_days:g} days to harden "
-        "(soft_days)."
+        f"Rejected {name_rows(crabs, hasty)}: {cases} is impossible if a shell takes {soft_days:g} days to "
+        "harden (soft_days)."
     )
     return hasty, [sentence] if hasty.any() else []
-
-
-def rows(table: pd.DataFrame, chosen: Any) -> str:
-    """The chosen rows, by the user's own labels."""
-    labels = table.index[np.asarray(chosen)]
-    return f"row{'s' * (len(labels) > 1)} {listing(labels)}"

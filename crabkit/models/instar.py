@@ -145,7 +145,7 @@ class InstarModel(Model):
         temperature
             Dated daily °C, reaching back to before the crabs settled.
         date
-            The day of capture. The default is the day after the record ends.
+            The day of capture, or one for each crab. The default is the day after the record ends.
 
         Returns
         -------

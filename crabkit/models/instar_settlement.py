@@ -12,6 +12,19 @@ from .seasons import as_date
 
 def count_back(crabs: pd.DataFrame, temperature: Any, date: Any, t_min: float) -> pd.DataFrame:
     """`crabs` with the last date from which their `degree_days` fit in before capture (Appendix 2c)."""
+    if np.ndim(date) == 0:
+        return _count_back_from(crabs, temperature, date, t_min)
+    if np.shape(date) != (len(crabs),):
+        raise InputError(
+            f"date has {np.size(date)} values for {len(crabs)} crab(s). Give one date, or one for each crab."
+        )
+    captures = pd.DatetimeIndex([as_date("date", each) for each in date])
+    hauls = crabs.reset_index(drop=True).groupby(captures)
+    counted = pd.concat([_count_back_from(haul, temperature, day, t_min) for day, haul in hauls])
+    return counted.sort_index().set_axis(crabs.index)
+
+
+def _count_back_from(crabs: pd.DataFrame, temperature: Any, date: Any, t_min: float) -> pd.DataFrame:
     values, first = daily_values(temperature)
     if first is None:
         raise InputError(

@@ -243,3 +243,16 @@ def test_groups_have_their_own_curves_predictions_and_lines():
         fit.predict(1)
     with pytest.raises(ck.InputError, match="nothing to test"):
         alone.test_groups()
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (pd.DataFrame({"age": [], "width": [], "sex": []}), "0 usable rows"),
+        (None, "A table is not a growth curve"),
+    ],
+)
+def test_an_empty_or_misplaced_table_is_called_that(data, message):
+    model = pd.DataFrame({"age": [1]}) if data is None else ck.VonBertalanffy
+    with pytest.raises(ck.InputError, match=message):
+        ck.fit_curve(model, data, by="sex", shared="t0")

@@ -114,3 +114,11 @@ def test_days_are_noticed():
 def test_bad_input_is_refused(kind, change, words):
     with pytest.raises(ck.InputError, match=words):
         ck.fit_increments(kind, tags(ck.VonBertalanffy()).assign(**change))
+
+
+def test_swapped_columns_give_no_estimate():
+    fit = ck.fit_increments(
+        ck.VonBertalanffy, tags(ck.VonBertalanffy(), sd=2), before="after", after="before"
+    )
+    assert fit.params.isna().all()
+    assert "do not get larger" in fit.warnings[0]

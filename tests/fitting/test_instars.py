@@ -42,3 +42,8 @@ def test_a_line_that_falls_gives_no_model():
 def test_bad_input(change, message):
     with pytest.raises(ck.InputError, match=message):
         ck.fit_instars(pond(ck.InstarModel()).assign(**change), size="cw", degree_days="dd")
+
+
+def test_too_few_crabs_are_refused_in_this_fits_own_terms():
+    with pytest.raises(ck.InputError, match=r"of 1 instar\(s\) at 6 different degree-days"):
+        ck.fit_instars({"width": [50] * 6, "degree_days": range(500, 1100, 100)})

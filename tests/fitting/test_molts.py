@@ -199,3 +199,23 @@ def test_the_plot_has_a_line_for_each_count(returns):
         fit.predict(ax.lines[0].get_xdata()[0], [1, 2])
     )
     assert len(fit.plot_residuals().axes[0].collections[0].get_offsets()) == (returns.true_molts > 0).sum()
+
+
+def test_counts_do_not_depend_on_the_unit(returns):
+    mm = ck.fit_molts(returns)
+    cm = ck.fit_molts(returns.assign(before=returns.before / 10, after=returns.after / 10))
+    assert cm.crabs.molts.equals(mm.crabs.molts)
+    assert cm.params.tolist() == pytest.approx((mm.params / [10, 1]).tolist(), rel=1e-4)
+
+
+def test_the_clouds_of_tiny_crabs_are_told_apart():
+    table = clouds(0, [60, 40, 40]) / [20, 20, 1]
+    assert (ck.fit_molts(table).crabs.molts == table.molts).all()
+
+
+@pytest.mark.parametrize("molts", [None, 1])
+def test_a_slipped_decimal_point_is_refused(molts):
+    table = clouds(0, [0, 50])
+    table.loc[7, "after"] *= 10
+    with pytest.raises(ck.InputError, match="-fold in row 7"):
+        ck.fit_molts(table, molts=molts)

@@ -122,3 +122,21 @@ def test_a_cohort_has_one_colour_in_both_plots(crabs):
 def test_bad_input_is_explained(table, options, message):
     with pytest.raises(ck.InputError, match=message):
         ck.fit_progression(table, **options)
+
+
+def test_a_thin_day_is_left_out_and_named(crabs):
+    thin = pd.DataFrame({"date": pd.Timestamp("2004-07-15"), "width": [60.0, 64.0]})
+    survey = pd.concat([crabs, thin], ignore_index=True)
+    fit = ck.fit_progression(survey)
+    assert fit.params.equals(ck.fit_progression(crabs).params)
+    assert any("1 of 4 dates" in each and "15 Jul 2004" in each for each in fit.warnings)
+    with pytest.raises(ck.InputError, match="On 15 Jul 2004"):
+        ck.fit_progression(survey, links={"young": [1, 1, 1, 1]})
+    with pytest.raises(ck.InputError, match="must be above 0"):
+        ck.fit_progression(survey.replace({"width": {60.0: -60.0}}))
+
+
+def test_a_link_across_an_unsampled_year_is_doubted():
+    modes = pd.DataFrame({"date": [0, 14, 28, 42, 400], "mean": [20, 30, 40, 50, 55], "sd": 5})
+    assert "without samples" in ck.fit_progression(modes).warnings[0]
+    assert not ck.fit_progression(modes[:4]).warnings

@@ -132,3 +132,12 @@ def test_the_fit_shows_itself(synthetic):
 def test_bad_input_is_refused(target, message):
     with pytest.raises(ck.InputError, match=message):
         ck.fit_ration(CRAB, WATER, start_weight=2, **target)
+
+
+def test_weighings_may_have_american_dates(synthetic):
+    dates = (pd.Timestamp("2002-05-01") + pd.to_timedelta(DAYS, "D")).strftime("%m/%d/%Y")
+    dated, counted = (
+        ck.fit_ration(CRAB, WATER, start_weight=2, data=each)
+        for each in (synthetic.assign(day=dates), synthetic)
+    )
+    assert dated.model == counted.model

@@ -79,7 +79,7 @@ def test_a_midpoint_beyond_the_samples_is_flagged():
         (samples({1: 0, 2: 10, 3: 20}), {}, "two samples that hold both"),
         (samples({1: 15, 2: 5}), {}, "does not rise"),
         (samples({1: 10}), {}, "does not rise"),
-        (samples({"7/1/03": 5, "8/1/03": 15}), {}, "must be a date"),
+        (samples({"7/1/03": 5, "8/1/03": 15}), {}, "which part is the day"),
         (samples({1: 5, 2: 15}), {"limit": ck.Sector()}, "date="),
         (samples({1: 5, 2: 15}), {"limit": ck.Fishery()}, "sector"),
     ],
@@ -87,3 +87,8 @@ def test_a_midpoint_beyond_the_samples_is_flagged():
 def test_bad_input(table, options, message):
     with pytest.raises(ck.InputError, match=message):
         fit(table, **options)
+
+
+def test_dates_may_be_written_day_first_and_widths_need_no_naming():
+    table = samples({"01/07/2003": 5, "21/07/2003": 15}).set_axis([0] * 40)
+    assert ck.fit_recruitment(table, x="x").date == pd.Timestamp("2003-07-11")

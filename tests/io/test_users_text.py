@@ -76,7 +76,7 @@ FITS = {
     ),
     "rearing": lambda: ck.fit_molt_process(
         renamed("synthetic_tank_records", "width", "temperature"),
-        width=odd("width"),
+        size=odd("width"),
         temperature=odd("temperature"),
     ),
     "ration": lambda: ck.fit_ration(

@@ -174,3 +174,15 @@ class TestSettlement:
     def test_bad_input(self, water, date, message):
         with pytest.raises(ck.InputError, match=message):
             MODEL.settlement([5, 69], water, date=date)
+
+
+def test_each_crab_may_have_its_own_date_of_capture():
+    water = ck.datasets.water_temperature("wachapreague", 2001)
+    crabs = pd.DataFrame({"cw": [10, 30, 10], "day": ["2001-11-01", "2001-09-20", "2001-09-20"]}, [4, 4, 2])
+    found = MODEL.settlement(crabs.cw, water, date=crabs.day)
+    assert found.index.equals(crabs.index)
+    assert found.settled.tolist() == [
+        MODEL.settlement(width, water, date=day).settled.item() for width, day in crabs.to_numpy()
+    ]
+    with pytest.raises(ck.InputError, match="2 values for 3 crab"):
+        MODEL.settlement(crabs.cw, water, date=crabs.day[:2])

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from matplotlib.figure import Figure
 from scipy import stats
 
 import crabkit as ck
@@ -178,3 +179,12 @@ class TestCompareSizes:
     def test_bad_input(self, observed, bins, message):
         with pytest.raises(ck.InputError, match=message):
             self.cohort.crab.compare_sizes(observed, bins=bins)
+
+
+@pytest.mark.parametrize("plot", ["plot", "plot_harvest"])
+def test_plots_take_their_axes_first(plot):
+    water = ck.datasets.water_temperature("potomac", 2002)
+    cohort = ck.simulate(ck.InstarModel(), 100, water, mortality=ck.Fishery())
+    ax = Figure().add_subplot()
+    assert getattr(cohort.crab, plot)(ax) is ax.figure
+    assert ax.has_data()
