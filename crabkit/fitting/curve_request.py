@@ -11,6 +11,7 @@ from ..core.declared import declarations
 from ..core.errors import InputError, unknown
 from ..models.curve import Curve
 from .curve_problem import Request
+from .least_squares import is_multiplicative
 from .rows import refuse_rows
 
 
@@ -42,9 +43,7 @@ def make_request(
     error: str,
 ) -> Request:
     """The request for `rows`, whose `columns` (by role) are the inputs, then "size", then any "weights"."""
-    if error not in ("additive", "multiplicative"):
-        raise unknown("kind of error", error, ["additive", "multiplicative"])
-    curve, log = curve.replace(**fixed) if fixed else curve, error == "multiplicative"
+    curve, log = curve.replace(**fixed) if fixed else curve, is_multiplicative(error)
     free = tuple(
         name
         for name, declared in declarations(curve).items()

@@ -117,5 +117,5 @@ class _Increments(CurveProblem):
             )
         span = f"{years * 365.25:.0f} days" if years < 0.5 else f"{years:.3g} years"
         span += " (mm)" if self.x_label == "before" else ""  # the kit's own column is in the kit's unit
-        about = f"{level:.0%} {band} band" if band else ""
+        about = self.band_label(band, level)
         return fit_plot(series, self.x_label, f"Gain in {span}", self.title, about, self.color(), ax)

@@ -10,8 +10,10 @@ from ..core.columns import take_columns
 from ..core.errors import InputError
 from ..core.typing import Floats
 from ..models.instar import InstarModel
+from .broken_line import BrokenLine
 from .join_search import JoinSearch
-from .joinpoint import BrokenLine, JoinpointFit
+from .joinpoint import JoinpointFit
+from .result import Fit
 from .rows import refuse_rows
 
 
@@ -75,6 +77,11 @@ class _MoltLine(BrokenLine):
     def __init__(self, given: InstarModel, search: JoinSearch) -> None:
         super().__init__(search, 1, None, ("degree-days since settlement", "Molts since settlement"))
         self.title, self.x_label, self.given = "Instar model", "Degree-days since settlement", given
+
+    def plot(self, fit: Fit, ax: Any, band: str | None, level: float) -> Any:
+        figure = super().plot(fit, ax, band, level)
+        (figure.axes[0] if ax is None else ax).locator_params(axis="y", integer=True)
+        return figure
 
     def model(self, theta: Floats) -> InstarModel:
         intercept, slope, change, join = theta

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..core.errors import unknown
 from ..core.progress import progress
 from ..core.typing import Floats, Ints
 from .derivatives import Covariance, invert, jacobian
@@ -18,6 +19,13 @@ if TYPE_CHECKING:
     from .result import Fit
 
 BATCH = 100_000  # bootstrap observations solved at once: more would leave the processor's cache
+
+
+def is_multiplicative(error: str) -> bool:
+    """Whether a user's `error=` asks for least squares on the log scale."""
+    if error not in ("additive", "multiplicative"):
+        raise unknown("kind of error", error, ["additive", "multiplicative"])
+    return error == "multiplicative"
 
 
 class LeastSquares(Problem):
@@ -182,7 +190,11 @@ class LeastSquares(Problem):
             series.append(
                 Series(label, along[rows], self.observed[rows], x[name], *fit._band(x, band, level))
             )
-        about = f"{level:.0%} {band} band" if band and self.df > 0 else ""
+        about = self.band_label(band, level)
+        if about and all(
+            np.median(each.upper - each.lower) < 0.015 * np.ptp(self.observed) for each in series
+        ):
+            about += " (as thin as the line)"
         return fit_plot(series, self.x_label or name, self.y_label, self.title, about, self.color(), ax)
 
     def color(self) -> str | None:

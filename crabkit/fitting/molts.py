@@ -6,8 +6,7 @@
 All crabs are fitted at once, by least squares on the width at recapture, with one residual SD.
 """
 
-import copy
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from numbers import Real
 from typing import Any
 
@@ -18,23 +17,15 @@ from ..core.checks import check_count
 from ..core.columns import as_table
 from ..core.errors import InputError, listing, unknown
 from ..core.typing import Floats
-from ..models.annual_molt import AnnualMolt
-from ..models.molt_increment import MoltIncrement
-from .least_squares import LeastSquares
-from .molt_counts import Clouds, climb, compose, find_clouds
-from .problem import Problem, Unknown
+from .molt_counts import Clouds, compose, find_clouds
+from .molt_problems import MOST_MOLTS, InferredCounts, KnownCounts
+from .problem import Problem
 from .result import Fit
 from .rows import name_rows, outliers
 from .tag_returns import MIN_GAIN, SOFT_DAYS, read_returns, too_fast
 
-MOST_MOLTS = 30
 MOST_GROWTH = 2.0  # at one molt; the fastest small crabs reach about 1.5
 SURE = 0.9  # a count less probable than this is doubtful
-_UNKNOWNS = {
-    "a": Unknown(unit="mm", meaning="intercept"),
-    "b": Unknown(meaning="slope on pre-molt width"),
-    "c": Unknown(scale=1e-3, unit="1/mm", meaning="curvature"),
-}
 
 
 def fit_molts(
@@ -106,7 +97,7 @@ def fit_molts(
         crabs, notes = crabs[~hasty], notes + doubts
     crabs = crabs.drop(columns="position").astype({"molts": int})
     _check_enough(crabs.before[crabs.molts > 0], degree)
-    problem = _KnownCounts(crabs[crabs.molts > 0], degree)
+    problem = KnownCounts(crabs[crabs.molts > 0], degree)
     if molts is not None:
         theta = problem.maximize(problem.start())
         notes += outliers(crabs[crabs.molts > 0], problem.residuals(theta), problem.observed)
@@ -116,7 +107,7 @@ def fit_molts(
     if len(clouds.counts) == 1:
         notes.append("The crabs form one cloud, so each is taken to have molted once. If so, give molts=1.")
         return MoltsFit(problem, problem.maximize(clouds.theta), notes, crabs)
-    return MoltsFit(_InferredCounts(crabs, clouds), clouds.theta, notes, crabs)
+    return MoltsFit(InferredCounts(crabs, clouds), clouds.theta, notes, crabs)
 
 
 def _check_growth(crabs: pd.DataFrame, molts: Any) -> None:
@@ -174,83 +165,6 @@ def _doubts(crabs: pd.DataFrame, clouds: Clouds, rivals: list[Clouds]) -> list[s
             "or raise max_molts."
         )
     return doubts
-
-
-class _KnownCounts(LeastSquares):
-    broadcasts = True
-    x_label, y_label = "Width before (mm)", "Width after (mm)"
-    defaults: Mapping[str, Any] = {"molts": 1}
-
-    def __init__(self, crabs: pd.DataFrame, degree: int) -> None:
-        title = f"Width after one molt = a + b·X{' + c·X²' * (degree == 2)}"
-        x = {name: crabs[name].to_numpy(float) for name in ("before", "molts")}
-        super().__init__(title, dict(list(_UNKNOWNS.items())[: degree + 1]), x, crabs.after.to_numpy())
-
-    def predict(self, theta: Any, before: Floats, molts: Floats) -> Floats:
-        if np.any((molts % 1 != 0) | (molts < 0) | (molts > MOST_MOLTS)):
-            raise InputError(f"molts must be whole numbers from 0 to {MOST_MOLTS}, as in molts=2.")
-        return compose(theta, before, molts)
-
-    def start(self) -> Floats:
-        """The same gain at every molt."""
-        gain = np.mean((self.observed - self.x["before"]) / self.x["molts"])
-        return np.array([gain, 1.0, 0.0][: len(self.unknowns)])
-
-    def model(self, theta: Floats) -> AnnualMolt:
-        """A double molter's residual holds the scatter of two molts, but a model needs that of one."""
-        a, b, c = (*theta, 0.0)[:3]
-        before, molts = self.x.values()
-        piled_up = np.zeros(len(before))
-        for done in range(int(molts.max())):
-            carried = (b + 2 * c * compose(theta, before, done)) ** 2 * piled_up
-            piled_up = np.where(molts > done, carried + 1, piled_up)
-        sd = self.scatter(theta) / np.sqrt(piled_up.mean())
-        return AnnualMolt(increment=MoltIncrement(a=a, b=b, c=c, sd=round(sd, 9)))
-
-    def plot(self, fit: Any, ax: Any, band: str | None, level: float) -> Any:
-        from ..plots.molt_records import plot_returns
-
-        grid = np.linspace(self.x["before"].min(), self.x["before"].max(), 100)
-        lines = {
-            int(molts): fit._band({"before": grid, "molts": np.full(100, molts)}, band, level)
-            for molts in np.unique(self.x["molts"])
-        }
-        return plot_returns(fit.crabs, grid, lines, f"{level:.0%} {band} band" if band else "", ax)
-
-
-class _InferredCounts(Problem):
-    """The mixture's likelihood, with its shares and SDs always at their best for the rule."""
-
-    defaults = _KnownCounts.defaults
-
-    def __init__(self, crabs: pd.DataFrame, clouds: Clouds) -> None:
-        self._clouds, self._before, self._after = clouds, crabs.before.to_numpy(), crabs.after.to_numpy()
-        # Plots, residuals and the model take each crab's most probable count.
-        likeliest = self._likeliest = _KnownCounts(crabs[crabs.molts > 0], len(clouds.theta) - 1)
-        self.title, self.unknowns = f"{likeliest.title}, with molt counts inferred", likeliest.unknowns
-        self.n, self.n_variances = len(crabs), clouds.others
-        self.x, self.observed = likeliest.x, self._after - self._before
-        for name in ("predict", "model", "scatter", "residuals", "plot", "plot_residuals"):
-            setattr(self, name, getattr(likeliest, name))
-
-    @property
-    def df(self) -> float:
-        return self._likeliest.df
-
-    def _climb(self, theta: Floats, free: Any) -> Clouds:
-        return climb(self._before, self._after, self._clouds._replace(theta=np.array(theta, float)), free)
-
-    def loglik(self, theta: Floats) -> float:
-        return self._climb(theta, []).loglik
-
-    def maximize(self, start: Floats, held: int | None = None) -> Floats:
-        found = self._climb(start, np.arange(len(start)) != held)
-        return found.theta if np.isfinite(found.loglik) or held is not None else start * np.nan
-
-    def resample(self, theta: Floats, rng: np.random.Generator) -> Problem:
-        chosen, sample = rng.integers(self.n, size=self.n), copy.copy(self)
-        sample._before, sample._after = self._before[chosen], self._after[chosen]
-        return sample
 
 
 class MoltsFit(Fit):

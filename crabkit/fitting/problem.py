@@ -80,6 +80,10 @@ class Problem:
         """Observed minus expected, scaled so that all should have the same spread."""
         raise InputError("This kind of fit has no residuals. Judge it with .plot().")
 
+    def band_label(self, band: str | None, level: float) -> str:
+        """The legend's entry for a band, or nothing if none is drawn."""
+        return f"{level:.0%} {band} band" if band and self.df > 0 else ""
+
     def plot_residuals(self, fit: "Fit", ax: Any) -> "Figure":
         """The residuals against the first input."""
         from ..plots.fits import residual_plot

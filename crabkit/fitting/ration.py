@@ -10,7 +10,7 @@ import pandas as pd
 from ..core.checks import check_number
 from ..core.columns import as_table, find_column, take_columns
 from ..core.declared import declarations
-from ..core.errors import InputError, collect_warnings, listing, unknown, warn
+from ..core.errors import InputError, collect_warnings, listing, warn
 from ..core.temperature import as_water
 from ..core.typing import Floats
 from ..core.water import Water
@@ -18,7 +18,7 @@ from ..models.bioenergetics import Bioenergetics
 from ..models.energy_checks import check_weight, warn_if_small, warn_of_conditions, warn_of_starving
 from ..models.energy_run import Run
 from .dates import EPOCH, day_column
-from .least_squares import LeastSquares
+from .least_squares import LeastSquares, is_multiplicative
 from .problem import Unknown
 from .result import Fit
 
@@ -76,8 +76,7 @@ def fit_ration(
     """
     if not isinstance(model, Bioenergetics):
         raise InputError(f"model is {model!r}, but it must be an energy model, such as ck.Bioenergetics().")
-    if error not in ("additive", "multiplicative"):
-        raise unknown("kind of error", error, ["additive", "multiplicative"])
+    log = is_multiplicative(error)
     targets = {"final_weight": final_weight, "total_food": total_food, "data": data}
     if len(given := [name for name, value in targets.items() if value is not None]) != 1:
         raise InputError(
@@ -98,7 +97,7 @@ def fit_ration(
     else:
         times = np.array([water.days])
         observed = np.array([check_number("total_food", total_food, at_least=0, unit="g")])
-    problem = _Ration(model, water, start, times, observed, total_food is not None, error == "multiplicative")
+    problem = _Ration(model, water, start, times, observed, total_food is not None, log)
     p = problem.match() if len(observed) == 1 else problem.search()
     with collect_warnings() as doubts:
         run = Run(model, [Water(water.temperature[: int(np.ceil(times.max()))], water.first_date)], start, p)
@@ -195,7 +194,7 @@ class _Ration(LeastSquares):
 
         day = np.arange(np.ceil(self.x["day"].max()) + 1)
         series = Series("", self.x["day"], self.observed, day, *fit._band({"day": day}, band, level))
-        about = f"{level:.0%} {band} band" if band and self.df > 0 else ""
+        about = self.band_label(band, level)
         title = f"{self.title}: p = {fit.params['p']:.3g}"
         return fit_plot([series], self.x_label, self.y_label, title, about, model_color(self.base), ax)
 

@@ -195,7 +195,7 @@ class _Logistic(Problem):
         grid = np.linspace(x.min(), x.max(), 200)
         series = Series("", at, share, grid, *fit._band({"x": grid}, band, level))
         name = self.name if self.origin is None else f"Day of {self.origin.year + 1}"
-        about = f"{level:.0%} {band} band" if band else ""
+        about = self.band_label(band, level)
         return fit_plot([series], name, "Share that is legal", self.title, about, None, ax)
 
 

@@ -47,3 +47,9 @@ def test_bad_input(change, message):
 def test_too_few_crabs_are_refused_in_this_fits_own_terms():
     with pytest.raises(ck.InputError, match=r"of 1 instar\(s\) at 6 different degree-days"):
         ck.fit_instars({"width": [50] * 6, "degree_days": range(500, 1100, 100)})
+
+
+def test_the_plot_counts_whole_molts_and_says_where_its_band_is():
+    (ax,) = ck.fit_instars(ck.datasets.load("synthetic_pond_instars")).plot().axes
+    assert not (ax.get_yticks() % 1).any()
+    assert "as thin as the line" in ax.get_legend().get_texts()[0].get_text()
