@@ -3,7 +3,7 @@ from pathlib import Path
 
 import matplotlib as mpl
 import pytest
-from hypothesis import settings
+from hypothesis import HealthCheck, settings
 
 mpl.use("Agg")
 
@@ -14,7 +14,7 @@ settings.register_profile(
     max_examples=25,
     deadline=None,
     database=None,
-    suppress_health_check=["too_slow"],
+    suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("crabkit")
 

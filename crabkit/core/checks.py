@@ -5,6 +5,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .errors import InputError, listing
 from .typing import Floats
@@ -68,6 +69,8 @@ def check_widths(name: str, values: Any) -> Floats:
     bad = np.flatnonzero(~(np.isfinite(widths) & (widths > 0)))
     if bad.size:
         where = f" at position {listing(bad)}" if widths.ndim else ""
+        if isinstance(values, pd.Series):
+            where = f" in row {listing(values.index[bad])}"
         raise InputError(
             f"{name} has {listing(f'{width:g}' for width in widths.ravel()[bad])}{where}, but a carapace "
             "width must be a positive number of mm. Correct it, or leave that crab out."

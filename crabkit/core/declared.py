@@ -97,6 +97,8 @@ class Declared:
         declared = declarations(self)
         rows = [["parameter", "value", "unit", "meaning"]]
         for name, value in field_values(self).items():
+            if value is None and name not in declared:  # a part that is not in use, such as a diet
+                continue
             about = [declared[name].unit, declared[name].meaning] if name in declared else ["", ""]
             rows.append([name, f"{value:.6g}" if isinstance(value, float) else str(value), *about])
         table = "".join(

@@ -205,6 +205,3 @@ def check_celsius(values: Floats, units: object) -> None:
         f"The temperatures run from {low:g} to {high:g}, but they must be in °C, between {COLDEST:g} and "
         f"{HOTTEST:g}. {cause}"
     )
-
-
-_check_celsius = check_celsius

@@ -3,7 +3,7 @@
 import base64
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from inspect import cleandoc
 from typing import Any
@@ -89,7 +89,10 @@ class Explorer:
         """Move the controls to one of the `presets`."""
         if name not in self.presets:
             raise unknown("preset", name, self.presets)
-        with self._changing():
+        with self._changing(), ExitStack() as held:
+            # The browser must hear only the final values: its echo of an earlier one would arrive last.
+            for control in self._controls.values():
+                held.enter_context(control.input.hold_sync())
             self._assign(self._opening)
             self.set(**self._topic.presets()[name])
             self._page.presets.value = name

@@ -13,7 +13,7 @@ from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
 from ..core.errors import InputError, listing
-from .style import BLACK, HEAT_MAP, WIDTH_LABEL, distinct_colors, month_axis, panels, plain
+from .style import BLACK, HEAT_MAP, PALETTE, WIDTH_LABEL, distinct_colors, month_axis, panels, plain
 
 MOST_PANELS = 12
 _DENSITY_LABEL = "% of starting cohort per mm"
@@ -140,7 +140,7 @@ def fraction_above(cohort: xr.Dataset, fraction: xr.DataArray, width: float, ax:
     if len(runs) > 1:
         axes.legend(loc="upper left", frameon=False)
     axes.yaxis.set_major_formatter(lambda fraction, _: f"{100 * fraction:g}%")
-    axes.set(ylabel=f"Survivors of {width:g} mm or more", ylim=(0, None))
+    axes.set(ylabel=f"Share {width:g} mm or wider", ylim=(0, None))
     return figure
 
 
@@ -188,7 +188,12 @@ def staircases(crabs: xr.Dataset, n: int, ax: Any) -> Figure:
         time_axis(each, run, most=12 if len(pairs) == 1 else 6)
         widths = run["width"].isel(crab=slice(n)).transpose("time", "crab")
         alpha = float(np.clip(3 / np.sqrt(widths.sizes["crab"]), 0.15, 0.9))
-        each.plot(run["time"], widths, color=color, alpha=alpha, linewidth=1.2, drawstyle="steps-post")
+        lines = each.plot(
+            run["time"], widths, color=color, alpha=alpha, linewidth=1.2, drawstyle="steps-post"
+        )
+        if len(pairs) == 1 and len(lines) <= len(PALETTE):  # so that the eye can follow each
+            for line, own in zip(lines, PALETTE, strict=False):
+                line.set_color(own)
         if n < run.sizes["crab"]:
             each.text(0.03, 0.97, f"{n} of {run.sizes['crab']:,} crabs", transform=each.transAxes, va="top")
     for each, _ in pairs:

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..core.errors import InputError
+from ..core.water import DAYS_PER_YEAR
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
@@ -101,9 +102,14 @@ def _show_once(figure: Figure) -> None:
 
 
 def month_axis(ax: Axes, days: int, first_date: Any = None, *, most: int = 12) -> None:
-    """Label an x axis of days since the start with months, or with days if there is no `first_date`."""
+    """Label an x axis of days since the start with months; with no `first_date`, with days or years."""
     ax.set_xlim(0, days)
-    if first_date is None or pd.isna(first_date) or days < 45:
+    if pd.isna(first_date) and days > 1000:
+        years = np.arange(0, days // 365 + 1, -(-days // (365 * most)))
+        ax.set_xticks(np.minimum(years * DAYS_PER_YEAR, days), map(str, years))
+        ax.set_xlabel("Years since the start")
+        return
+    if pd.isna(first_date) or days < 45:
         ax.set_xlabel("Days since the start")
         return
     dates = pd.date_range(first_date, periods=days)

@@ -51,7 +51,7 @@ def same(given: Any, expected: Any, tolerance: float, within: float | None) -> b
     if isinstance(expected, Set):
         return np.iterable(given) and set(map(word, given)) == set(map(word, expected))
     if isinstance(expected, datetime.date | np.datetime64):
-        return _days_apart(given, expected) <= (within or 0)
+        return abs(days_late(given, expected)) <= (within or 0)
     if expected is None:
         return given is None
     if (numbers := as_numbers(expected)) is not None:
@@ -72,9 +72,10 @@ def word(value: Any) -> str:
     return str(value.item() if getattr(value, "size", None) == 1 else value).strip().casefold()
 
 
-def _days_apart(given: Any, expected: Any) -> float:
+def days_late(given: Any, expected: Any) -> float:
+    """By how many days one date follows another; NaN if it is no date."""
     try:
         date = pd.Timestamp(np.ravel(given).item() if isinstance(given, str) else np.ravel(given)[0])
-        return abs((date.normalize() - pd.Timestamp(expected).normalize()).days)
+        return (date.normalize() - pd.Timestamp(expected).normalize()).days
     except (TypeError, ValueError, IndexError, AttributeError):
-        return np.inf
+        return np.nan

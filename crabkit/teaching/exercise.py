@@ -1,5 +1,6 @@
 """An exercise, and the feedback that it gives."""
 
+import datetime
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ..core.errors import InputError, collect_warnings, listing
-from .answers import as_numbers, has_blank_code, is_blank, same, word
+from .answers import as_numbers, days_late, has_blank_code, is_blank, same, word
 
 Status = Literal["unanswered", "right", "slip", "wrong"]
 # The heading carries the verdict, so that it does not rest on colour alone.
@@ -144,6 +145,11 @@ class Exercise:
         """What can be said of a wrong answer that is not a known slip."""
         if self.choices and word(given) not in map(word, self.choices):
             return f"Choose from {listing(map(repr, self.choices), 20)}."
+        if isinstance(expected, datetime.date | np.datetime64):
+            late = days_late(given, expected)
+            if np.isnan(late):
+                return "I expected a date, such as '2002-07-15'."
+            return f"That date is too {'late' if late > 0 else 'early'}."
         ours, theirs = as_numbers(expected), as_numbers(given)
         if ours is None or self.choices:
             return "Think it through again, or open the hint."
@@ -160,6 +166,8 @@ class Exercise:
             return "You are out by a factor of 100. Does the question ask for a share or a percentage?"
         if self._same(-theirs, ours):
             return "The size is right, but the sign is not."
+        if ours.size == 1 and theirs == float(f"{ours:.2g}"):
+            return "That is close, but rounded too far. Give one more digit."
         if ours.size == 1:
             return f"{theirs:.4g} is too {'high' if theirs > ours else 'low'}."
         return "Some of the values differ from mine. Try one of them by hand, or open the hint."

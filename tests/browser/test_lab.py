@@ -3,6 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
+import crabkit as ck
 from crabkit.explorers.explore import topic_names
 
 pytestmark = pytest.mark.browser
@@ -78,6 +79,21 @@ def test_each_explorer_fits_and_responds(lab, name):
     expect(explorer.locator(".ck-readout")).to_have_text(opening)
     assert explorer.locator(".ck-code").text_content() + opening == before
     expect(explorer.locator(".ck-error")).to_have_count(0)
+
+
+def test_one_preset_after_another_ends_on_its_own_values(lab):
+    lab.open("presets.ipynb", 'import crabkit as ck\nck.explore("modes")')
+    run_all(lab)
+    explorer, twin = lab.explorer(), ck.explore("modes")
+    for name in reversed(twin.presets):
+        twin.preset(name)
+        explorer.locator(".ck-bar select").select_option(label=name)
+        expect(explorer.locator(".ck-readout")).to_have_text(twin.readout)
+        # A round trip to the kernel, which any stray echo of a slider would precede.
+        for button, pinned in [("Pin", 1), ("Unpin", 0)]:
+            explorer.get_by_role("button", name=button).click()
+            expect(explorer.locator(".ck-pinned")).to_have_count(pinned)
+        assert twin.code in explorer.locator(".ck-code").text_content()
 
 
 def test_a_hint_is_one_click_away_and_the_solution_two(lab):

@@ -72,6 +72,7 @@ def test_a_day_of_an_earlier_cohort_is_a_start():
     [
         (lambda: day_0(-5), "-5.*positive number of mm"),
         (lambda: day_0([30, np.nan, 0]), "nan, 0 at position 1, 2"),
+        (lambda: day_0(pd.Series([30, -1], [7, 9])), "-1 in row 9"),
         (lambda: day_0([]), "one sequence of widths"),
         (lambda: day_0(pd.DataFrame({"width": [30]})), "give the one column"),
         (lambda: ck.normal_sizes(-30, 10), "mean is -30"),

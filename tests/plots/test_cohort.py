@@ -50,6 +50,11 @@ def test_runs_that_start_on_different_dates_share_an_axis_of_days():
     assert cohort.crab.plot_growth().axes[0].get_xlabel() == "Days since the start"
 
 
+def test_a_long_undated_run_is_labelled_in_years():
+    ax = ck.simulate(ck.MoltProcess(), 30, 5, days=1460).crab.plot_growth().axes[0]
+    assert dict(zip(texts(ax.get_xticklabels()), ax.get_xticks(), strict=True))["2"] == 730.5
+
+
 def test_models_keep_their_colours():
     cohort = ck.simulate({"a": ck.VonBertalanffy(), "b": ck.MoltProcess()}, 30, 20, days=50)
     colors = [line.get_color() for line in cohort.crab.plot_growth().axes[0].lines]

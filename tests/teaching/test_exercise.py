@@ -129,3 +129,16 @@ def test_a_teachers_slips_are_refused():
         ck.Exercise(answer=np.sum)
     with pytest.raises(ck.InputError, match="message to a wrong answer"):
         ck.Exercise(answer=1, slips={2: "Too many."})
+
+
+@pytest.mark.parametrize(
+    ("answer", "given", "message"),
+    [
+        (2 / 15, 0.13, "one more digit"),
+        (np.datetime64("2002-07-15"), "2002-07-20", "too late"),
+        (np.datetime64("2002-07-15"), "2002-07-01", "too early"),
+        (np.datetime64("2002-07-15"), "soon", "expected a date"),
+    ],
+)
+def test_a_near_miss_is_told_which_way(answer, given, message):
+    assert message in ck.check(ck.Exercise(answer=answer), given).message
