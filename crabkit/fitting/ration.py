@@ -14,13 +14,13 @@ from ..core.errors import InputError, collect_warnings, listing, warn
 from ..core.temperature import as_water
 from ..core.typing import Floats
 from ..core.water import Water
-from ..models.bioenergetics import Bioenergetics
-from ..models.energy_checks import check_weight, warn_if_small, warn_of_conditions, warn_of_starving
-from ..models.energy_run import Run
-from .dates import EPOCH, day_column
-from .least_squares import LeastSquares, is_multiplicative
-from .problem import Unknown
-from .result import Fit
+from ..models.energy.bioenergetics import Bioenergetics
+from ..models.energy.checks import check_weight, warn_if_small, warn_of_conditions, warn_of_starving
+from ..models.energy.run import Run
+from .common.dates import EPOCH, day_column
+from .common.least_squares import LeastSquares, is_multiplicative
+from .common.problem import Unknown
+from .common.result import Fit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

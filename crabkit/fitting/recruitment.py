@@ -11,10 +11,10 @@ from ..core.columns import as_table, number_column, take_columns
 from ..core.errors import InputError
 from ..core.typing import Bools, Floats
 from ..models.seasons import Sector, as_date, calendar_day
-from .dates import EPOCH, as_dates, day_column
-from .problem import Problem, Unknown
-from .result import Fit
-from .rows import refuse_rows
+from .common.dates import EPOCH, as_dates, day_column
+from .common.problem import Problem, Unknown
+from .common.result import Fit
+from .common.rows import refuse_rows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

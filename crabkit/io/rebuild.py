@@ -145,8 +145,8 @@ def _find_class(name: str, parameters: set[str]) -> type[Declared]:
         return {field.name for field in dataclasses.fields(cls)}
 
     if not any(cls.__name__ == name and is_ours(cls) for cls in _descendants(Declared)):
-        for module in pkgutil.iter_modules(models.__path__):
-            importlib.import_module(f"{models.__name__}.{module.name}")
+        for module in pkgutil.walk_packages(models.__path__, f"{models.__name__}."):
+            importlib.import_module(module.name)
     named = [cls for cls in _descendants(Declared) if cls.__name__ == name]
     if not named:
         raise InputError(

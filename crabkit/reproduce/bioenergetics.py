@@ -9,10 +9,10 @@ from .. import datasets
 from ..core.simulate import simulate
 from ..core.weight import weight_from_width
 from ..fitting.ration import fit_ration
-from ..models.bioenergetics import Bioenergetics
-from ..models.diet import Diet
+from ..models.curves.von_bertalanffy import VonBertalanffy
+from ..models.energy.bioenergetics import Bioenergetics
+from ..models.energy.diet import Diet
 from ..models.molt_process import MoltProcess
-from ..models.von_bertalanffy import VonBertalanffy
 from .row import BIOENERGETICS as PAPER
 from .row import Row
 

@@ -7,9 +7,9 @@ import pandas as pd
 from scipy import stats
 
 from .. import datasets
-from ..fitting.lipofuscin import fit_lipofuscin
-from ..fitting.lipofuscin_ages import CLASSES, age_class
-from ..models.seasonal_curves import PitcherMacDonald
+from ..fitting.lipofuscin.ages import CLASSES, age_class
+from ..fitting.lipofuscin.calibration import fit_lipofuscin
+from ..models.curves.seasonal import PitcherMacDonald
 from .row import THESIS as PAPER
 from .row import Row
 

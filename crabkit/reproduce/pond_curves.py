@@ -8,7 +8,7 @@ from scipy.special import chdtrc
 
 from .. import datasets
 from ..core.water import DAYS_PER_YEAR
-from ..models.seasonal_curves import PitcherMacDonald
+from ..models.curves.seasonal import PitcherMacDonald
 from .row import THESIS as PAPER
 from .row import Row
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from .. import datasets
-from ..fitting.comparison import compare
-from ..models.schnute import Schnute
+from ..fitting.common.comparison import compare
+from ..models.curves.schnute import Schnute
 from .row import SCHNUTE as PAPER
 from .row import Row
 

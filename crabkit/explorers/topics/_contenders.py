@@ -12,11 +12,11 @@ from ... import datasets
 from ...core.errors import InputError, collect_warnings, unknown
 from ...core.model import Model
 from ...core.simulate import simulate
-from ...models.bioenergetics import Bioenergetics
+from ...models.curves.schnute import Schnute
+from ...models.curves.von_bertalanffy import VonBertalanffy
+from ...models.energy.bioenergetics import Bioenergetics
 from ...models.instar import InstarModel
 from ...models.molt_process import MoltProcess
-from ...models.schnute import Schnute
-from ...models.von_bertalanffy import VonBertalanffy
 from ...plots.style import model_color
 from ..controls import Control
 from ..script import Values

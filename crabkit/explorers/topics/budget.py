@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...models.bioenergetics import Bioenergetics
+from ...models.energy.bioenergetics import Bioenergetics
 from ...plots.energy import TEMPERATURE_LABEL, draw_meal
 from ...plots.style import BLACK, GREEN
 from ..controls import Control, Slider

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...fitting.ration import fit_ration
-from ...models.bioenergetics import Bioenergetics
+from ...models.energy.bioenergetics import Bioenergetics
 from ...plots.energy import so_far
 from ...plots.style import GREEN, WIDTH_LABEL, model_color, month_axis
 from ..controls import Choice, Control, Slider

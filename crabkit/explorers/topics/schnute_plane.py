@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from scipy.ndimage import zoom
 
 from ...core.typing import Floats
-from ...fitting.curves import CurveFit
+from ...fitting.curves.at_age import CurveFit
 from ...plots.curves import AGE_LABEL
 from ...plots.style import BLACK, GREEN, GREY, HEAT_MAP, PURPLE, VERMILION, WIDTH_LABEL
 from ..controls import Choice, Control, Slider

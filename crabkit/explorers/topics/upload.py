@@ -16,7 +16,7 @@ from ... import datasets
 from ...core.declared import declarations
 from ...core.errors import InputError
 from ...core.model import Model
-from ...models.curve import Curve
+from ...models.curves.curve import Curve
 from ...plots.style import BLACK, GREY, WIDTH_LABEL, model_color, month_axis, plain
 from ..controls import Choice, Control, File, OptionalSlider, Slider
 from ..parts import literal

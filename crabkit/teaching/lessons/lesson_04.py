@@ -3,9 +3,9 @@
 import numpy as np
 
 from ... import datasets
-from ...fitting.curves import fit_curve
-from ...models.seasonal_curves import PitcherMacDonald
-from ...models.von_bertalanffy import VonBertalanffy
+from ...fitting.curves.at_age import fit_curve
+from ...models.curves.seasonal import PitcherMacDonald
+from ...models.curves.von_bertalanffy import VonBertalanffy
 from ..exercise import Exercise
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from ... import datasets
-from ...fitting.comparison import compare
-from ...fitting.curves import fit_curve
-from ...models.schnute import Schnute
-from ...models.seasonal_curves import PitcherMacDonald
-from ...models.von_bertalanffy import VonBertalanffy
+from ...fitting.common.comparison import compare
+from ...fitting.curves.at_age import fit_curve
+from ...models.curves.schnute import Schnute
+from ...models.curves.seasonal import PitcherMacDonald
+from ...models.curves.von_bertalanffy import VonBertalanffy
 from ..exercise import Exercise
 
 

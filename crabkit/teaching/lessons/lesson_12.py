@@ -10,9 +10,9 @@ from ...core.model import Model
 from ...core.simulate import simulate
 from ...core.starts import normal_sizes
 from ...datasets import load, water_temperature
-from ...models.bioenergetics import Bioenergetics
+from ...models.curves.von_bertalanffy import VonBertalanffy
+from ...models.energy.bioenergetics import Bioenergetics
 from ...models.molt_process import MoltProcess
-from ...models.von_bertalanffy import VonBertalanffy
 from ..exercise import Exercise
 
 _SURVEY = load("brylawski_2006_table6").set_index("year")

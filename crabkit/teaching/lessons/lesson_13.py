@@ -14,10 +14,10 @@ from ...core.temperature import degree_days
 from ...core.typing import Floats
 from ...core.water import Water
 from ...datasets import load, path
-from ...fitting.any_model import fit_model
-from ...fitting.curves import fit_curve
+from ...fitting.curves.any_model import fit_model
+from ...fitting.curves.at_age import fit_curve
 from ...io.temperature import read_temperature
-from ...models.curve import Curve
+from ...models.curves.curve import Curve
 from ..exercise import Exercise
 
 

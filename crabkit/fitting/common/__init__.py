@@ -1,0 +1,1 @@
+"""What every fit shares: the result, the problem behind it, optimisers, intervals and `compare`."""

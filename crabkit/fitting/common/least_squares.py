@@ -1,0 +1,218 @@
+"""The problem of fitting a mean to observations with normal or lognormal errors."""
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...core.errors import unknown
+from ...core.progress import progress
+from ...core.typing import Floats, Ints
+from .derivatives import Covariance, invert, jacobian
+from .marquardt import Solution, marquardt
+from .problem import Problem, Unknown
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from .result import Fit
+
+BATCH = 100_000  # bootstrap observations solved at once: more would leave the processor's cache
+
+
+def is_multiplicative(error: str) -> bool:
+    """Whether a user's `error=` asks for least squares on the log scale."""
+    if error not in ("additive", "multiplicative"):
+        raise unknown("kind of error", error, ["additive", "multiplicative"])
+    return error == "multiplicative"
+
+
+class LeastSquares(Problem):
+    """A subclass writes `predict`, and `model` if it yields one.
+
+    Parameters
+    ----------
+    x, y
+        The inputs of `predict` by name, and the observations.
+    weights
+        In proportion to 1 / variance, as in R.
+    log
+        Whether errors are multiplicative. The log-likelihood is still that of `y`, not of its logarithm.
+    counts, within
+        If each `y` is the mean of several animals: how many, and the sum of squares within all groups.
+        The fit is then the one that the single animals would give.
+    """
+
+    n_variances = 1
+    broadcasts = False  # True if `predict` also works when each parameter is a column, of shape (m, 1)
+    x_label = ""
+    y_label = ""
+    split_by: str | None = None  # the input whose values each get a line in the plot
+
+    def __init__(
+        self,
+        title: str,
+        unknowns: Mapping[str, Unknown],
+        x: Mapping[str, Floats],
+        y: Floats,
+        *,
+        weights: Floats | None = None,
+        log: bool = False,
+        counts: Floats | None = None,
+        within: float = 0.0,
+    ) -> None:
+        self.title, self.unknowns, self.x, self.observed, self.log = title, unknowns, x, y, log
+        self.counts, self.within, self.target = counts, within, self.to_scale(y)
+        self.n = len(y) if counts is None else int(counts.sum())
+        self.weights = (np.ones(len(y)) if weights is None else weights) * (1 if counts is None else counts)
+        self.constant = 0.0 if weights is None else np.log(weights).sum() / 2
+        if log:
+            self.constant -= (self.target * (1 if counts is None else counts)).sum()
+        # Rows with the same inputs matter only through their mean, so 300 fish of ten ages are ten cells.
+        first, self.cell = _distinct_rows(list(x.values()))
+        self.cells = {name: values[first] for name, values in x.items()}
+        self.cell_weights = np.bincount(self.cell, self.weights).astype(float)
+        self.cell_means = np.bincount(self.cell, self.weights * self.target) / self.cell_weights
+        pure = self.weights @ (self.target - self.cell_means[self.cell]) ** 2
+        # The last term keeps the likelihood of a perfect fit finite.
+        self.floor = float(within + pure + 1e-26 * (self.cell_weights @ self.cell_means**2) + 1e-300)
+
+    @property
+    def df(self) -> float:
+        return self.n - len(self.unknowns)
+
+    def to_scale(self, values: Floats) -> Floats:
+        return np.log(values) if self.log else values
+
+    def from_scale(self, values: Floats) -> Floats:
+        return np.exp(values) if self.log else values
+
+    def predictions(self, thetas: Floats, x: Mapping[str, Floats]) -> Floats:
+        if self.broadcasts:
+            return self.to_scale(self.predict(thetas.T[:, :, None], **x))
+        return super().predictions(thetas, x)
+
+    def at_cells(self, thetas: Floats) -> Floats:
+        """`predictions` at the distinct inputs."""
+        return self.predictions(thetas, self.cells)
+
+    @np.errstate(all="ignore")
+    def sums_of_squares(self, thetas: Floats) -> Floats:
+        """The residual sum of squares for each row of parameters; infinite where they are impossible."""
+        sums = (self.cell_means - self.at_cells(thetas)) ** 2 @ self.cell_weights + self.floor
+        return np.where(np.isnan(sums), np.inf, sums)
+
+    def rss(self, theta: Floats) -> float:
+        """The residual sum of squares."""
+        return float(self.sums_of_squares(theta[None])[0])
+
+    def loglik(self, theta: Floats) -> float:
+        if self.df <= 0:
+            return math.nan
+        return -self.n / 2 * (math.log(2 * math.pi * self.rss(theta) / self.n) + 1) + self.constant
+
+    def scatter(self, theta: Floats) -> float:
+        return math.sqrt(self.rss(theta) / self.df) if self.df > 0 else math.nan
+
+    def residuals(self, theta: Floats) -> Floats:
+        return (self.target - self.at_cells(theta[None])[0, self.cell]) * np.sqrt(self.weights)
+
+    @np.errstate(all="ignore")
+    def covariance(self, theta: Floats) -> Covariance:
+        """s² (JᵀWJ)⁻¹, as R's nls gives."""
+        steps = self.steps(theta)
+        slopes = jacobian(self.at_cells, theta, steps)
+        inverse, loose = invert((slopes * self.cell_weights) @ slopes.T, steps == 0, flat=1e-13)
+        return Covariance(inverse * self.scatter(theta) ** 2, loose)
+
+    def excess(self, theta: Floats, best: Floats) -> float:
+        return (self.rss(theta) / self.rss(best) - 1) * self.df
+
+    def solve(self, starts: Floats, **options: Any) -> Solution:
+        """The local optimum reached from each row of `starts`."""
+        unknowns = list(self.unknowns.values())
+        return marquardt(
+            self.at_cells, self.cell_means, self.cell_weights, starts, unknowns, floor=self.floor, **options
+        )
+
+    def maximize(self, start: Floats, held: int | None = None) -> Floats:
+        """The best values near `start`, which may be several rows of starting values."""
+        found = self.solve(np.atleast_2d(np.asarray(start, dtype=float)), held=held)
+        return found.theta[found.rss.argmin()]
+
+    def resampled(self, theta: Floats, count: int, rng: np.random.Generator) -> Floats:
+        """`count` bootstrap samples of the observations, a row each, on the scale of the errors.
+
+        Each is the fit plus residuals drawn with replacement, so the ages stay as they were sampled.
+        """
+        fitted = self.at_cells(theta[None])[0, self.cell]
+        if self.counts is not None:
+            return rng.normal(fitted, self.scatter(theta) / np.sqrt(self.weights), (count, len(fitted)))
+        with np.errstate(all="ignore"):
+            slopes = jacobian(self.at_cells, theta, self.steps(theta))
+        variance = ((self.covariance(theta).matrix @ slopes) * slopes).sum(axis=0)
+        # A fit is drawn towards each point, so residuals are smaller than errors, by their leverage.
+        leverage = np.minimum(variance[self.cell] * self.weights / self.scatter(theta) ** 2, 0.99)
+        errors = self.residuals(theta) / np.sqrt(1 - leverage)
+        return fitted + rng.choice(errors - errors.mean(), (count, len(fitted))) / np.sqrt(self.weights)
+
+    def replicates(self, theta: Floats, count: int, rng: np.random.Generator) -> Floats:
+        order = np.argsort(self.cell, kind="stable")
+        edges = np.flatnonzero(np.diff(self.cell[order], prepend=-1))
+        size = max(1, BATCH // len(self.cell)) if self.broadcasts else 10
+        unknowns, rows = list(self.unknowns.values()), []
+        for done in progress(range(0, count, size), "Bootstrap"):
+            samples = self.resampled(theta, min(size, count - done), rng) * self.weights
+            means = np.add.reduceat(samples[:, order], edges, axis=1) / self.cell_weights
+            starts = np.tile(theta, (len(means), 1))
+            found = marquardt(
+                self.at_cells, means, self.cell_weights, starts, unknowns, floor=self.floor, iterations=100
+            )
+            rows.append(np.where(np.isfinite(found.rss)[:, None], found.theta, np.nan))
+        return np.concatenate(rows)
+
+    def series_label(self, value: float) -> str:
+        """The legend's entry for one value of the input `split_by`."""
+        return f"{self.split_by} = {value:g}"
+
+    def plot(self, fit: "Fit", ax: Any, band: str | None, level: float) -> "Figure":
+        from ...plots.fits import Series, fit_plot
+
+        name, along = next(iter(self.x.items()))
+        groups = np.zeros(len(along)) if self.split_by is None else self.x[self.split_by]
+        series = []
+        for value in np.unique(groups):
+            rows = groups == value
+            x = {key: np.full(200, np.median(values[rows])) for key, values in self.x.items()}
+            x[name] = np.linspace(along[rows].min(), along[rows].max(), 200)
+            label = "" if self.split_by is None else self.series_label(value)
+            series.append(
+                Series(label, along[rows], self.observed[rows], x[name], *fit._band(x, band, level))
+            )
+        about = self.band_label(band, level)
+        if about and all(
+            np.median(each.upper - each.lower) < 0.015 * np.ptp(self.observed) for each in series
+        ):
+            about += " (as thin as the line)"
+        return fit_plot(series, self.x_label or name, self.y_label, self.title, about, self.color(), ax)
+
+    def color(self) -> str | None:
+        """The colour of the line, if the model has its own."""
+        return None
+
+    def plot_residuals(self, fit: "Fit", ax: Any) -> "Figure":
+        from ...plots.fits import residual_plot
+
+        name, along = next(iter(self.x.items()))
+        label = "Residual (log scale)" if self.log else "Residual (observed − fitted)"
+        return residual_plot(along, fit.residuals, self.x_label or name, label, ax)
+
+
+def _distinct_rows(columns: list[Floats]) -> tuple[Ints, Ints]:
+    """Where each distinct row first occurs, and which of them each row is."""
+    key = columns[0]
+    for column in columns[1:]:
+        key = np.unique(key, return_inverse=True)[1] + 1j * column
+    _, first, cell = np.unique(key, return_index=True, return_inverse=True)
+    return first, cell

@@ -1,0 +1,43 @@
+"""Naming the rows of a user's table that a fit refuses or doubts."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core.errors import InputError, listing
+from ...core.typing import Floats
+
+FAR = (
+    8  # residual SDs: beyond what skewed or fanning scatter gives, but well short of a slipped decimal point
+)
+
+
+def name_rows(table: pd.DataFrame, chosen: Any) -> str:
+    """The chosen rows, by the user's own labels."""
+    labels = table.index[np.asarray(chosen)]
+    return f"row{'s' * (len(labels) > 1)} {listing(labels)}"
+
+
+def refuse_rows(rows: pd.DataFrame, role: str, column: Hashable, bad: Any, rule: str) -> None:
+    """An InputError that names the rows of one column that break a rule, if there are any."""
+    if bad.any():
+        cells = listing(f"{value:g} in row {row}" for row, value in rows[role][bad].items())
+        raise InputError(f"Column {column!r} has {cells}, but {rule}. Correct those rows, or leave them out.")
+
+
+def outliers(rows: pd.DataFrame, residuals: Floats, observed: Floats) -> list[str]:
+    """A sentence about the rows that lie far from a least-squares fit, if any do."""
+    if len(residuals) < 12:
+        return []
+    # The SD comes from the nearest nine rows in ten, so that an outlier cannot hide by inflating it.
+    misses = np.abs(residuals)
+    sd = np.sort(misses)[int(0.9 * (len(misses) - 1))] / 1.645
+    far = misses > max(FAR * sd, 1e-6 * np.abs(observed).max())
+    if not far.any():
+        return []
+    return [
+        f"The fit misses {name_rows(rows, far)} by over {FAR} times the scatter of the rest, and least "
+        "squares is pulled hard by such values. Look for a slip in typing, or a code for a missing value."
+    ]

@@ -1,0 +1,1 @@
+"""Growth curves and other models, fitted to sizes at age or to increments."""

@@ -1,0 +1,1 @@
+"""Broken lines, and the instar model that is one."""

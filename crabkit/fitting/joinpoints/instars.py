@@ -1,0 +1,88 @@
+"""The instar model, refitted to crabs of known age."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from ...core.checks import check_widths
+from ...core.columns import take_columns
+from ...core.errors import InputError
+from ...core.typing import Floats
+from ...models.instar import InstarModel
+from ..common.result import Fit
+from ..common.rows import refuse_rows
+from .broken_line import BrokenLine
+from .joinpoint import JoinpointFit
+from .search import JoinSearch
+
+
+def fit_instars(
+    data: Any,
+    *,
+    size: Hashable = "width",
+    degree_days: Hashable = "degree_days",
+    model: InstarModel | None = None,
+) -> JoinpointFit:
+    """Fit the two lines of an `InstarModel` to widths measured at known degree-days since settlement.
+
+    Each width becomes a count of molts, fitted as by `fit_joinpoint` (Puckett 2006). The late
+    slope is `slope + change`. Standard errors take every crab as independent, even within one sample.
+
+    Parameters
+    ----------
+    data
+        A row for each crab measured.
+    size, degree_days
+        The columns of widths in mm, and of degree-days since settlement above the model's `t_min`.
+    model
+        Supplies what is not fitted: `t_min`, the width at settlement and the growth per molt.
+
+    Examples
+    --------
+    >>> import crabkit as ck
+    >>> pond = ck.datasets.load("synthetic_pond_instars")
+    >>> fit = ck.fit_instars(pond, size="width", degree_days="degree_days")
+    >>> fit.model.instar_after(2300)
+    16
+    """
+    model = InstarModel() if model is None else model
+    if not isinstance(model, InstarModel):
+        raise InputError(f"model is {model!r}, but it must be a ck.InstarModel(...), or left out.")
+    rows, notes = take_columns(data, {"size": size, "degree_days": degree_days})
+    cold = "a cold day adds nothing and never subtracts (ck.degree_days adds the days up)"
+    refuse_rows(rows, "degree_days", degree_days, rows["degree_days"] < 0, cold)
+    refuse_rows(rows, "size", size, rows["size"] <= 0, "a width must be a positive number of mm")
+    warmth = rows["degree_days"].to_numpy()
+    molts = model.instar_at(check_widths(f"Column {size!r}", rows["size"])) - 1.0
+    if len(rows) < 5 or len(set(warmth)) < 4 or len(set(molts)) < 2:
+        raise InputError(
+            f"There are {len(rows)} crabs, of {len(set(molts))} instar(s) at {len(set(warmth))} different "
+            "degree-days, but two lines need at least 5 crabs, of 2 instars at 4 different values. Add "
+            "samples."
+        )
+    problem = _MoltLine(model, JoinSearch(warmth, np.asarray(molts), np.ones(len(rows))))
+    theta = problem.optimum(problem.search)
+    if min(theta[1], theta[1] + theta[2]) <= 0:
+        notes.append(
+            "One of the lines does not rise, and crabs cannot undo a molt, so this fit gives no model. "
+            "Check that the degree-days are totals since settlement, or add crabs on that side of the join."
+        )
+    if problem.may_be_straighter(theta):
+        notes.append("One straight line fits nearly as well, so the bend may be chance. Add older crabs.")
+    return JoinpointFit(problem, theta, notes, rows)
+
+
+class _MoltLine(BrokenLine):
+    def __init__(self, given: InstarModel, search: JoinSearch) -> None:
+        super().__init__(search, 1, None, ("degree-days since settlement", "Molts since settlement"))
+        self.title, self.x_label, self.given = "Instar model", "Degree-days since settlement", given
+
+    def plot(self, fit: Fit, ax: Any, band: str | None, level: float) -> Any:
+        figure = super().plot(fit, ax, band, level)
+        (figure.axes[0] if ax is None else ax).locator_params(axis="y", integer=True)
+        return figure
+
+    def model(self, theta: Floats) -> InstarModel:
+        intercept, slope, change, join = theta
+        return self.given.replace(intercept=intercept, slope=slope, late_slope=slope + change, join=join)

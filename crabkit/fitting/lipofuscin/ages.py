@@ -1,0 +1,192 @@
+"""What a lipofuscin calibration says about crabs of unknown age, and how far to believe it."""
+
+from collections.abc import Hashable, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core.checks import check_array
+from ...core.columns import as_table, take_columns
+from ...core.errors import InputError, collect_warnings, listing, warn
+from ...core.typing import Floats
+from ...models.curves.curve import Curve
+from ...models.fishery import Fishery
+from ...models.seasons import calendar_day
+from ..common.dates import day_column
+from ..common.result import Fit
+
+CLASSES = (0.5, 1.5)  # years: the thesis's limits between age classes
+_FAR = np.geomspace(1, 1e3, 400)[1:]
+_SPANS = np.r_[-1.5 * _FAR[::-1], np.linspace(-1.5, 1.5, 1500), 1.5 * _FAR]  # from the middle of the ages
+
+
+def check_indices(indices: pd.Series) -> None:
+    """Refuse what cannot be a lipofuscin index."""
+    if len(bad := indices[(indices <= 0) | np.isinf(indices)]):
+        raise InputError(
+            "The lipofuscin index is "
+            f"{listing((f'{value:g} in row {row}' for row, value in bad.items()), 4)}, but it must be above "
+            "0. If these are logarithms, take np.exp of them first."
+        )
+
+
+def age_class(ages: Any, limits: Sequence[float]) -> pd.Categorical:
+    """The class of each age. A class includes its upper limit."""
+    cuts = np.atleast_1d(check_array("classes", limits))
+    if cuts.ndim != 1 or not cuts.size or not np.isfinite(cuts).all() or (np.diff(cuts) <= 0).any():
+        raise InputError(f"classes is {limits!r}, but it must be ages in rising order, such as (0.5, 1.5).")
+    inner = [f"{low:g} to {high:g}" for low, high in pairwise(cuts)]
+    codes = np.where(np.isnan(ages), -1, np.searchsorted(cuts, ages))
+    return pd.Categorical.from_codes(
+        codes, [f"up to {cuts[0]:g}", *inner, f"over {cuts[-1]:g}"], ordered=True
+    )
+
+
+class LipofuscinFit(Fit):
+    """A `Fit` of lipofuscin on age. ``.predict(age)`` is the median index, and `age_at` turns that round."""
+
+    _problem: Any
+
+    @property
+    def r_squared(self) -> float:
+        """The share of single crabs' variance in ln index that age explains."""
+        problem = self._problem
+        mean = np.average(problem.target, weights=problem.weights)
+        return 1 - problem.rss(self._theta) / float(
+            problem.weights @ (problem.target - mean) ** 2 + problem.within
+        )
+
+    def age_at(self, index: Any, *, level: float = 0.95, classes: Sequence[float] = CLASSES) -> pd.DataFrame:
+        """The `age` in years of single crabs from their lipofuscin index, with `lower` and `upper` limits.
+
+        The limits are those of inverse prediction (Sokal & Rohlf 1995): every age whose prediction band holds
+        the index. They are not cut off at 0, and are infinite where the calibration sets none. `extrapolated`
+        flags an age outside those of the calibration. `classes` are the limits between age classes.
+        """
+        indices = pd.Series(
+            np.ravel(check_array("index", index)), index.index if isinstance(index, pd.Series) else None
+        )
+        ages, beyond = self._ages(indices)
+        known = self._problem.x["age"]
+        grid = (known.min() + known.max()) / 2 + np.ptp(known) * _SPANS
+        with np.errstate(all="ignore"):
+            _, low, high = np.log(self._band({"age": grid}, "prediction", level))
+        kept = np.isfinite(low) & np.isfinite(high)
+        grid, low, high, logs = grid[kept], low[kept], high[kept], np.log(indices)
+        lower = np.interp(logs, np.maximum.accumulate(high), grid, -np.inf, np.inf)
+        upper = np.interp(logs, np.minimum.accumulate(low[::-1])[::-1], grid, -np.inf, np.inf)
+        columns = {"age": ages, "lower": lower, "upper": upper, "age_class": age_class(ages, classes)}
+        return pd.DataFrame({"lipofuscin": indices, **columns, "extrapolated": beyond})
+
+    def confint(
+        self, level: float = 0.95, *, method: str | None = None, n: int = 1000, seed: Any = None
+    ) -> pd.DataFrame:
+        """As `Fit.confint`. A logistic whose asymptote has no upper limit has none for `ti` either."""
+        limits = super().confint(level, method=method, n=n, seed=seed)
+        if limits["upper"].get("asymptote") == np.inf:
+            limits.loc["ti", "upper"] = np.inf  # only overflow would stop the search
+        return limits
+
+    def _ages(self, indices: pd.Series) -> tuple[Floats, Any]:
+        check_indices(indices)
+        ends = self._problem.x["age"].min(), self._problem.x["age"].max()
+        if not np.diff(np.log(self.predict(ends))).item() > 1e-9:
+            raise InputError(
+                "In this calibration the index does not rise with age, so it gives no age. Check its data."
+            )
+        with np.errstate(all="ignore"):
+            ages = self._problem.age(self._theta, indices.to_numpy())
+        return ages, (ages < ends[0]) | (ages > ends[1])
+
+    def age_classes(
+        self,
+        data: Any,
+        index: Hashable = "lipofuscin",
+        size: Hashable = "width",
+        *,
+        date: Hashable | None = None,
+        fishery: Fishery | None = None,
+        classes: Sequence[float] = CLASSES,
+    ) -> pd.DataFrame:
+        """Count crabs by fishery category (rows) and by lipofuscin age class (columns), as in Table 3.8.
+
+        A crab belongs to the sector with the highest size limit that it meets, or is "sublegal". The limits
+        are Maryland's unless you give a `fishery`: those in force on each crab's `date`, or else the highest
+        of the year. The last column says how many of the row's ages are `extrapolated`.
+        """
+        table, fishery = as_table(data), Fishery() if fishery is None else fishery
+        if not isinstance(fishery, Fishery):
+            raise InputError(
+                f"fishery is {fishery!r}, but it must be a ck.Fishery, which holds the size limits."
+            )
+        if date is not None:
+            days, are_dates = day_column(table, date)
+            if not are_dates:
+                raise InputError(
+                    f"Column {date!r} holds numbers, but size limits go by the calendar. Give dates."
+                )
+            table, date = table.assign(_day=days), "_day"
+        rows = _crabs(table, {"index": index, "width": size, "day": date})
+        limits = {sector.name: sector._calendar().size_limit for sector in fishery._in_force()}
+        names = sorted(limits, key=lambda name: limits[name].max())
+        category = np.zeros(len(rows), dtype=int)
+        for code, name in enumerate(names, 1):
+            limit = (
+                limits[name].max() if date is None else limits[name][calendar_day(rows["day"].astype(int))]
+            )
+            category[rows["width"] >= limit] = code
+        ages, beyond = self._ages(rows["index"])
+        found, labels = age_class(ages, classes), pd.Index(["sublegal", *names], name="category")
+        counts = np.zeros((len(labels), len(found.categories)), dtype=int)
+        np.add.at(counts, (category, found.codes), 1)
+        flagged = np.bincount(category[beyond], minlength=len(labels))
+        return pd.DataFrame(counts, labels, found.categories).assign(extrapolated=flagged)
+
+    def prediction_error(
+        self,
+        data: Any,
+        curve: Curve,
+        *,
+        age: Hashable = "age",
+        index: Hashable = "lipofuscin",
+        size: Hashable = "width",
+        classes: Sequence[float] = CLASSES,
+    ) -> pd.DataFrame:
+        """The mean absolute error in years of ages from `lipofuscin` and from `width`, by true age class.
+
+        `data` holds crabs of known age, and `curve` turns a width into an age: the youngest, where a seasonal
+        curve has that width more than once. Crabs that were also used to fit flatter both methods.
+        """
+        if not isinstance(curve, Curve):
+            raise InputError(
+                f"curve is a {type(curve).__name__}, but it must be a growth curve, such as a fit's .model."
+            )
+        rows = _crabs(data, {"age": age, "index": index, "width": size})
+        with collect_warnings():
+            ages = {
+                "lipofuscin": self._ages(rows["index"])[0],
+                "width": curve.age_at(rows["width"].to_numpy()),
+            }
+        errors = pd.DataFrame(ages, rows.index).sub(rows["age"], axis=0).abs()
+        aged = np.isfinite(errors).all(axis=1).to_numpy()
+        if not aged.all():
+            warn(
+                f"The crabs in row {listing(rows.index[~aged])} lie beyond the reach of a curve and get no "
+                "age. They are left out of both errors, which flatters the method that failed on them."
+            )
+        groups = errors[aged].groupby(age_class(rows["age"][aged], classes), observed=True)
+        overall = errors[aged].mean().to_frame("all").T.assign(n=aged.sum())
+        return pd.concat([groups.mean().assign(n=groups.size()), overall]).rename_axis("true age")
+
+
+def _crabs(data: Any, columns: dict[str, Hashable | None]) -> pd.DataFrame:
+    rows, notes = take_columns(data, columns)
+    if rows.empty:
+        raise InputError("There are no crabs with every measurement. Check the rows that you selected.")
+    if len(bad := rows.index[rows["width"] <= 0]):
+        raise InputError(f"A width must be above 0 mm, but see row {listing(bad)}. Correct or empty it.")
+    for note in notes:
+        warn(note)
+    return rows

@@ -1,0 +1,202 @@
+"""Age from lipofuscin, a pigment that builds up in nerve tissue and is not shed with the shell.
+
+    linear:    ln index = intercept + slope · age
+    logistic:  index = asymptote / (1 + exp(−k (age − ti)))
+
+The index is in µg per mg of protein and age is in years. Both have normal errors in ln index.
+"""
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ...core.columns import as_table, number_column, take_columns
+from ...core.errors import InputError, listing, unknown
+from ...core.typing import Floats
+from ..common.least_squares import LeastSquares
+from ..common.problem import Unknown
+from ..common.result import Fit
+from .ages import LipofuscinFit, check_indices
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+OLDEST = 30  # years: an age above this was probably given in days
+
+
+def fit_lipofuscin(
+    data: Any,
+    age: Hashable = "age",
+    index: Hashable | None = None,
+    *,
+    log_index: Hashable | None = None,
+    n: Hashable | None = None,
+    stderr: Hashable | None = None,
+    curve: str = "linear",
+) -> LipofuscinFit:
+    """Calibrate lipofuscin against known ages: ln index = intercept + slope · age (Puckett 2006, chapter 3).
+
+    Parameters
+    ----------
+    data, age
+        A table, and its column of ages in years.
+    index, log_index
+        The column of the lipofuscin index in µg per mg of protein, or else of its natural logarithm. With
+        neither, the column "lipofuscin" is used, or failing that "log_index" with any "n" and "stderr".
+    n, stderr
+        If each row is the mean of a group: the columns of its number of crabs and of the standard error of
+        its mean `log_index`. The fit is then exactly the one that the single crabs would give.
+    curve
+        "linear", or "logistic" for an index that levels off. Compare the two with `ck.compare`.
+
+    Returns
+    -------
+    Fit
+        With `.age_at(index)`, `.age_classes(...)`, `.prediction_error(...)` and `.r_squared`.
+
+    Examples
+    --------
+    >>> import crabkit as ck
+    >>> ponds = ck.datasets.load("puckett_2006_table3_3")
+    >>> fit = ck.fit_lipofuscin(ponds, age="age", log_index="log_index", n="n", stderr="stderr")
+    >>> fit.params.round(2).to_dict()
+    {'intercept': -3.82, 'slope': 1.73}
+    >>> fit.age_at(0.2).round(2)
+       lipofuscin  age  lower  upper   age_class  extrapolated
+    0         0.2  1.27   0.66    1.9  0.5 to 1.5         False
+    """
+    if curve not in tuple(CURVES):
+        raise unknown("curve", curve, CURVES)
+    table = as_table(data)
+    if index is None and log_index is None:
+        if "lipofuscin" in table or "log_index" not in table:
+            index = "lipofuscin"
+        else:
+            log_index = "log_index"
+            n, stderr = ("n", "stderr") if n is None and {"n", "stderr"} <= set(table) else (n, stderr)
+    rows, notes = _observations(table, age, index, log_index, n, stderr)
+    problem = CURVES[curve](rows)
+    ages, needed = rows["age"].nunique(), len(problem.unknowns)
+    if ages < needed or problem.df < 1:
+        raise InputError(
+            f"There are {problem.n} crab(s) of {ages} different age(s), but a {curve} calibration needs at "
+            f"least {needed + 1} crabs of {needed} ages. Assay crabs of more ages."
+        )
+    if rows["age"].max() > OLDEST:
+        notes.append(
+            f"Ages run to {rows['age'].max():g}, but they are taken as years. Divide days by 365.25."
+        )
+    fit = LipofuscinFit(problem, problem.maximize(problem.starts()), notes)
+    if curve == "linear" and not fit.confint().loc["slope", "lower"] > 0:
+        fit.warnings.append("The index does not clearly rise with age, so this calibration cannot tell ages.")
+    if curve == "logistic" and not fit.predict(rows["age"].max()) > 0.9 * fit.params["asymptote"]:
+        fit.warnings.append("The oldest crabs have not levelled off, so the asymptote is an extrapolation.")
+    return fit
+
+
+def _observations(
+    table: pd.DataFrame, age: Hashable, index: Any, log_index: Any, n: Any, stderr: Any
+) -> tuple[pd.DataFrame, list[str]]:
+    """Rows of `age` and `index`, and for groups `n` and `stderr`."""
+    if index is not None and log_index is not None:
+        raise InputError(
+            "Both index and log_index are given, but they are one measurement. Give one of them."
+        )
+    if (n is None) != (stderr is None) or (n is not None and log_index is None):
+        raise InputError(
+            "Group means need all of log_index=, n= and stderr=: the mean of each group's ln index, its "
+            "number of crabs, and that mean's standard error. Without them the scatter of single crabs is "
+            "unknown."
+        )
+    if n is not None:  # a lone crab has no standard error, and needs none
+        table, stderr = (
+            table.assign(_se=number_column(table, stderr).mask(number_column(table, n) == 1, 0)),
+            "_se",
+        )
+    rows, notes = take_columns(
+        table, {"age": age, "index": index, "log": log_index, "n": n, "stderr": stderr}
+    )
+    if rows.empty:
+        raise InputError(
+            "There are no crabs with both an age and an index. Check the rows that you selected."
+        )
+    if log_index is not None:
+        rows["index"] = np.exp(rows["log"].clip(upper=700))
+    check_indices(rows["index"])
+    faults = {"An age must not be negative": rows["age"] < 0}
+    if n is not None:
+        faults["n must be a whole number above 0"] = (rows["n"] < 1) | (rows["n"] % 1 != 0)
+        faults["A standard error must not be negative"] = rows["stderr"] < 0
+    for rule, broken in faults.items():
+        if broken.any():
+            raise InputError(f"{rule}, but see row {listing(rows.index[broken])}. Correct it.")
+    return rows, notes
+
+
+class _Linear(LeastSquares):
+    broadcasts = True
+    x_label, y_label = "Age (years)", "Lipofuscin index (µg per mg protein)"
+    title = "Lipofuscin: ln index = intercept + slope · age"
+    unknowns = {  # noqa: RUF012
+        "intercept": Unknown(meaning="ln index at age 0"),
+        "slope": Unknown(unit="1/yr", meaning="gain in ln index a year"),
+    }
+
+    def __init__(self, rows: pd.DataFrame) -> None:
+        self.rows, groups = rows, dict[str, Any]()
+        if "n" in rows:
+            n = rows["n"].to_numpy()
+            groups = {"counts": n, "within": float((n - 1) * n @ rows["stderr"] ** 2)}
+        x = {"age": rows["age"].to_numpy()}
+        super().__init__(self.title, self.unknowns, x, rows["index"].to_numpy(), log=True, **groups)
+
+    def predict(self, theta: Any, age: Floats) -> Floats:
+        intercept, slope = theta
+        return np.exp(intercept + slope * age)
+
+    def age(self, theta: Floats, index: Floats) -> Floats:
+        """The inverse of `predict`."""
+        intercept, slope = theta
+        return (np.log(index) - intercept) / slope
+
+    def starts(self) -> Floats:
+        return np.polyfit(self.x["age"], self.target, 1, w=np.sqrt(self.weights))[::-1]
+
+    def plot(self, fit: Fit, ax: Any, band: str | None, level: float) -> "Figure":
+        from ...plots.lipofuscin import finish_calibration
+
+        figure = super().plot(fit, ax, band, level)
+        finish_calibration(figure.axes[0] if ax is None else ax, self.rows)
+        return figure
+
+
+class _Logistic(_Linear):
+    interval = "profile"  # the asymptote's is far from symmetric
+    title = "Lipofuscin: index = asymptote / (1 + exp(−k (age − ti)))"
+    unknowns = {  # noqa: RUF012
+        "asymptote": Unknown(0, open=True, unit="µg/mg", meaning="the index of a very old crab"),
+        "k": Unknown(0, open=True, unit="1/yr", meaning="gain in ln index a year, while young"),
+        "ti": Unknown(unit="yr", meaning="age at half of the asymptote"),
+    }
+
+    def predict(self, theta: Any, age: Floats) -> Floats:
+        asymptote, k, ti = theta
+        return asymptote * np.exp(-np.logaddexp(0, -k * (age - ti)))
+
+    def age(self, theta: Floats, index: Floats) -> Floats:
+        asymptote, k, ti = theta
+        return np.where(index >= asymptote, np.inf, ti - np.log(asymptote / index - 1) / k)
+
+    def starts(self) -> Floats:
+        intercept, slope = super().starts()
+        ages = self.x["age"]
+        middles = ages.min() + np.ptp(ages) * np.array([0.2, 0.5, 1, 2])
+        steep = max(slope, 0.1 / np.ptp(ages))
+        return np.array(
+            [[2 * np.exp(intercept + slope * ti), f * steep, ti] for ti in middles for f in (1, 3)]
+        )
+
+
+CURVES = {"linear": _Linear, "logistic": _Logistic}

@@ -1,0 +1,1 @@
+"""Size modes in one sample, and their progression through dated samples."""

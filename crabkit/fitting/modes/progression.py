@@ -1,0 +1,245 @@
+"""Modal progression: follow size modes through dated samples, and read growth from how they move.
+
+modal mean of a cohort = start + rate · (days since it was first seen)
+"""
+
+from collections.abc import Hashable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ...core.columns import as_table
+from ...core.errors import InputError, listing, unknown
+from ...core.typing import Floats
+from ...core.water import DAYS_PER_YEAR
+from ..common.dates import day_column
+from ..common.least_squares import LeastSquares
+from ..common.problem import Unknown
+from ..common.result import Fit
+from .dated_modes import fitted_modes, has_column, listed_modes
+from .links import date_text, given_links, link_modes
+from .one_sample import ModeFit
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def fit_progression(
+    data: Any,
+    date: Hashable = "date",
+    size: Hashable | None = None,
+    *,
+    links: Any = None,
+    n_modes: Any = None,
+    sd: str = "free",
+    bins: Any = None,
+    separation: str | None = "puckett",
+    criterion: str = "bic",
+) -> "ProgressionFit":
+    """Find the modes on each date, link them into cohorts, and fit each cohort's growth in mm a day.
+
+    A mode is linked to the nearest larger one on the next date (Puckett 2006), though it may fall back by up
+    to its SD. Links are a hypothesis: look at the plots, and give your own where you know better.
+
+    Parameters
+    ----------
+    data
+        A row for each crab; a size-frequency table, long or wide, whose samples are dates; or modes that
+        are known already, in the columns `mean` and `sd`.
+    date, size
+        The columns of dates (or day numbers) and, for single crabs, of widths in mm ("width" by default).
+    links
+        Your own links: for each cohort's name, the number of its mode on each date (1 is the smallest) or
+        None, as in ``{"spring": [1, 2, 2], "summer": [None, 1, 1]}``. For known modes, a column of cohorts.
+    n_modes, sd, bins, separation, criterion
+        As in `fit_modes`, for every date, but stricter by default: one chance mode can spoil the links.
+        `n_modes` may also be a list, with a number for each date.
+
+    Returns
+    -------
+    Fit
+        With `.modes`, `.rates`, `.increments`, each date's `.fits` and `.plot_samples()`.
+
+    Examples
+    --------
+    >>> import crabkit as ck
+    >>> modes = ck.datasets.load("puckett_2006_table2_8").query("river == 'Choptank'")
+    >>> ck.fit_progression(modes).rates["mm_per_day"].round(2).tolist()
+    [0.59, 0.51]
+    """
+    table, fits = as_table(data), dict[Any, ModeFit]()
+    if table.index.name or not table.index.is_unique:
+        table = table.reset_index(drop=not table.index.name)
+    by_column = links is not None and not isinstance(links, Mapping)
+    if size is None and has_column(table, "mean"):
+        if n_modes is not None or bins is not None:
+            raise InputError(
+                "The column 'mean' lists the modes already, so n_modes and bins do not apply. Omit them."
+            )
+        modes, notes = listed_modes(table, date, links if by_column else None)
+    elif by_column:
+        raise InputError(
+            f"links is {links!r}, but for modes that are still to be found it must be a dict such as "
+            "{'spring': [1, 2, 2]}: the number of the cohort's mode on each date."
+        )
+    else:
+        options = {"sd": sd, "bins": bins, "separation": separation, "criterion": criterion}
+        modes, notes, fits = fitted_modes(table, date, size, n_modes, links is not None, **options)
+    if not by_column:
+        modes = link_modes(modes) if links is None else given_links(modes, links)
+    modes = modes.reset_index(drop=True)
+    seen = modes.groupby("cohort")["day"].transform("size") > 1
+    if not seen.any():
+        raise InputError(
+            "No cohort is seen on two dates, so there is no growth to measure. A mode is linked only to "
+            "one that is not much smaller: check the order of the dates, or give links=."
+        )
+    modes["cohort"] = modes["cohort"].astype(object).where(seen, None)
+    problem = _Lines(modes[seen])
+    return ProgressionFit(problem, problem.optimum(), [*notes, *_doubts(modes)], modes, fits)
+
+
+def _doubts(modes: pd.DataFrame) -> list[str]:
+    linked, notes = modes[modes["cohort"].notna()], []
+    for (when, _), rows in linked[linked.duplicated(["day", "mode"], keep=False)].groupby(["date", "mode"]):
+        notes.append(
+            f"On {date_text(when)} cohorts {listing(rows['cohort'])} share one mode. Its mean is too high "
+            "for the smaller cohort and too low for the larger, and so may be those of later dates."
+        )
+    gaps = linked["day"] - linked.groupby("cohort")["day"].shift()
+    if len(late := linked["date"][gaps > max(180, 5 * gaps.median())].drop_duplicates()):
+        notes.append(
+            f"Modes are linked across over half a year without samples, up to "
+            f"{listing(map(date_text, late))}. "
+            "They may be another year's crabs: fit each season on its own, or give links=."
+        )
+    if len(loose := modes[modes["cohort"].isna()]):
+        places = (
+            f"{mean:.0f} mm on {date_text(when)}"
+            for mean, when in zip(loose["mean"], loose["date"], strict=True)
+        )
+        notes.append(f"No growth is read from modes that are linked to no other: {listing(places)}.")
+    return notes
+
+
+class _Lines(LeastSquares):
+    """A straight line for each cohort, with one residual variance, as in an analysis of covariance."""
+
+    x_label = "Days since the first sample"
+
+    def __init__(self, modes: pd.DataFrame) -> None:
+        code, names = pd.factorize(modes["cohort"])
+        self.names, self.origin = list(names), modes["day"].min()
+        days = modes["day"].to_numpy() - self.origin
+        self.first = pd.Series(days).groupby(code).min().to_numpy()
+        self.defaults = {"cohort": self.names[0]} if len(names) == 1 else {}
+        unknowns = {}
+        for name in names:
+            unknowns[f"start_{name}"] = Unknown(
+                scale=100, unit="mm", meaning=f"cohort {name} when first seen"
+            )
+            unknowns[f"rate_{name}"] = Unknown(unit="mm/day", meaning="its growth")
+        x = {"date": days, "cohort": code.astype(float)}
+        super().__init__("Modal progression", unknowns, x, modes["mean"].to_numpy())
+
+    def predict(self, theta: Any, date: Floats, cohort: Floats) -> Floats:
+        which = cohort.astype(int)
+        return theta[2 * which] + theta[2 * which + 1] * (date - self.first[which])
+
+    def optimum(self) -> Floats:
+        design = self.predictions(np.eye(len(self.unknowns)), self.x).T
+        return np.linalg.lstsq(design, self.observed)[0]
+
+    def inputs(self, *args: Any, **named: Any) -> dict[str, Floats]:
+        """Dates become days, and cohorts' names their numbers."""
+        if not args and not named:
+            return super().inputs()
+        given = {**self.defaults, **dict(zip(self.x, args, strict=False)), **named}
+        if given.keys() != self.x.keys():
+            raise InputError("A prediction from a modal progression takes a date and a cohort. Give both.")
+        cohorts = np.array(given["cohort"], dtype=object)
+        for name in set(cohorts.flat) - set(self.names):
+            raise unknown("cohort", name, self.names)
+        days = day_column(pd.DataFrame({"date": np.ravel(given["date"])}), "date")[0].to_numpy() - self.origin
+        return super().inputs(days.reshape(np.shape(given["date"])), np.vectorize(self.names.index)(cohorts))
+
+
+class ProgressionFit(Fit):
+    """A `Fit` of cohorts' growth. ``.predict(date, cohort)`` is a cohort's mean width on its line.
+
+    Its errors come from the scatter of the modes about the lines, and take the links as certain.
+
+    Attributes
+    ----------
+    fits : dict
+        The `fit_modes` result of each date; empty if the modes were given.
+    """
+
+    _problem: _Lines
+
+    def __init__(
+        self, problem: _Lines, theta: Floats, notes: list[str], modes: pd.DataFrame, fits: dict[Any, ModeFit]
+    ) -> None:
+        super().__init__(problem, theta, notes)
+        self._modes, self.fits = modes, fits
+
+    @property
+    def modes(self) -> pd.DataFrame:
+        """Every mode, with its `date`, its number on that date, and its `cohort` (None if not linked)."""
+        return self._modes.drop(columns="day")
+
+    @property
+    def rates(self) -> pd.DataFrame:
+        """Each cohort's growth: the slope `mm_per_day` with its `stderr`, and `percent_per_day`.
+
+        The last is the instantaneous rate, 100 · ln(last mean / first mean) / days.
+        """
+        cohorts = self._modes.groupby("cohort", sort=False)
+        first, last = cohorts.first(), cohorts.last()
+        rates = {"first": first["date"], "last": last["date"], "mm_per_day": self._theta[1::2]}
+        percent = 100 * np.log(last["mean"] / first["mean"]) / (last["day"] - first["day"])
+        return pd.DataFrame({**rates, "stderr": self._stderr[1::2], "percent_per_day": percent})
+
+    @property
+    def increments(self) -> pd.DataFrame:
+        """Each step of a cohort, for `fit_increments`: `before` and `after` in mm, `elapsed` in years."""
+        modes = self._modes[self._modes["cohort"].notna()]
+        following = modes.groupby("cohort")[["day", "mean"]].shift(-1)
+        steps = modes[["cohort", "date"]].assign(
+            before=modes["mean"],
+            after=following["mean"],
+            elapsed=(following["day"] - modes["day"]) / DAYS_PER_YEAR,
+        )
+        return steps.dropna().reset_index(drop=True)
+
+    def plot(self, ax: Any = None, *, band: str | None = "confidence", level: float = 0.95) -> "Figure":
+        """The modes through time, and the lines with a "confidence" or "prediction" band, or None."""
+        from ...plots.modes import progression_plot
+
+        cohorts = self._modes.groupby("cohort", sort=False)["date"]
+        lines = [self.band(dates, name, kind=band, level=level) for name, dates in cohorts]  # type: ignore[arg-type]
+        return progression_plot(self._modes, lines, ax)
+
+    def plot_samples(self, ax: Any = None) -> "Figure":
+        """The histograms one below another, with each mode in its cohort's colour."""
+        from ...plots.modes import cohort_colors, sample_panels
+
+        if not self.fits:
+            raise InputError("These modes were given, not fitted, so there are no histograms. Use .plot().")
+        figure, axes = sample_panels(len(self.fits), ax)
+        modes = self._modes.assign(color=cohort_colors(self._modes["cohort"])).drop_duplicates(
+            ["day", "mode"]
+        )
+        for (when, fit), panel in zip(self.fits.items(), axes, strict=True):
+            colors = modes["color"][modes["date"] == when].tolist()
+            fit._problem.draw(fit._theta, panel, title=f"{date_text(when)}, {fit.n:,} crabs", colors=colors)
+            panel.set_ylabel(panel.get_ylabel().replace(" per", "\nper"))
+            panel.label_outer()
+        return figure
+
+    def _band_table(self, x: Mapping[str, Any], fitted: Floats, lower: Floats, upper: Floats) -> pd.DataFrame:
+        first = self._modes.loc[self._modes["day"] == self._problem.origin, "date"].iloc[0]
+        dates = first + (pd.to_timedelta(x["date"], "D") if isinstance(first, pd.Timestamp) else x["date"])
+        names = [self._problem.names[int(code)] for code in x["cohort"]]
+        return super()._band_table({"date": dates, "cohort": names}, fitted, lower, upper)

@@ -1,0 +1,1 @@
+"""Molt counts and the gain at a molt, from tag returns."""

@@ -1,0 +1,1 @@
+"""Growth curves: size as a function of age."""

@@ -1,0 +1,1 @@
+"""Energy budgets. Begin with `bioenergetics.py`, the blue crab's."""
