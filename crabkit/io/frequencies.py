@@ -12,10 +12,12 @@ from ..core.columns import as_table, number_column
 from ..core.errors import InputError, listing
 
 _UNIT = r"(?: ?\(?[mc]m\)?)?"
-_SIZE = r"(?:carapace |mid )?(?:width|length|size|cw|cl|class|bin|mid|midpoint|midlength|mm|interval)"
+_SIZE = (
+    r"(?:carapace |mid )?(?:widths?|lengths?|sizes?|cw|cl|ml|class|bin|mid|midpoint|midlength|mm|interval)"
+)
 _HEADINGS = {
-    "lower": rf"(?:{_SIZE} )*(?:lower|low|from|min|left|start)(?: (?:edge|limit|bound|{_SIZE}))?{_UNIT}",
-    "upper": rf"(?:{_SIZE} )*(?:upper|high|to|max|right|end)(?: (?:edge|limit|bound|{_SIZE}))?{_UNIT}",
+    "lower": rf"(?:{_SIZE} )*(?:lower|low|from|l?min|left|start)(?: (?:edge|limit|bound|{_SIZE}))?{_UNIT}",
+    "upper": rf"(?:{_SIZE} )*(?:upper|high|to|l?max|right|end)(?: (?:edge|limit|bound|{_SIZE}))?{_UNIT}",
     "size": rf"{_SIZE}(?: {_SIZE})*{_UNIT}",
     "count": r"(?:counts?|n|freq|frequency|number|numbers|abundance|density|catch|crabs)(?: (?:of )?crabs)?",
 }
@@ -98,7 +100,8 @@ def size_frequencies(data: Any) -> pd.DataFrame:
 
 
 def _candidates(table: pd.DataFrame, role: str) -> list[Hashable]:
-    plain = {name: re.sub(r"[\s_.,]+", " ", str(name).casefold()).strip() for name in table.columns}
+    gaps = r"[\s_.,]+|(?<=[a-z]{2})(?=[A-Z])"  # as in TropFishR's midLengths
+    plain = {name: re.sub(gaps, " ", str(name)).casefold().strip() for name in table.columns}
     found = [name for name in plain if re.fullmatch(_HEADINGS[role], plain[name])]
     if role == "count":  # a column "number" that runs 1, 2, 3 numbers the crabs
         running = list(range(1, len(table) + 1))

@@ -11,6 +11,7 @@ from .parsing.assembly import build_grid
 from .parsing.cells import MISSING, is_blank, marks, to_numbers
 from .parsing.formats import is_json, json_rows, workbook_rows
 from .parsing.grid import Column, Grid
+from .parsing.instruments import as_plain_table
 from .parsing.sources import as_utf8, read_bytes
 from .parsing.splitting import split_text
 
@@ -81,7 +82,8 @@ def parse(
     data, encoding = as_utf8(data, name, encoding)
     if is_json(data):
         return build_grid(iter(json_rows(data, name)), name, None), {"format": "json", "encoding": encoding}
-    rows, separator = split_text(data, name, separator)
+    data, fixed = as_plain_table(data)
+    rows, separator = split_text(data, name, separator or fixed)
     quoted_start = data[-20_000:].rstrip().rpartition(b"\n")[2].startswith(b'"')
     grid = build_grid(rows, name, separator, quoted_start)
     return grid, {"format": "text", "encoding": encoding, "separator": separator}

@@ -94,7 +94,7 @@ def read_temperature(
     grid.keep(measured)
     celsius, came_in = to_celsius(grid, name, values[measured], units and unit_in(units))
     days = find_days(grid, name, date, date_order)
-    check_one_place(grid, name, days)
+    check_one_place(grid, name, days, celsius)
     daily = _daily(grid, days, celsius, max_gap)
     if grid.doubts:
         warn(f"{grid.name}: {' '.join(grid.doubts)}")

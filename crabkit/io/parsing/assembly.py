@@ -92,7 +92,8 @@ def _drop_extra_rows(
         alone = (columns[j].codes == columns[j].codes[row]).sum() == 1
         is_words = not (is_value(first) or is_spoilt_value(first) or is_blank(first))
         apart = drop[row - 1] or grid.lines[row] - grid.lines[row - 1] > 1
-        if _SUMMARY.fullmatch(first) and alone:
+        is_count = first.casefold() in ("n", "count") and _SUMMARY.fullmatch(columns[j][row - 1])
+        if (_SUMMARY.fullmatch(first) or is_count) and alone:
             totals.append(f"{first!r} on line {grid.lines[row]:,}")
         elif is_words and first == joined(cells) and " " in first and (apart or len(columns) > 1):
             if not (apart or j in layout.measured or ":" in first):
@@ -123,6 +124,9 @@ def _look_for_totals(columns: list[Column], grid: Grid) -> None:
     for column in columns[1:] if len(first.codes) > 3 and not first[-1] else []:
         numbers = to_numbers(column.texts, ".")[column.codes]
         suspect[-1] |= numbers[-1] > 0 and np.isclose(numbers[-1], np.nansum(numbers[:-1]))
+        above = numbers[:-1][np.isfinite(numbers[:-1])]
+        if first.where({""}).sum() == 1 and len(set(above)) > 2:
+            suspect[-1] |= np.isclose(numbers[-1], above.mean(), rtol=1e-3)
     if 0 < suspect.sum() < len(suspect) / 2:
         grid.doubts.append(
             f"Line {listing(grid.lines[suspect])} may hold totals or means, but was read as data. If so, "
@@ -139,7 +143,9 @@ def _name_columns(columns: list[Column], headings: list[list[str]], above: list[
     groups = above if any(above[1:]) else []
     for j in range(1, len(groups)):
         groups[j] = groups[j] or groups[j - 1]
-    counting = [[str(i + start) for i in range(len(columns[0].texts))] for start in (0, 1) if not names[0]]
+    # Beside nothing but years, 1, 2, 3 are days or ages. Under a merged heading, they have a name.
+    meant = names[0] or any(groups[:1]) or all(re.fullmatch(r"(19|20)\d\d", name) for name in names[1:])
+    counting = [[str(i + start) for i in range(len(columns[0].texts))] for start in (0, 1) if not meant]
     for j, (name, column) in enumerate(zip(names, columns, strict=True)):
         unit = " ".join(
             cells[j] for cells in units if j < len(cells) and not re.fullmatch(r"\d+[sdn]|-+", cells[j])
@@ -147,7 +153,13 @@ def _name_columns(columns: list[Column], headings: list[list[str]], above: list[
         group = groups[j] if j < len(groups) else ""
         if not name and not any(column.texts):
             continue
-        if j == 0 and any(names) and len(column.texts) == len(grid.lines) and column.texts in counting:
+        if (
+            j == 0
+            and any(names)
+            and not group
+            and len(column.texts) == len(grid.lines)
+            and column.texts in counting
+        ):
             grid.notes.append("The unnamed column of row numbers was left out.")
             continue
         if not name or names.count(name) > 1:

@@ -54,7 +54,8 @@ def with_blocks(rows: Iterator[Row], lines: Lines, separator: str) -> Iterator[R
 
 def _regular(text: bytes, separator: str) -> pd.DataFrame | None:
     """The cells, or None if a line may be a comment, empty, too short, too long or badly quoted."""
-    if not separator.isascii() or any(mark in text for mark in (b"#", b"//", b"% ")):
+    # A search for one byte is much quicker than for two, and mostly settles it.
+    if not separator.isascii() or any(mark[:1] in text and mark in text for mark in (b"#", b"//", b"% ")):
         return None
     try:
         cells = pd.read_csv(

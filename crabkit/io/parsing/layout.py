@@ -62,7 +62,7 @@ def find_layout(sample: list[Row]) -> Layout:
 
     fill = max(Counter(_filled(rows[i]) for i in body).items(), key=lambda pair: pair[::-1])[0]
     solid = [i for i in with_values if not words(i) and numbers(i) and _filled(rows[i]) > fill / 2]
-    solid = [i for i in solid if not rows[i][0].endswith(":")]
+    solid = [i for i in solid if not next(filter(None, rows[i])).endswith(":")]
     start = (solid or body)[0]
     for i in live:  # details such as "Depth,3" above a blank line and the heading are not yet data
         restarts = i > start and not any(rows[i - 1]) and words(i) and not numbers(i)
@@ -140,6 +140,10 @@ def _names_sizes(row: list[str], below: list[list[str]]) -> bool:
     def rising(cells: list[str]) -> bool:
         sizes = to_numbers(cells, "," if "," in "".join(cells) else ".")
         return bool((sizes[1:] > sizes[:-1]).all())
+
+    once = list(dict.fromkeys(cells))
+    if len(once) > 1 and cells == once * (len(cells) // len(once)) and _familiar(row[:1]):
+        cells = once  # the same years under each of several merged headings
 
     # If the rows below rise as well, this is one of them: "A, 50, 62" for a crab before and after a molt.
     alike = below and all(rising(other[labels : labels + len(cells)]) for other in below)

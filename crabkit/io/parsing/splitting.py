@@ -152,10 +152,17 @@ def _aligned_splitter(lines: list[str]) -> _Splitter:
     ways: list[_Splitter] = [_words, lambda line: _words(line, _WORD_OR_MOMENT), _at_wide_gaps]
     if not body or _words(table[0])[1:4] == ["MM", "DD", "hh"]:  # NDBC's headings stray from their columns
         return _words
-    for split in [*ways, _at_gutters(table)]:
-        if len({len(split(line)) for line in table}) == 1 and len(split(table[0])) > 1:
-            return split
-    return _words
+
+    def fits(split: _Splitter, unheaded: int = 0) -> bool:
+        width = len(split(table[0]))
+        return width + unheaded > 1 and all(len(split(line)) == width + unheaded for line in table[1:])
+
+    fitting = [split for split in ways if fits(split)]
+    # R's write.table gives the row names no heading, and its columns line up only by chance.
+    names = [line.split()[0] for line in body]
+    if all(name.startswith('"') for name in names) or names == [str(i + 1) for i in range(len(names))]:
+        fitting += [split for split in ways[:2] if fits(split, 1) and not table[0].startswith(" ")]
+    return next(iter(fitting or filter(fits, [_at_gutters(table)])), _words)
 
 
 def _at_gutters(table: list[str]) -> _Splitter:

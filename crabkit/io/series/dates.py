@@ -20,7 +20,8 @@ _MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name
 _MINUTES = re.compile(r":\d\d(?::\d\d)?")
 _CLOCK = re.compile(
     r"(?:[ T_,-]+|^)\d\d?(?::\d\d"
-    r"|h\d\d\b)[:.,\d]*(?: ?[AaPp]\.? ?[Mm]\.?)?(?: ?[A-Z]{1,4}\b)?(?: ?[-+]\d[\d:]*)?| [上下]午.*"
+    r"|h\d\d\b)[:.,\d]*(?: ?[AaPp]\.? ?[Mm]\.?| [fe]m\b| (?:vor|nach)m\.)?"
+    r"(?: ?[A-Z]{1,4}\b)?(?: ?[-+]\d[\d:]*)?| [上下]午.*|(?<=[A-Za-z]\d{4}):\d.*"
     r"|(?<=\d{8})T[\d.]+Z?|(?<=\d) +(?:\d\d? ?[AaPp][Mm]|\d\d?\.\d\d(?:\.\d\d)?$)",
     re.MULTILINE,
 )
@@ -77,8 +78,19 @@ def day_number(year: int, month: int, day: int) -> int | None:
         return None
 
 
-def settle_order(dates: list[str], name: str, order: str | None, round_the_clock: bool) -> tuple[Floats, str]:
-    """The day of each date (NaN if it is none), under the one order that suits them all, and that order."""
+def order_in(heading: str) -> str | None:
+    """The order that a heading such as "Date (MM/DD/YYYY)" or a unit such as "d/m/y" spells out."""
+    found = re.search(r"(?<![a-z])([dmy])\1*[-/.]([dmy])\2*[-/.]([dmy])\3*(?![a-z])", heading.casefold())
+    return "".join(found.groups()) if found else None
+
+
+def settle_order(
+    dates: list[str], name: str, order: str | None, round_the_clock: bool, stated: str | None = None
+) -> tuple[Floats, str]:
+    """The day of each date (NaN if it is none), under the one order that suits them all, and that order.
+
+    The order `stated` in a heading only breaks a tie, because a spreadsheet rewrites dates but not headings.
+    """
     options = [readings(date) for date in dates]
     real = [(date, found) for date, found in zip(dates, options, strict=True) if found]
     _check_not_half_converted(real, name)
@@ -97,11 +109,13 @@ def settle_order(dates: list[str], name: str, order: str | None, round_the_clock
                 f"The dates in column {name!r} are not all in one order: {' and '.join(against)}. "
                 "Write them all alike, best as 2021-07-31."
             )
-        order = _likeliest(possible, [date for date, _ in real], name, round_the_clock)
+        order = _likeliest(possible, [date for date, _ in real], name, round_the_clock, stated)
     return np.array([found.get(order, np.nan) for found in options]), order
 
 
-def _likeliest(possible: dict[str, list[int]], dates: list[str], name: str, round_the_clock: bool) -> str:
+def _likeliest(
+    possible: dict[str, list[int]], dates: list[str], name: str, round_the_clock: bool, stated: str | None
+) -> str:
     steps = {order: np.diff(np.unique(days)) for order, days in possible.items()}
     best = min(steps, key=lambda order: steps[order].sum())
 
@@ -123,6 +137,8 @@ def _likeliest(possible: dict[str, list[int]], dates: list[str], name: str, roun
         rivals = [order for order in possible if possible[order] != possible[best]]
     if not rivals:
         return best
+    if stated is not None and stated in [best, *rivals]:
+        return stated
     i = next(i for i, day in enumerate(possible[best]) if day != possible[rivals[0]][i])
     choices = [
         f"{np.datetime64(possible[order][i], 'D')} (date_order={order!r})" for order in [best, *rivals]

@@ -10,14 +10,14 @@ from ...core.errors import InputError, listing
 from ...core.typing import Floats
 from ..parsing.cells import is_blank, marks, to_numbers
 from ..parsing.grid import Grid, combinations, counted
-from .dates import ORDERS, day_number, days_from_numbers, readings, settle_order, without_clock
+from .dates import ORDERS, day_number, days_from_numbers, order_in, readings, settle_order, without_clock
 from .headings import is_temperature, words
 
 _PARTS = {
     "year": "y|yy|yyyy|yr|year|jahr|année|año",
     "month": "m|mm|mo|mon|month|monat|mois|mes",
     "day": "d|dd|dy|day|day of month|tag|jour|día|dia",
-    "day of year": "doy|yday|jday|jd|julian( day| date)?|day of (the )?year|year ?day|ordinal day",
+    "day of year": "doy|yday|jday|jd|julian( days?| date)?|day of (the )?year|year ?day|ordinal day",
     "day number": (
         r"days?( (number|num|no|of \w+|since .*|after .*|d))?|(time|t|elapsed( time)?) (in )?(d"
         r"|days?)"
@@ -87,14 +87,16 @@ def _from_text(grid: Grid, names: list[str], beside: str, order: str | None) -> 
     codes, dates = found[name]
     rows = codes[grid.columns[name].codes]
     profiles = any("depth" in words(each) for each in names) and len(grid.columns[name].texts) == len(dates)
-    days, order = settle_order(dates, name, order, np.bincount(rows).max() >= 8 and not profiles)
+    stated = order_in(f"{name} {grid.units.get(name, '')}")
+    days, order = settle_order(dates, name, order, np.bincount(rows).max() >= 8 and not profiles, stated)
     grid.notes.append(f"The dates are from column {name!r}{f', {ORDERS[order]}' if order else ''}.")
     return Days(days[rows], True, [name])
 
 
 def _part(grid: Grid, names: list[str], part: str) -> str | None:
     # In NDBC's files MM is the month and mm, further right, the minute.
-    return next((name for name in names if re.fullmatch(_PARTS[part], words(name))), None)
+    pattern = rf"((sample|sampling|obs|survey|collection) )?({_PARTS[part]})( (utc|gmt|lst|local|rtm))?"
+    return next((name for name in names if re.fullmatch(pattern, words(name))), None)
 
 
 def _numbers(grid: Grid, name: str) -> Floats:

@@ -15,31 +15,41 @@ def _any_of(alternatives: str) -> re.Pattern[str]:
 
 _TEMPERATURE = _any_of(r"\w*temp(?:erat\w*|érat\w*|s|[cfk])?|tmp|tmean|tw|t ?water|水温|温度")
 # The USGS numbers what it measures: 00010 and 00011 are water temperature, 00020 and 00021 that of air.
-_SURELY_WATER = _any_of(r"wtmp|otmp|w ?temp|wtemp\w*|sst|sbt|thetao|tos|0001[01]|水温")
+_SURELY_WATER = _any_of(
+    r"wtmp|otmp|w ?temp?|wtemp\w*|sst|sbt|thetao|tos|0001[01]|水温|^water t(?: [cf])?$|^wtr(?: \d+)*$"
+    r"|tv? [0-2]90 [cf]"  # Sea-Bird's t090C and tv290C
+)
 _WATER = _any_of(
     r"(?:sea|fresh|salt|bottom|surface|t)?water(?:t\w*)?|wtr|h ?2 ?o|tw|sea|ocean|wasser\w*|eau|agua|água"
     r"|acqua"
 )
-_AIR = _any_of(
-    r"air(?:t\w*|e)?|t ?air|atmp|a ?temp|atm\w*|dew\w*|chill|heat index|bulb|0002[01]|t ?2 ?m|tas|luft\w*"
-    r"|baro\w*|tavg|tmax|tmin|tobs|temp out|outdoor|outside|气温|気温"
+_MEASURED_AIR = _any_of(
+    r"air(?:t\w*|e)?|t ?air|atmp|a ?temp|atm\w*|0002[01]|t ?2 ?m|tas|tavg|tobs|luft\w*|baro\w*|气温|気温"
+    r"|temp out|outdoor|outside|dry bulb"
 )
+_OF_WEATHER = r"dew\w*|taupunkt|rosée|\w*chill|heat index|^heat(?: deg c)?$|bulb|tmax|tmin"
+_AIR = _any_of(f"{_MEASURED_AIR.pattern}|{_OF_WEATHER}")
 _ELSEWHERE = _any_of(
-    r"soil|sediment|mud|internal|panel|p ?temp|batt\w*|case|cpu|board|ambient|room|body|land"
+    r"soil|sediment|mud|internal|panel|p ?temp|batt\w*|case|cpu|board|ambient|room|body|land|indoor"
+    r"|inside|^in temp"
 )
 _ABOUT = _any_of(
     r"^f(?= )|\w*flags?|qc|qa|qaqc|qf|qartod|qual\w*|cd|status|sd|std\w*|se|err\w*|uncertainty|anom\w*|count"
     r"|range|diff\w*|change|alarm|units?|code|offset|setpoint|depth(?= m$|$)|time|date|compensat\w*"
-    r"|sp ?cond\w*|conduct\w*"
+    r"|sp ?cond\w*|conduct\w*|delta|variance|uncert|num pts"
 )
 _EXTREME = _any_of(r"max\w*|min(?:imum)?|high|low|median|0000[128]")
-_WEATHER = _any_of(r"rh|humid\w*|dew\w*|wind\w*|wspd|precip\w*|prcp|rain\w*")
-_SONDE = _any_of(r"sal\w*|sp ?cond|cond\w*|do|oxygen|depth|ph|turb\w*")
+_WEATHER = _any_of(
+    rf"rh|hum|humid\w*|humedad|\w*feuchte|wind\w*|wspd|precip\w*|prcp|rain\w*|pluie|lluvia|snow\w*|{_OF_WEATHER}"
+)
+_SONDE = _any_of(r"sal(?:t|in\w*)?|sp ?cond|cond(?:uct\w*)?|do|oxygen|(?<!snow )depth|ph|turb\w*")
 _UNITS = {
-    "C": r"[°º˚*∞¡] ?c|deg(?:rees?)? ?c|celsius|centigrade|0001 ?0|(?<!^)c(?: \d+ ?m)?$|^c$|tempc|oc",
-    "F": r"[°º˚*∞¡] ?f|deg(?:rees?)? ?f|fahrenheit|00011|(?<!^)f(?: \d+ ?m)?$|^f$|tempf",
-    "K": r"[°º˚] ?k|deg(?:rees?)? ?k|kelvins?|(?<!^)k$|^k$|tempk",
+    "C": r"[°º˚*∞¡] ?c|deg(?:rees?)? ?c(?:elsius)?|celsius|centigrade|0001 ?0|tempc|oc",
+    "F": r"[°º˚*∞¡] ?f|deg(?:rees?)? ?f(?:ahrenheit)?|fahrenheit|00011|tempf",
+    "K": r"[°º˚] ?k|deg(?:rees?)? ?k|kelvins?|tempk",
 }
+_UNIT_WORDS = re.compile(r"[°*∞¡] ?[cfk]\b|\b(?:deg(?:rees?)? ?[cfk]?|celsius|fahrenheit|kelvins?)\b| [cfk]$")
+_LETTERED = _any_of(r"(?:tank|site|pond|station|logger|sensor|probe|cage|plot|reef|treatment) [cfk]$")
 
 
 def words(heading: str) -> str:
@@ -56,18 +66,32 @@ def words(heading: str) -> str:
 
 def unit_in(heading: str) -> str | None:
     """ "C", "F" or "K", if a heading or a unit names one."""
-    for text in (words(heading), words(re.sub(r"\(LGR.*", "", heading))):
+    texts = [words(_unlabelled(heading)), words(heading)]
+    for text in texts:
         for unit, pattern in _UNITS.items():
             if re.search(rf"(?:^| )(?:{pattern})(?: |$)", text) or re.search(
                 rf"[(\[]\W*{unit}\W*[)\]]", heading
             ):
                 return unit
-    return None
+    # Only then a bare letter, which may also be the name of a tank.
+    letter = re.search(r"(?:^| )([cfk])$| ([cf]) \d+ ?m$", texts[0])
+    return (letter[1] or letter[2]).upper() if letter and not _LETTERED.search(texts[0]) else None
+
+
+def without_unit(heading: str) -> str:
+    """A heading as plain words, less its unit of temperature."""
+    text = words(heading)
+    return text if _LETTERED.search(text) else " ".join(_UNIT_WORDS.sub("", text).split())
+
+
+def _unlabelled(heading: str) -> str:
+    """A heading without the serial number of a HOBO, and the label that a user gave it."""
+    return heading.partition("(LGR")[0]
 
 
 def _is_about(heading: str) -> bool:
-    """Whether a column is a flag, a spread or the like. The label that a user gave a HOBO does not count."""
-    return _ABOUT.search(words(heading.partition("(LGR")[0])) is not None
+    """Whether a column is a flag, a spread or the like."""
+    return _ABOUT.search(words(_unlabelled(heading))) is not None
 
 
 def kind_of(heading: str, unit: str = "") -> str | None:
@@ -132,7 +156,7 @@ def choose_column(grid: Grid, column: str | None) -> str:
     if empty and not water:
         return empty[0]  # so that the message says that it is empty, and no other sensor takes its place
     candidates = water + [name for name in unsaid if not water or re.search(r"\d|bot|surf", words(name))]
-    means = [name for name in candidates if not _EXTREME.search(words(f"{name} {grid.units.get(name, '')}"))]
+    means = _one_per_sensor(grid, [name for name in candidates if not _is_extreme(grid, name)])
     if len(means) == 1 and (water or not (doubt := _sign_of_air(grid, kinds))):
         return means[0]
     if len(means) == 1:
@@ -145,10 +169,29 @@ def choose_column(grid: Grid, column: str | None) -> str:
         raise InputError(
             f"{grid.name} has {what}: {listing(map(repr, candidates), 30)}. Choose one with column=."
         )
-    values = [name for name in numeric if words(name) == "value"]
+    values = [name for name in numeric if words(name) in ("value", "data")]
     if values and _long_form_has_temperature(grid):
         return values[0]
     raise _none_found(grid, [name for name in numeric if kinds[name] != "air"], kinds)
+
+
+def _is_extreme(grid: Grid, name: str) -> bool:
+    return _EXTREME.search(words(f"{_unlabelled(name)} {grid.units.get(name, '')}")) is not None
+
+
+def _one_per_sensor(grid: Grid, names: list[str]) -> list[str]:
+    """One column, if the others only repeat it in another unit or as the logger's own average."""
+    average = _any_of("avg")
+    sensors = {tuple(average.sub("", without_unit(name)).split()) for name in names}
+    forms = {(bool(average.search(words(name))), unit_in(name)): name for name in names if unit_in(name)}
+    if len(names) < 2 or len(sensors) > 1 or len(forms) < len(names):
+        return names
+    chosen = forms[min(forms)]  # the readings before their average, and °C before °F
+    for name in names:  # a column that was filled in for only part of the record must not win unseen
+        if (grid.columns[chosen].where({"", "NA"}) & ~grid.columns[name].where({"", "NA"})).mean() > 0.02:
+            return names
+    grid.notes.append(f"Of {listing(map(repr, names))}, column {chosen!r} was used.")
+    return [chosen]
 
 
 def _named(grid: Grid, column: str) -> str:
@@ -168,12 +211,13 @@ def _has_numbers(texts: list[str]) -> bool:
 
 
 def _sign_of_air(grid: Grid, kinds: dict[str, str | None]) -> str:
-    if "temperature_2m" in grid.columns:
+    if any(name.startswith("temperature_2m") for name in grid.columns):
         return "weather services give that name to the air 2 m above the ground"
-    if "air" in [kind for name, kind in kinds.items() if "dew" not in words(name)]:
-        return ""
+    if any(kind == "air" and _MEASURED_AIR.search(words(name)) for name, kind in kinds.items()):
+        return ""  # the air has a column of its own
     headings = [words(name) for name in grid.columns]
     weather = [name for name in grid.columns if _WEATHER.search(words(name))]
+    weather += [name for name in grid.columns if re.match(r"(HR|RF|UR)\W+%", name)]  # RH in other languages
     if weather and not any(map(_SONDE.search, headings)):
         return f"it stands beside {weather[0]!r}"
     for text in [*grid.comments[:3], grid.name]:
@@ -188,6 +232,8 @@ def parameter_column(grid: Grid) -> str | None:
         r"(parameter|param|parm|variable|characteristic|analyte|measure(ment)?|metric)( name| code| cd"
         r"| type)?"
     )
+    if unit_column(grid) and not any(map(is_temperature, grid.columns)):
+        pattern += "|description"  # in a receiver's log; anywhere else it holds remarks
     return next((name for name in grid.columns if re.fullmatch(pattern, words(name))), None)
 
 

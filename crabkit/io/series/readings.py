@@ -6,25 +6,19 @@ import numpy as np
 
 from ...core.errors import InputError, listing
 from ...core.temperature import COLDEST, HOTTEST
-from ...core.typing import Bools, Floats
+from ...core.typing import Floats
 from ..parsing.cells import is_blank, marks, to_numbers
 from ..parsing.grid import Grid, counted
-from .headings import is_coops_reply, is_temperature, unit_column, unit_in, words
+from .flags import rejected_rows
+from .headings import unit_column, unit_in, words
 
 UNIT_NAMES = {"C": "°C", "F": "°F", "K": "K"}
 
 _CODES = re.compile(
     r"-?9{2,}(\.9+)?|-9(\.9+)?|-8{2,}(\.8+)?|-?7999|-?6999|-?3276[78]|-?327\.6[78]|9\.96921e\+36|-?1e\+\d\d"
+    r"|-9\.99e-29"
 )
 _USGS_REASONS = {"eqp", "ice", "ssn", "dis", "mnt", "dry", "bkw", "rat", "fld", "pr", "zfl", "tst"}
-_FLAG_WORDS = r"flags?|qc|qa|qaqc|qf|quality|qartod|qualifiers?|cd|f|problem"
-_REJECTED = re.compile(
-    r"^<-\d>|^[fr]$|\b(bad|fail\w*|reject\w*|invalid|erroneous|missing|out of \w+|nonfunctional)\b"
-)
-_SUSPECT = re.compile(r"^<1>|^s$|\b(suspect|question\w*|doubtful)\b")
-_ACCEPTED = re.compile(
-    r"^<\d>|^[ap]\b|^ae$|^[gx]$|\b(good|ok|pass\w*|approved|provisional|valid|not evaluated|accepted)\b"
-)
 
 
 def read_values(grid: Grid, name: str, decimal: str | None) -> Floats:
@@ -56,67 +50,8 @@ def read_values(grid: Grid, name: str, decimal: str | None) -> Floats:
             f"{codes} was taken to mean missing, in {counted(coded[column.codes].sum(), 'row')}."
         )
     values = np.where(coded, np.nan, numbers)[column.codes]
-    for flag in _flag_columns(grid, name):
-        values[_rejected(grid, flag, ~np.isnan(values))] = np.nan
+    values[rejected_rows(grid, name, ~np.isnan(values))] = np.nan
     return values
-
-
-def _flag_columns(grid: Grid, name: str) -> list[str]:
-    if is_coops_reply(grid):
-        return ["f"]
-    if list(grid.columns)[-3:] == ["X", "N", "R"]:
-        return ["X", "N", "R"]
-
-    def subject(heading: str) -> str:
-        extras = rf"\b({_FLAG_WORDS}|agg|rollup|primary|code|data|c|deg|degrees?)\b|°[cf]"
-        return " ".join(re.sub(extras, "", words(heading)).replace("temperature", "temp").split())
-
-    flags = [
-        each for each in grid.columns if each != name and re.search(rf"\b({_FLAG_WORDS})\b", words(each))
-    ]
-    flags = [each for each in flags if not is_temperature(each)]
-    own = [each for each in flags if subject(each) == subject(name)]
-    return own or [each for each in flags if subject(each) in ("", "temp") and words(each) != "f"]
-
-
-def _verdict(flag: str, text: str, all_texts: list[str]) -> str:
-    """ "rejected", "suspect", "accepted" or "unknown"."""
-    text = text.casefold().replace("_", " ").removesuffix(".0")
-    if is_blank(text):
-        return "accepted"
-    if flag in ("X", "N", "R", "f"):  # CO-OPS: above the maximum, below the minimum, changing too fast
-        return "rejected" if "1" in text else "accepted"
-    if re.fullmatch(r"-?\d", text):
-        if words(flag).startswith("f "):  # NERRS
-            return "rejected" if int(text) < 0 else "suspect" if text == "1" else "accepted"
-        # QARTOD, Argo and SeaDataNet agree on these. Where 0 is the usual flag, 1 may mean anything.
-        from_zero = any(each in ("0", "0.0") for each in all_texts)
-        scale = {"0": "accepted", "3": "suspect", "4": "rejected", "9": "rejected"}
-        return scale.get(text, "accepted" if text in "12" and not from_zero else "unknown")
-    if words(flag).endswith(" cd"):  # the USGS leaves out what it rejects
-        return "accepted"
-    for verdict, pattern in [("rejected", _REJECTED), ("suspect", _SUSPECT), ("accepted", _ACCEPTED)]:
-        if pattern.search(text):
-            return verdict
-    return "unknown"
-
-
-def _rejected(grid: Grid, flag: str, has_value: Bools) -> Bools:
-    column = grid.columns[flag]
-    verdicts = {text: _verdict(flag, text, column.texts[:20]) for text in column.texts}
-    outcomes = {
-        "suspect": "Kept {} marked as suspect",
-        "unknown": "Kept {} with a flag whose meaning is not known",
-        "rejected": "Left out {} flagged as bad",
-    }
-    for verdict, outcome in outcomes.items():
-        rows = column.where({text for text in verdicts if verdicts[text] == verdict}) & has_value
-        if rows.any():
-            seen = listing((repr(column.texts[code]) for code in np.unique(column.codes[rows])), 4)
-            grid.doubts.append(
-                f"{outcome.format(counted(rows.sum(), 'reading'))} ({seen} in column {flag!r})."
-            )
-    return rows
 
 
 def to_celsius(grid: Grid, name: str, values: Floats, units: str | None) -> tuple[Floats, str]:
