@@ -14,7 +14,7 @@ from .model import Model
 from .mortality import Mortality, as_mortality
 from .sizes import Sizes
 from .starts import as_sizes
-from .temperature import as_water, daily_rows, daily_values
+from .temperature import Daily, as_water, daily_rows, daily_values
 from .water import Water
 
 Value = TypeVar("Value")
@@ -86,10 +86,10 @@ def waters(temperature: Any, days: int | None) -> list[Option[Water]]:
     series = [
         each for option in options("water", temperature, lambda value: value) for each in _series(option)
     ]
+    daily = _converted(series, lambda each: Daily(*daily_values(each), getattr(each, "attrs", {})))
     if days is None:
-        values = _converted(series, lambda each: daily_values(each)[0])
-        days = min((len(option.value) for option in values if option.value.ndim), default=None)
-    return _converted(series, lambda each: as_water(each, days))
+        days = min((len(each.value.values) for each in daily if each.value.values.ndim), default=None)
+    return _converted(daily, lambda each: as_water(each, days))
 
 
 def as_model(model: Any) -> Model:

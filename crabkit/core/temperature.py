@@ -143,8 +143,8 @@ def _day_by_day(values: Floats, index: pd.Index | None) -> tuple[Floats, pd.Time
 def _index(temperature: Any) -> pd.Index | None:
     """The dates or whole day numbers that label a series, if it has either."""
     if isinstance(temperature, xr.DataArray):
-        dated = [c for c in temperature.coords.values() if c.ndim == 1 and c.dtype.kind == "M"]
-        index = pd.Index(dated[0].to_numpy()) if dated else temperature.indexes.get(temperature.dims[0])
+        dated = [c for c in temperature.coords.variables.values() if c.ndim == 1 and c.dtype.kind == "M"]
+        index = dated[0].to_index() if dated else temperature.indexes.get(temperature.dims[0])
     else:
         index = temperature.index if isinstance(temperature, pd.Series) else None
     if index is None or isinstance(index, pd.DatetimeIndex) or index.dtype.kind in "iu":
