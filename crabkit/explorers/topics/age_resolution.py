@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ... import datasets
-from ...fitting.lipofuscin import fit_lipofuscin
-from ...models.seasonal_curves import PitcherMacDonald
+from ...fitting.lipofuscin.calibration import fit_lipofuscin
+from ...models.curves.seasonal import PitcherMacDonald
 from ...plots.lipofuscin import index_axis
 from ...plots.style import BLUE, GREY, WIDTH_LABEL, model_color
 from ..controls import Control, Slider
@@ -30,7 +30,7 @@ class AgeResolution(Topic):
     def controls(self) -> dict[str, Control]:
         curve, fit = PitcherMacDonald.published(PONDS), self.calibration
         return {
-            "l_inf": Slider("Largest width, L∞", curve.l_inf, 120, 240, 1.0, unit="mm"),
+            "l_inf": Slider("Asymptote, L∞", curve.l_inf, 120, 240, 1.0, unit="mm"),
             "k": Slider("Growth rate, K", curve.k, 0.5, 3, 0.05, unit="1/yr"),
             "c": Slider("Seasonal swing, C", curve.c, 0, 0.35, 0.01),
             "cv": Slider(
@@ -46,7 +46,7 @@ class AgeResolution(Topic):
                 "Pigment's slope",
                 round(fit.params["slope"], 2),
                 0.5,
-                3,
+                4,
                 0.01,
                 unit="1/yr",
                 help="The gain in ln index in a year.",

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from ... import datasets
 from ...core.typing import Floats
 from ...plots.modes import BAR_COLOR, MODE_COLORS, mode_curves
-from ...plots.style import GREY, WIDTH_LABEL
+from ...plots.style import BLACK, GREY, WIDTH_LABEL
 from ..controls import Choice, Control, Slider
 from ..parts import literal
 from ..picture import PINNED, headroom
@@ -84,9 +84,12 @@ class Modes(Topic):
         truth = mode_curves(WIDTHS, run.means, run.sds, 1000 * np.array([share, 1 - share]))
         ax.stairs(bars, edges, fill=True, color=BAR_COLOR, label="sample")
         ax.plot(WIDTHS, truth.T, color=GREY, linestyle=":", label="true cohorts")
-        for number, curve in enumerate(_fitted(run)):
+        fitted = _fitted(run)
+        for number, curve in enumerate(fitted):
             label = f"fitted mode {number + 1}" if number < len(MODE_COLORS) else None
             ax.plot(WIDTHS, curve, color=MODE_COLORS[number % len(MODE_COLORS)], linewidth=2, label=label)
+        if len(fitted) > 1:
+            ax.plot(WIDTHS, fitted.sum(axis=0), color=BLACK, linewidth=1, label="their sum")
         ax.set_ylim(0, headroom(max(bars.max(), truth.max(), 25)))
 
     def draw_pinned(self, run: Run, axes: list[Axes]) -> None:
@@ -99,11 +102,10 @@ class Modes(Topic):
             return f"One mode, at {found}, with an SD of {fit.modes['sd'][1]:.0f} mm: it reads as one cohort."
         least = fit.separation.min()
         verdict = ["by neither rule", "by Puckett's rule only", "by both rules"][int((least > 2).sum())]
-        collapsed = (
-            " One has collapsed on to a few crabs." if fit.selection["collapsed"][len(fit.modes)] else ""
-        )
+        collapsed = " One has collapsed to a spike." if fit.selection["collapsed"][len(fit.modes)] else ""
         indices = f"Puckett {least['puckett']:.1f}, Ortega {least['ortega']:.1f}"
-        return f"Modes at {found}. They are separate {verdict} ({indices}).{collapsed}"
+        which = "They" if len(fit.modes) == 2 else "The closest two"
+        return f"Modes at {found}. {which} are separate {verdict} ({indices}).{collapsed}"
 
 
 def _fitted(run: Run) -> Floats:

@@ -11,7 +11,7 @@ from matplotlib.ticker import PercentFormatter
 from ...core.typing import Floats
 from ...models.fishery import Fishery
 from ...models.seasons import calendar_day
-from ...plots.fishery import ALIVE_COLOR, NATURAL_COLOR, fates, sector_color
+from ...plots.fishery import ALIVE_COLOR, fates, sector_color
 from ...plots.style import BLUE, GREY, WIDTH_LABEL, month_axis
 from ..controls import Choice, Control, OptionalSlider, Slider, Switch
 from ..parts import literal, start_controls, water_code, water_controls
@@ -22,6 +22,7 @@ from ..topic import Topic
 _MODELS = {"Instar model": "InstarModel", "Molt process": "MoltProcess"}
 _RULES = {"Maryland 2002": "maryland_2002", "Maryland 2003": "maryland_2003"}
 _EDGES = np.arange(0, 251, 5)
+_CLASSES = 100  # of starting width: quicker than the default, and the same to the eye
 
 
 class SeasonTopic(Topic):
@@ -62,9 +63,10 @@ class SeasonTopic(Topic):
             for name in ("natural", "fishing", "size_limit")
             if values[name] is not None
         ]
+        spread = f"mean={values['start_mean']:g}, sd={values['start_sd']:g}"
         return f"""
             model = ck.{values["model"]}()
-            start = ck.lognormal_sizes(mean={values["start_mean"]:g}, sd={values["start_sd"]:g})
+            start = ck.lognormal_sizes({spread}, classes={_CLASSES})
             water = {water_code(values)}
             fishery = ck.Fishery.published({literal(values["rules"])}).replace({", ".join(changes)})
             result = ck.simulate(model, start, water{", mortality=fishery" if values["mortality"] else ""})
@@ -76,6 +78,7 @@ class SeasonTopic(Topic):
         for ax, label in [(legal, "Survivors of legal size"), (fate, "Share of the starting cohort")]:
             ax.set(ylabel=label, ylim=(0, 1.02))
             ax.yaxis.set_major_formatter(PercentFormatter(1))
+            month_axis(ax, 365, "2001-01-01", most=6)
         sizes.set(xlabel=WIDTH_LABEL, ylabel="% of survivors", xlim=(0, _EDGES[-1]))
         return [legal, fate, sizes]
 
@@ -94,11 +97,11 @@ class SeasonTopic(Topic):
             layers, colors = cohort["survival"].to_numpy()[None], [ALIVE_COLOR]
         areas = fate.stackplot(time, layers, colors=colors)
         areas[0].set_label("alive")
-        fate.fill_between([], [], color=NATURAL_COLOR, label="died naturally")
+        if "catch" in cohort:
+            areas[-1].set_label("died naturally")
         for ax in (legal, fate):
             ax.axvline(run.values["day"], color=GREY, linewidth=0.8)
-            month_axis(ax, 365, "2001-01-01", most=6)
-        sizes.stairs(shares, _EDGES, fill=True, color=BLUE, alpha=0.6)
+        sizes.fill_between(_EDGES, np.append(shares, 0), step="post", color=BLUE, alpha=0.6, linewidth=0)
         sizes.set_ylim(0, max(30, headroom(shares.max())))
         sizes.text(0.98, 0.98, f"{date.day} {date:%B}", transform=sizes.transAxes, ha="right", va="top")
 
@@ -107,7 +110,7 @@ class SeasonTopic(Topic):
         for sector in run.fishery.sectors:
             legal.plot(_legal(run, sector.name), **PINNED)
         fate.plot(run.result["survival"].to_numpy()[:, 0], **PINNED)
-        sizes.stairs(_sizes(run), _EDGES, **PINNED)
+        sizes.step(_EDGES, np.append(_sizes(run), 0), where="post", **PINNED)
 
     def readout(self, run: Run) -> str:
         day, date = _day(run), _date(run)

@@ -33,7 +33,9 @@ class YieldTopic(Topic):
                 "One hard-crab limit", 127.0, 40, 170, 1, unit="mm", help="In place of 127 and 133.3 mm"
             ),
             "natural": Slider("Natural mortality, M", usual.natural, 0.3, 2.5, 0.05, unit="1/yr"),
-            "peelers": Switch("Peeler fishery", True, enabled=_molts),
+            "peelers": Switch(
+                "Peeler fishery", True, enabled=_molts, help="If closed, all of F falls on hard crabs"
+            ),
             "model": Choice("Growth", "InstarModel", _MODELS),
             "terminal_size": Slider(
                 "No molts from", 150.0, 120, 200, 5, unit="mm", enabled=_molts, help="An assumption"
