@@ -5,9 +5,9 @@ import pandas as pd
 
 from ... import datasets
 from ...core.water import DAYS_PER_YEAR
-from ...fitting.modes import separation_table
-from ...fitting.progression import fit_progression
-from ...models.von_bertalanffy import VonBertalanffy
+from ...fitting.modes.one_sample import separation_table
+from ...fitting.modes.progression import fit_progression
+from ...models.curves.von_bertalanffy import VonBertalanffy
 from ..exercise import Exercise
 
 
@@ -20,6 +20,7 @@ def exercise_1() -> Exercise:
     indices = separation_table(mean, sd).iloc[0]
     return Exercise(
         answer=indices["ortega"],
+        within=0.05,
         meaning=(
             "Below 2: one cohort by this rule, and two by Puckett's. In autumn the answer depends on who "
             "is asked."
@@ -72,6 +73,7 @@ def exercise_4() -> Exercise:
 
     return Exercise(
         answer=rate([None, None, 2, 2, 2, None]),
+        within=0.03,
         meaning=(
             "Leaving out one doubtful mode raises the rate by half. The links you choose matter as much as "
             "the fit."

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.special import ndtr
 
 from ... import datasets
-from ...fitting.assay import lipofuscin_index
-from ...fitting.lipofuscin import fit_lipofuscin
-from ...fitting.lipofuscin_ages import LipofuscinFit
+from ...fitting.lipofuscin.ages import LipofuscinFit
+from ...fitting.lipofuscin.assay import lipofuscin_index
+from ...fitting.lipofuscin.calibration import fit_lipofuscin
 from ..exercise import Exercise
 
 
@@ -18,6 +18,7 @@ def exercise_1() -> Exercise:
     index = lipofuscin_index(82, 0.65, quinine={0: 2, 0.5: 202}, protein={0: 0.05, 0.4: 0.85}, dilution=5)
     return Exercise(
         answer=index,
+        within=0.004,
         meaning=(
             "Twice the pigment of the first crab, but three times the tissue. Per mg of protein it has "
             "less, so it is probably the younger."
@@ -29,6 +30,7 @@ def exercise_1() -> Exercise:
         slips={
             "The protein sample was diluted fivefold, so the extract holds 5 times more.": index * 5,
             "Multiply the protein by 5 to undo the dilution; you divided.": index * 25,
+            "Twice the glow is not twice the index. This crab has more protein too.": index * 3,
             "Subtract each blank from its reading first.": (82 / 400) / (5 * 0.65 / 2),
         },
     )
@@ -60,8 +62,7 @@ def exercise_3() -> Exercise:
             "such slips can fill the old class."
         ),
         hint=(
-            "Estimated ages have an SD of `fit.sigma / slope` years. `norm.sf(x, mean, sd)` is the share "
-            "above x."
+            "Find the share below 1.5, with a mean of 1.2 and an SD of `fit.sigma / slope`. Take it from 1."
         ),
         slips={
             "That is the share put in the right class. Take the other tail.": 1 - chance,
@@ -82,7 +83,7 @@ def exercise_4() -> Exercise:
             "The autumn fishery takes almost nothing but crabs in their first or second year. One poor "
             "year of young crabs leaves it no reserve."
         ),
-        hint="Select the rows for fall and hard. Add the first two age classes, and divide by all three.",
+        hint="Take the table's two rows for fall. Add the first two age classes, and divide by all three.",
         slips={
             "That is the share that is older than 1.5 years.": 1 - young,
             "Crabs up to 0.5 years are young too: add both classes.": table["0.5_to_1.5"]["hard"].sum()

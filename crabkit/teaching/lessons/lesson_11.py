@@ -70,6 +70,7 @@ def exercise_3() -> Exercise:
             f"{after / before / 2:.0%} of what it did."
         ),
         slips={
+            "The yield does not double with F. Read both yields from the curve.": 100,
             "That is the new yield as a percentage of the old. Subtract 100.": 100 * after / before,
             "That is the gain in grams. Divide it by the yield at F = 1.3.": after - before,
             "That divides the gain by the new yield. Divide by the old one.": 100 * (1 - before / after),
