@@ -17,7 +17,7 @@ from ..core.water import Water
 from ..models.energy.bioenergetics import Bioenergetics
 from ..models.energy.checks import check_weight, warn_if_small, warn_of_conditions, warn_of_starving
 from ..models.energy.run import Run
-from .common.dates import EPOCH, day_column
+from .common.dates import EPOCH, day_column, days_since
 from .common.least_squares import LeastSquares, is_multiplicative
 from .common.problem import Unknown
 from .common.result import Fit
@@ -65,7 +65,8 @@ def fit_ration(
     Returns
     -------
     Fit
-        `.model` has the fitted p. `.predict(day)` gives weight, or the food eaten so far for `total_food`.
+        `.model` has the fitted p. `.predict` takes days or dates and gives weight, or the food eaten so far
+        for `total_food`.
 
     Examples
     --------
@@ -141,6 +142,10 @@ class _Ration(LeastSquares):
         part = day - before
         values = paths[before].T * (1 - part) + paths[before + 1].T * part
         return values if np.ndim(theta[0]) else values[0]
+
+    def inputs(self, *args: Any, **named: Any) -> dict[str, Floats]:
+        days = functools.partial(days_since, self.water.first_date)
+        return super().inputs(*map(days, args), **{name: days(value) for name, value in named.items()})
 
     def model(self, theta: Floats) -> Bioenergetics:
         return self.base.replace(p=theta[0])

@@ -1,6 +1,7 @@
 """When half of a cohort is legal, from samples of measured crabs: logistic regression."""
 
 from collections.abc import Hashable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,8 +11,8 @@ from ..core.checks import check_number, check_widths
 from ..core.columns import as_table, number_column, take_columns
 from ..core.errors import InputError
 from ..core.typing import Bools, Floats
-from ..models.seasons import Sector, as_date, calendar_day
-from .common.dates import EPOCH, as_dates, day_column
+from ..models.seasons import Sector, calendar_day
+from .common.dates import EPOCH, as_dates, day_column, days_since
 from .common.problem import Problem, Unknown
 from .common.result import Fit
 from .common.rows import refuse_rows
@@ -157,12 +158,7 @@ class _Logistic(Problem):
         return f"{x:.4g}" if self.origin is None else f"{self.origin + round(x) * _DAY:%Y-%m-%d}"
 
     def inputs(self, *args: Any, **named: Any) -> dict[str, Floats]:
-        def days(value: Any) -> Any:
-            if self.origin is None or np.asarray(value).dtype.kind in "iuf":
-                return value
-            dates = [as_date("x", each) for each in np.ravel(value)]
-            return np.reshape([(each - self.origin) / _DAY for each in dates], np.shape(value))
-
+        days = partial(days_since, self.origin)
         return super().inputs(*map(days, args), **{name: days(value) for name, value in named.items()})
 
     def predictions(self, thetas: Floats, x: Any) -> Floats:

@@ -141,3 +141,4 @@ def test_weighings_may_have_american_dates(synthetic):
         for each in (synthetic.assign(day=dates), synthetic)
     )
     assert dated.model == counted.model
+    assert dated.predict("2002-05-21") == counted.predict(20)

@@ -18,6 +18,14 @@ def as_dates(days: Any) -> Any:
     return EPOCH + pd.to_timedelta(days, "D")
 
 
+def days_since(origin: pd.Timestamp | None, value: Any) -> Any:
+    """Dates, as days since `origin`. Numbers, and anything without an origin, are left as they are."""
+    if origin is None or np.asarray(value).dtype.kind in "iuf":
+        return value
+    days, dated = day_column(pd.DataFrame({"date": np.ravel(value)}), "date")
+    return days.to_numpy().reshape(np.shape(value)) - dated * (origin - EPOCH).days
+
+
 def day_column(data: pd.DataFrame, name: Hashable) -> tuple[pd.Series, bool]:
     """The days, NaN for an empty cell, and whether they were dates. Dates count from `EPOCH`."""
     column = data[find_column(data, name)]

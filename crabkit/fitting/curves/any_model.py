@@ -17,7 +17,7 @@ from ...core.starts import as_sizes
 from ...core.temperature import as_water
 from ...core.typing import Floats
 from ...core.water import DAYS_PER_YEAR, Water
-from ..common.least_squares import LeastSquares
+from ..common.least_squares import LeastSquares, is_multiplicative
 from ..common.problem import Unknown
 from ..common.result import Fit
 from ..common.rows import refuse_rows
@@ -68,8 +68,7 @@ def fit_model(
     1.2
     """
     model = as_model(model() if isinstance(model, type) and issubclass(model, Model) else model)
-    if error not in ("additive", "multiplicative"):
-        raise unknown("kind of error", error, ["additive", "multiplicative"])
+    log = is_multiplicative(error)
     unknowns, water = _unknowns(model, free), as_water(temperature, days)
     first = check_number("start_age", start_age, at_least=0, unit="yr")
     last = first + water.years[-1]
@@ -83,7 +82,7 @@ def fit_model(
             f"There are {len(sizes)} usable rows, but estimating {len(unknowns)} parameters and their errors "
             f"takes at least {len(unknowns) + 1}. Add data, or name fewer in free=."
         )
-    problem = _Simulated(model, unknowns, as_sizes(start), water, first, ages, sizes, error != "additive")
+    problem = _Simulated(model, unknowns, as_sizes(start), water, first, ages, sizes, log)
     with collect_warnings():
         problem.means(model)  # a fault in the model itself is raised, not taken for an impossible trial
     own = np.array([getattr(model, name) for name in unknowns])
@@ -92,7 +91,7 @@ def fit_model(
     theta = problem.maximize(starts[np.isfinite(problem.sums_of_squares(starts))])
     with collect_warnings() as doubts:
         problem.means(problem.model(theta))
-    return Fit(problem, theta, notes + doubts)
+    return Fit(problem, theta, notes + doubts, rows)
 
 
 def _unknowns(model: Model, free: str | Iterable[str] | None) -> dict[str, Unknown]:
