@@ -57,7 +57,7 @@ def plot_rearing(fit: Any, pools: Floats, seen: Floats, band: str | None, level:
     told = unfinished[1 / unfinished.days < 1 / done.days.min()]
     aside = 0.02 * (stretches.temperature.max() - model.t_min)
     marks = {"color": VERMILION, "marker": "v", "label": "unfinished: below here", **dots(len(done))}
-    line.scatter(told.temperature + aside, 1 / told.days, **marks)
+    line.scatter(told.temperature + aside, 1 / told.days, **marks | {"s": 26})
     warmth = np.linspace(0, stretches.temperature.max() - model.t_min, 40)
     line.plot(
         model.t_min + warmth, np.append(0, 1 / _median_days(model, warmth[1:])), color=BLUE, linewidth=2

@@ -30,8 +30,9 @@ class Increments(Topic):
         }
 
     def presets(self) -> Mapping[str, Values]:
+        paper = MoltIncrement()
         return {
-            "The paper's joint fit": {},
+            "The paper's joint fit": {"a": paper.a, "b": paper.b},
             "The paper's single molters": {"a": 17.25, "b": 0.941},
             "The paper's double molters": {"a": 6.179, "b": 1.051},
             "Every crab molted once": {"split": 35},

@@ -21,20 +21,15 @@ def exercise_1() -> Exercise:
 
 
 def exercise_2() -> Exercise:
-    late, warm, gain = (
-        "large crabs molt late in the trial",
-        "large crabs live in the warm tanks",
-        "large crabs gain more millimetres",
-    )
     return Exercise(
-        answer=late,
-        choices=[late, warm, gain],
+        answer="time",
+        choices=["tank", "time", "gain"],
         meaning="A crab is large because it has been growing for months, so little of the trial is left, and "
         "only its short intermolts can finish. It is censoring again, dressed up as biology.",
         hint="The ANCOVA saw only finished intermolts. When is a long one least likely to finish?",
         slips={
-            "They do, but `C(temperature)` is in the formula, so width is compared within each tank.": warm,
-            "They do, but this ANCOVA is about days, and the gain does not enter it.": gain,
+            "They are, but `C(temperature)` is in the formula, so width is compared within a tank.": "tank",
+            "They do, but this ANCOVA is about days, and the gain does not enter it.": "gain",
         },
     )
 

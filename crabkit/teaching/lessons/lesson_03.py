@@ -3,7 +3,7 @@
 import numpy as np
 
 from ... import datasets
-from ...fitting.molts import fit_molts
+from ...fitting.tags.molts import fit_molts
 from ...models.molt_increment import MoltIncrement
 from ..exercise import Exercise
 
@@ -65,6 +65,7 @@ def exercise_3() -> Exercise:
         hint="In each of the first three rows, add the columns above 95 mm, then multiply by its crabs.",
         slips={
             "Some crabs jump to the last class, and those are legal too.": found @ legal[:, 0],
+            "Only some crabs of 85 to 95 mm molt. Their row gives the share.": found[2],
             "That is with no crab skipping. Use the matrix shown above.": unskipped,
             "Some crabs of 75 to 85 mm make it too. Add the second row.": found[2] * legal[2].sum(),
         },

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...models.bioenergetics import Bioenergetics
+from ...models.energy.bioenergetics import Bioenergetics
 from ..exercise import Exercise
 
 CRAB = Bioenergetics(p=0.5)
@@ -50,6 +50,8 @@ def exercise_2() -> Exercise:
             "That compares one crab with one crab. Multiply each by the number in a kilogram.": (
                 CRAB.consumption(100, 25) / CRAB.consumption(1, 25)
             ),
+            "The tanks hold the same weight, but a gram of small crab eats more than a gram of large.": 1,
+            "That counts the crabs, but each large one eats more than each small one.": 100,
             "That is the large crabs over the small. Turn it the other way up.": 1 / ratio(CRAB.consumption),
             "That is respiration. The question is about consumption.": ratio(CRAB.respiration),
         },
@@ -68,6 +70,7 @@ def exercise_3() -> Exercise:
         hint="Make the hungry crab with `crab.replace(p=0.25)`, then use `.scope_for_growth(weight=100)`.",
         slips={
             "That is where it eats most. Look at `growth`.": best(0.25, 100, "consumption"),
+            "That is the 10 g crab on half rations. Change both its weight and `p`.": best(0.5, 10),
             "That crab is still on half rations. Change `p` too.": best(0.5, 100),
             "That crab still weighs 10 g. Change the weight too.": best(0.25, 10),
         },
@@ -82,7 +85,7 @@ def exercise_4() -> Exercise:
     return Exercise(
         answer=int(np.argmax(weight <= 0.7 * start)),
         within=1,
-        meaning="A summer fast uses up a crab in weeks, and its ruler would never show it: the "
+        meaning="A summer fast uses up a crab in weeks, and a ruler would never show it: the "
         "shell stays as wide as it was. Try 10 °C to see how crabs can lie in the mud all winter.",
         hint="Fasting is `p=0`. Run `.budget(25, weight=20, days=60)` and find the first time with "
         "14 g or less.",

@@ -7,9 +7,9 @@ from ...core.simulate import simulate
 from ...core.starts import normal_sizes
 from ...core.weight import weight_from_width
 from ...fitting.ration import fit_ration
-from ...models.bioenergetics import Bioenergetics
-from ...models.diet import Diet
-from ...models.von_bertalanffy import VonBertalanffy
+from ...models.curves.von_bertalanffy import VonBertalanffy
+from ...models.energy.bioenergetics import Bioenergetics
+from ...models.energy.diet import Diet
 from ..exercise import Exercise
 
 CRAB = Bioenergetics()
@@ -39,6 +39,9 @@ def exercise_1() -> Exercise:
         slips={
             "Those are widths in mm, but the budget needs weights in g. Use `ck.weight_from_width`.": (
                 _fitted(_water(1991), *widths).p
+            ),
+            "That is the ration of 1996. Fit again, with 1991's widths and water.": (
+                _fitted(_water(1996), *weight_from_width(_survey(1996))).p
             ),
             "That is 1991's crabs in 1996's water.": _fitted(_water(1996), *weight_from_width(widths)).p,
         },
@@ -84,8 +87,8 @@ def exercise_3() -> Exercise:
         answer=food / 2,
         tolerance=0.02,
         meaning="Less than half of the earlier total. Crab is poorer food than clam, so on the same "
-        "ration these "
-        "crabs stay smaller, and smaller crabs eat less. They also eat as many tonnes of each other.",
+        "ration these crabs stay smaller, and smaller crabs eat less. They also eat as many tonnes of "
+        "each other.",
         hint='Simulate with `mixed`, then sum `mixed.demand(...).prey_eaten.sel(prey="clam")`. A '
         "tonne is 1e6 g.",
         slips={
