@@ -54,7 +54,7 @@ class Comparison(Topic):
             "start_mean": Slider("Starting width", 30.0, 5, 100, 1, **start),
             "start_sd": Slider("SD of starting width", 10.0, 0, 20, 0.5, **start),
             "tune": Choice("The Match button tunes", "all", TUNABLE, group="Match"),
-            "target": Choice("until, on the day shown, it meets", "molt", TARGETS, group="Match"),
+            "target": Choice("until it meets", "molt", TARGETS, group="Match", help="On the day shown"),
         }
 
     def presets(self) -> Mapping[str, Values]:
@@ -114,11 +114,16 @@ class Comparison(Topic):
         dates = pd.DatetimeIndex(result["date"].to_numpy()[:, 0])
         widths = ", ".join(f"{name} {mean:.0f}" for name, mean in zip(names, means, strict=True))
         halves, shares = picture.half_legal(result), picture.legal_percent(result)[:, -1]
-        legal = ", ".join(
-            f"{name} {_date(dates[halves[name]])}" if name in halves else f"{name} not yet ({share:.0f}%)"
-            for name, share in zip(names, shares, strict=True)
-        )
-        return f"Mean width in mm on {_date(dates[day])}: {widths}. Half are legal by: {legal}."
+        reached = [f"{name} {_date(dates[halves[name]])}" for name in names if name in halves]
+        short = [
+            f"{name} {share:.0f}%" for name, share in zip(names, shares, strict=True) if name not in halves
+        ]
+        sentences = {
+            f"Mean width in mm on {_date(dates[day])}": widths,
+            "Half are legal by": ", ".join(reached),
+            "Legal when the run ends": ", ".join(short),
+        }
+        return " ".join(f"{opening}: {items}." for opening, items in sentences.items() if items)
 
     def notes(self, run: Run) -> Sequence[str]:
         year = run.values["year"]

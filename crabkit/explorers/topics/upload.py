@@ -74,7 +74,7 @@ class Upload(Topic):
             "error": Choice("Scatter", "multiplicative", ["multiplicative", "additive"], group="Models"),
             "rule": Choice("Beside it, not fitted", "Bioenergetics", rules, group="Models"),
             "birthday": OptionalSlider(
-                "Day of the year of hatching", 180, 1, 365, 1, group="Models", help="For the seasonal curve"
+                "Hatched on day", 180, 1, 365, 1, group="Models", help="Of the year, for the seasonal curve"
             ),
             "start": OptionalSlider(
                 "Starting width",

@@ -30,7 +30,7 @@ def _crabs() -> pd.DataFrame:
     return pd.DataFrame({"age": table["Age (days)"] / 365.25, "width": table["CW (mm)"]})
 
 
-def _hill(share: Callable[..., Any] = lambda t, half, m: t**m / (half**m + t**m)) -> type[Curve]:
+def _hill(width: Callable[..., Any] = lambda t, top, half, m: top * t**m / (half**m + t**m)) -> type[Curve]:
     """Hill's curve, or a slip in it."""
 
     class _Hill(Curve):
@@ -39,7 +39,7 @@ def _hill(share: Callable[..., Any] = lambda t, half, m: t**m / (half**m + t**m)
         m: float = parameter(2.0, above=0)
 
         def size_at(self, age: Any) -> Any:
-            return self.l_inf * share(age, self.half, self.m)
+            return width(age, self.l_inf, self.half, self.m)
 
     return _Hill
 
@@ -87,16 +87,19 @@ def exercise_2() -> Exercise:
         probe=lambda curve: curve(l_inf=150, half=0.6, m=2.5).size_at(np.array([0.2, 0.6, 1.0, 2.0])),
         meaning="At the age `half` your curve gives half of `l_inf`, as it should. It is ready to fit.",
         slips={
-            "Raise `half` to the power m as well.": _hill(lambda t, half, m: t**m / (half + t**m)),
+            "Raise `half` to the power m as well.": _hill(lambda t, top, half, m: top * t**m / (half + t**m)),
             "The whole sum goes below the line: put brackets around it.": _hill(
-                lambda t, half, m: t**m / half**m + t**m
+                lambda t, top, half, m: top * t**m / half**m + t**m
             ),
-            "You multiplied by m. A power is written `**`.": _hill(lambda t, half, m: t / (half + t)),
+            "You multiplied by m. A power is written `**`.": _hill(
+                lambda t, top, half, m: top * t / (half + t)
+            ),
             "Those are the defaults. Write `self.half` and `self.m`, so that a fit can change them.": _hill(
-                lambda t, half, m: t**2 / (1 + t**2)
+                lambda t, top, half, m: top * t**2 / (1 + t**2)
             ),
         },
-        hint="The parameters are `self.l_inf`, `self.half` and `self.m`. A power is `age**self.m`.",
+        hint="The parameters are `self.l_inf`, `self.half` and `self.m`: each needs its `self.`. "
+        "A power is `age**self.m`, never `^`.",
     )
 
 
@@ -107,7 +110,7 @@ def exercise_3() -> Exercise:
         answer=fit.params["l_inf"],
         meaning=(
             f"Yet the pond holds crabs of {crabs['width'].max():.0f} mm that are still growing. Your curve "
-            "has mistaken the winter's pause for the approach to a largest size."
+            "has mistaken the winter's pause for the approach to an asymptote."
         ),
         slips={
             'That is the fit with additive errors. Add `error="multiplicative"`.': fit_curve(
@@ -140,7 +143,8 @@ def exercise_4() -> Exercise:
                 lambda water, t_min: water.thermal_age(10)
             ),
         },
-        hint="Begin with the line for `warmth` from `Steady`. Then write the equation, with `np.exp`.",
+        hint="Begin with the line for `warmth` from `Steady`. Then write the equation, with `np.exp`. "
+        'If Python says that it "could not broadcast", the `[:, None]` is missing.',
     )
 
 
@@ -150,7 +154,10 @@ def exercise_5() -> Exercise:
     fit = fit_model(
         _thermal(), crabs, pond, start=start, start_age=crabs["age"].min(), error="multiplicative"
     )
-    usual, warm = simulate(fit.model, start, {0: pond, 2: pond + 2})["mean_size"].to_numpy()[-1]
+    (usual, warm), unfitted = (
+        simulate(model, start, {0: pond, 2: pond + 2})["mean_size"].to_numpy()[-1]
+        for model in (fit.model, _thermal()())
+    )
     return Exercise(
         answer=warm - usual,
         within=0.3,
@@ -161,6 +168,7 @@ def exercise_5() -> Exercise:
         slips={
             "That is the final width in the warmer pond. Subtract that in the pond as it was.": warm,
             "That is what a curve says, since it never reads the water. Simulate your fitted rule.": 0,
+            "That is `Thermal()` with its defaults. Simulate the fit's `.model`.": np.ptp(unfitted),
         },
         hint="Fit `Thermal` as `Steady` was fitted. Simulate the fit's `.model` in `pond` and in `pond + 2`.",
     )
