@@ -56,8 +56,8 @@ def plot_rearing(fit: Any, pools: Floats, seen: Floats, band: str | None, level:
     top = 1.35 / done.days.min()
     told = unfinished[1 / unfinished.days < 1 / done.days.min()]
     aside = 0.02 * (stretches.temperature.max() - model.t_min)
-    marks = {"color": VERMILION, "marker": "v", "label": "unfinished: below here", **dots(len(done))}
-    line.scatter(told.temperature + aside, 1 / told.days, **marks | {"s": 26})
+    marks = {"color": VERMILION, "marker": "v", "label": "unfinished: below here", **dots(len(done)), "s": 26}
+    line.scatter(told.temperature + aside, 1 / told.days, **marks)
     warmth = np.linspace(0, stretches.temperature.max() - model.t_min, 40)
     line.plot(
         model.t_min + warmth, np.append(0, 1 / _median_days(model, warmth[1:])), color=BLUE, linewidth=2
