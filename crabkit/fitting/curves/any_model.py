@@ -8,7 +8,7 @@ import numpy as np
 from ...core.checks import check_number
 from ...core.columns import take_columns
 from ...core.declared import declarations
-from ...core.errors import InputError, collect_warnings, unknown
+from ...core.errors import InputError, collect_warnings, listing, unknown
 from ...core.model import Model
 from ...core.mortality import NO_MORTALITY
 from ...core.scenarios import as_model
@@ -22,6 +22,7 @@ from ..common.problem import Unknown
 from ..common.result import Fit
 from ..common.rows import refuse_rows
 
+MOST_BY_DEFAULT = 4  # free parameters; with more, the search wanders along ridges for minutes
 _SLACK = 1 / DAYS_PER_YEAR  # ages are rounded, so one may lie up to a day outside the water
 
 
@@ -55,7 +56,7 @@ def fit_model(
         The cohort's age in years on that day.
     free
         The parameters to estimate; the others keep the model's values. The default is all that are
-        continuous, which suits a small rule but is too many for the kit's larger models.
+        continuous, if there are no more than four.
     error
         "additive" if all sizes scatter alike; "multiplicative" if the scatter grows with size.
 
@@ -100,6 +101,11 @@ def _unknowns(model: Model, free: str | Iterable[str] | None) -> dict[str, Unkno
         for name, declared in declarations(model).items()
         if isinstance(value := getattr(model, name), float) and declared.choices is None
     }
+    if free is None and len(continuous) > MOST_BY_DEFAULT:
+        raise InputError(
+            f"{type(model).__name__} has {len(continuous)} parameters, more than one cohort's widths can "
+            f"tell apart. Name those to estimate with free=, from {listing(continuous, 30)}."
+        )
     names = list(continuous if free is None else [free] if isinstance(free, str) else free)
     for name in names:
         if name not in continuous:

@@ -86,3 +86,8 @@ class Lucky(ck.Model):
 def test_bad_input_is_refused(options, message):
     with pytest.raises(ck.InputError, match=message):
         fit(**options)
+
+
+def test_a_large_model_must_say_what_is_free():
+    with pytest.raises(ck.InputError, match=r"5 parameters.*free=, from growth_per_molt"):
+        fit(ck.MoltProcess)
