@@ -15,6 +15,7 @@ import pandas as pd
 import crabkit as ck
 
 MAKE = runpy.run_path(str(Path(__file__).parents[1] / "datasets" / "generators" / "molt_records.py"))
+FIRST_SEED = 1000  # the method was developed on the seeds below this
 
 
 def covered(fit, truth):
@@ -26,7 +27,7 @@ def covered(fit, truth):
 def rearing(studies, timing="threshold", crabs=30):
     """A row for each tank study, with `crabs` at each of four temperatures."""
     truth, rows = MAKE["BLUE_CRAB"].replace(timing=timing, terminal_size=1e4), []
-    for seed in range(studies):
+    for seed in range(FIRST_SEED, FIRST_SEED + studies):
         # These widths have no measuring error, so even the smallest gain is a molt.
         fit = ck.fit_molt_process(MAKE["tank_records"](seed, truth, crabs), timing=timing, min_growth=1.001)
         errors = {"error": fit.params["t_min"], "paper's error": fit.back_calculation["t_min"]}
@@ -37,7 +38,7 @@ def rearing(studies, timing="threshold", crabs=30):
 def tagging(studies, rule=MAKE["SNOW_CRAB"]):
     """A row for each tagging study of 754, 20 and 72 crabs with no, one and two molts."""
     rows = []
-    for seed in range(studies):
+    for seed in range(FIRST_SEED, FIRST_SEED + studies):
         returns = MAKE["tag_returns"](seed, rule)
         known, inferred = ck.fit_molts(returns, molts="true_molts"), ck.fit_molts(returns)
         right = (inferred.crabs.molts == returns.true_molts)[returns.true_molts > 0].mean()

@@ -51,10 +51,18 @@ def check_count(name: str, value: Any, *, at_least: int = 1, hint: str = "") -> 
     return int(number)
 
 
+def random_generator(seed: Any) -> np.random.Generator:
+    """The generator for a user's `seed`: a whole number, a generator, or None for new luck."""
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise InputError(f"seed is {seed!r}, but it must be a whole number from 0 up. Try seed=1.") from None
+
+
 def check_array(name: str, values: Any) -> Floats:
     """`values` as an array of floats, in which a missing value is NaN."""
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(float).filled(np.nan)
+        values = np.ma.filled(values.astype(float), np.nan)
     try:
         if getattr(getattr(values, "dtype", None), "kind", "") in ("M", "m"):
             raise TypeError("these are dates or durations")
@@ -68,7 +76,7 @@ def check_widths(name: str, values: Any) -> Floats:
     widths = check_array(name, values)
     bad = np.flatnonzero(~(np.isfinite(widths) & (widths > 0)))
     if bad.size:
-        where = f" at position {listing(bad)}" if widths.ndim else ""
+        where = f" at position {listing(bad.tolist())}" if widths.ndim else ""
         if isinstance(values, pd.Series):
             where = f" in row {listing(values.index[bad])}"
         raise InputError(

@@ -107,6 +107,10 @@ def take_columns(
         if name is not None:
             columns[role] = table[find_name(headings, name)].array.copy()
             missing |= np.asarray(columns[role].isna())
+            if columns[role].dtype.kind in "OU":
+                missing |= np.array(
+                    [isinstance(cell, str) and not cell.strip() for cell in columns[role]], bool
+                )
     taken = pd.DataFrame(columns, index=table.index, copy=False)
     if not missing.any():
         return taken, []

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .checks import check_count
+from .checks import check_count, random_generator
 from .cube import Ledger, label, sectors_of
 from .memory import check_fits
 from .mortality import NO_MORTALITY
@@ -44,9 +44,6 @@ def simulate_individuals(
     {'time': 101, 'crab': 5, 'scenario': 1}
     """
     n = check_count("n", n, hint="It is the number of crabs.")
-    if not (seed is None or isinstance(seed, np.random.Generator)):
-        check_count("seed", seed, at_least=0)
-        seed = int(seed)
     scenarios = plan(model, start, temperature, days, mortality)
     count, times = len(scenarios), scenarios[0].water.days + 1
     check_fits(
@@ -55,7 +52,7 @@ def simulate_individuals(
     )
     sectors = sectors_of(scenarios)
     ledger, widths, fates = Ledger(count, times - 1, sectors), np.empty((count, times, n)), []
-    entropy = np.random.default_rng(seed).integers(2**63)
+    entropy = random_generator(seed).integers(2**63)
 
     def run(index: int, scenario: Scenario) -> None:
         rng = np.random.default_rng(entropy)

@@ -13,7 +13,7 @@ import numpy as np
 from .cohort import Cohort, Stage
 from .errors import InputError
 from .mortality import NO_MORTALITY, Mortality, death_shares
-from .renewal import NEGLIGIBLE, Renewal
+from .renewal import NEGLIGIBLE, NoMoreMolts, Renewal
 from .sizes import Sizes, cut_classes
 from .typing import Bools, Floats, Ints
 from .water import Water
@@ -48,6 +48,8 @@ def follow_molts(timing: Renewal, rule: MoltRule, start: Sizes, water: Water, mo
     while True:
         mix, lower, upper, takes = _sort_out(rule, mix, lower, upper, cuts)
         middle = (lower + upper) / 2
+        if rule.chance is None and not takes.any():
+            timing = NoMoreMolts(water.days)
         if mortality is NO_MORTALITY:
             alive, begun = timing.advance(first, begun, None)
         else:

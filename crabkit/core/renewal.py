@@ -74,3 +74,21 @@ class Renewal:
             needed = np.flatnonzero(stay.max(axis=0) > NEGLIGIBLE)[-1] + 1
             self._blocks[block] = (np.triu(stay[:, :needed]), go[:, :needed])
         return self._blocks[block]
+
+
+class NoMoreMolts(Renewal):
+    """The timing once every crab has made its last molt: the wait lasts to the end of the run."""
+
+    def __init__(self, days: int) -> None:
+        self.days = days
+
+    def last_time(self, begin: int) -> int:
+        return self.days
+
+    def advance(self, first: int, begun: Floats, hazard: Floats | None) -> tuple[Floats, Floats]:
+        begun = np.pad(begun, [(0, self.days + 1 - first - len(begun)), (0, 0)])
+        if hazard is None:
+            return begun.cumsum(axis=0), np.zeros_like(begun)
+        with np.errstate(divide="ignore"):  # in logarithms, because e^hazard can overflow
+            alive = np.exp(np.logaddexp.accumulate(np.log(np.maximum(begun, 0)) + hazard) - hazard)
+        return alive, np.zeros_like(begun)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .checks import random_generator
 from .typing import Floats, Ints
 
 
@@ -32,7 +33,7 @@ class Sizes:
 
     def sample(self, n: int, seed: int | np.random.Generator | None = None) -> Floats:
         """The widths of `n` crabs. Measured widths are all used equally often, as nearly as `n` allows."""
-        rng = np.random.default_rng(seed)
+        rng = random_generator(seed)
         if np.array_equal(self.lower, self.upper):
             ranks = (rng.permutation(n) + rng.random()) / n
         else:

@@ -157,7 +157,7 @@ class Explorer:
 
     def _chose_preset(self, change: Any) -> None:
         with self._lock:
-            if not self._busy and change["new"] is not None:
+            if not self._busy and change["new"]:
                 self.preset(change["new"])
 
     def _act(self, label: str, _button: Any = None) -> None:

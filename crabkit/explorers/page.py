@@ -19,7 +19,8 @@ class Page:
     def __init__(
         self, title: str, controls: Iterable[Control], presets: list[str], actions: list[str]
     ) -> None:
-        options = [("Presets…", None), *((name, name) for name in presets)]
+        # Not None, which would leave the menu blank.
+        options = [("Presets…", ""), *((name, name) for name in presets)]
         self.presets = widgets.Dropdown(options=options, description="Presets")
         self.actions = {label: widgets.Button(description=label, button_style="primary") for label in actions}
         self.pin = widgets.Button(

@@ -203,7 +203,7 @@ def _row_classes(table: pd.DataFrame, roles: dict[str, Hashable]) -> tuple[np.nd
 
 
 def _limits(table: pd.DataFrame, name: Hashable, open_end: float) -> np.ndarray:
-    is_open = (pd.to_numeric(table[name], errors="coerce") == open_end).to_numpy()
+    is_open = (pd.to_numeric(table[name], errors="coerce").astype(float) == open_end).to_numpy()
     limits = np.full(len(table), open_end)
     limits[~is_open] = number_column(table[~is_open], name)
     if np.isnan(limits).any():
@@ -215,9 +215,8 @@ def _limits(table: pd.DataFrame, name: Hashable, open_end: float) -> np.ndarray:
 
 
 def _by_sample(classes: pd.DataFrame, labels: pd.DataFrame, long: bool) -> pd.DataFrame:
-    if (
-        long
-    ):  # only a column that tells repeated classes apart labels a sample; a percentage or a note does not
+    if long:
+        # Only a column that tells repeated classes apart labels a sample; a percentage or a note does not.
         repeats = classes["lower"].duplicated().any()
         measure = re.compile(r"%|percent|prop|share|weight|mean|cumul|note|comment", re.IGNORECASE)
         labels = labels[

@@ -54,3 +54,9 @@ def test_rows_left_out_are_named_and_the_table_is_not_shared():
     rows, _ = take_columns(whole, {"size": "cw"}, {"by": "sex"})
     whole.loc["a"] = [0, "?"]
     assert rows.loc["a"].tolist() == [40, "M"]
+
+
+def test_a_blank_label_is_missing_and_no_group():
+    rows, notes = take_columns({"cw": [40, 50, 60], "sex": ["M", " ", ""]}, {"size": "cw"}, {"by": "sex"})
+    assert rows["by"].tolist() == ["M"]
+    assert "rows 1, 2" in notes[0]

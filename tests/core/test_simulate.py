@@ -136,6 +136,12 @@ def test_individuals_repeat_with_their_seed_and_share_their_start():
     assert_array_equal(crabs.width[0, :, 0], crabs.width[0, :, 1])
 
 
+@pytest.mark.parametrize("seed", ["a", -1, 0.5])
+def test_a_bad_seed_is_refused(seed):
+    with pytest.raises(ck.InputError, match="Try seed=1"):
+        ck.simulate_individuals(Steady(), 30, 20, days=1, n=1, seed=seed)
+
+
 def test_dead_individuals_stay_dead():
     crabs = ck.simulate_individuals(Steady(), 30, 20, days=200, mortality=2, n=300, seed=1).squeeze(
         "scenario"

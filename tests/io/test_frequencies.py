@@ -109,3 +109,9 @@ def test_the_snow_crab_survey_agrees_with_pandas(reference):
     found = size_frequencies(ck.read_table(path, sheet="Adolescent"))
     np.testing.assert_array_equal(found.pivot(index="sample", columns="upper", values="count"), wide)
     pd.testing.assert_frame_equal(size_frequencies(wide), found)
+
+
+def test_an_empty_limit_in_a_nullable_column_is_named():
+    table = pd.DataFrame({"lower": [10, None], "upper": [20, 30], "count": [1, 2]}).convert_dtypes()
+    with pytest.raises(ck.InputError, match="empty in row 1"):
+        size_frequencies(table)

@@ -122,6 +122,12 @@ def test_spread_has_the_closed_form_moments():
     assert_allclose(spread.sd_size, np.sqrt(square - spread.mean_size**2), rtol=3e-4)
 
 
+@pytest.mark.parametrize("rate", [0.9, 400])
+def test_crabs_go_on_dying_after_their_last_molt(rate):
+    cohort = ck.simulate(ck.MoltProcess(terminal_size=40), [30, 35], 28, days=900, mortality=rate)
+    assert_allclose(cohort.survival[:, 0], np.exp(-rate * cohort.time / 365.25), rtol=1e-9, atol=1e-13)
+
+
 def test_a_terminal_size_is_passed_once_and_never_left():
     cohort = ck.simulate(ck.MoltProcess(terminal_size=100), [30, 100], 28, days=700)
     held = cohort.abundance[-1, :, 0]

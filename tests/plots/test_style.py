@@ -12,7 +12,8 @@ def test_a_plot_shows_exactly_once_however_the_cell_ends():
         "figure",
         "_, ax = plt.subplots()\ncohort.crab.plot_growth(ax=ax)",
     ]
-    setup = "import crabkit as ck, matplotlib.pyplot as plt\ncohort = ck.simulate(ck.MoltProcess(), 30, 20, days=50)"
+    setup = "import crabkit as ck, matplotlib.pyplot as plt\n"
+    setup += "cohort = ck.simulate(ck.MoltProcess(), 30, 20, days=50)"
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code) for code in [setup, *endings]])
     nbclient.execute(notebook)
     shown = [

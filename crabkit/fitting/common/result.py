@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ...core.checks import check_array, check_count, check_number
+from ...core.checks import check_array, check_count, check_number, random_generator
 from ...core.errors import InputError, collect_warnings, listing, unknown, warn
 from ...core.progress import progress
 from ...core.typing import Floats
@@ -207,7 +207,7 @@ class Fit:
                 "no scatter to resample. Fit more observations."
             )
         with collect_warnings():
-            rows = self._problem.replicates(self._theta, n, np.random.default_rng(seed))
+            rows = self._problem.replicates(self._theta, n, random_generator(seed))
         if failed := int(np.isnan(rows).any(axis=1).sum()):
             warn(f"{failed:,} of {n:,} bootstrap samples could not be fitted. Their rows are NaN.")
         rows[:, self._withheld] = np.nan

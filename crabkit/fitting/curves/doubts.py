@@ -71,8 +71,8 @@ def _seasons(problem: "CurveProblem", theta: Floats, stderr: Floats) -> list[str
         ]
     if any(theta[slot] < 3 * stderr[slot] for slot in problem.slots["c"]):
         return [
-            "The seasonal swing, c, is hardly larger than chance would make it, so its timing, ts, is less "
-            "sure than its standard error says. Compare this fit with one that has no seasons."
+            "The seasonal swing, c, is less than three of its standard errors, so its timing, ts, may be "
+            "less sure than its own standard error says. Compare this fit with one that has no seasons."
         ]
     return []
 

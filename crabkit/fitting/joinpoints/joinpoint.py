@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.checks import check_count, check_number
+from ...core.checks import check_count, check_number, random_generator
 from ...core.columns import take_columns
 from ...core.errors import InputError
 from ...core.typing import Floats
@@ -83,7 +83,7 @@ def fit_joinpoint(
     tests = None
     if n_joins is None:
         level = check_number("level", level, above=0, at_most=0.995, hint="For 95%, give 0.95.")
-        count, tests = _count_joins(search, room, level, np.random.default_rng(seed))
+        count, tests = _count_joins(search, room, level, random_generator(seed))
     problem = BrokenLine(search, count, weight, (str(x), str(y)))
     theta = problem.optimum(search)
     if tests is None and problem.may_be_straighter(theta):

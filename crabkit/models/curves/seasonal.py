@@ -23,7 +23,7 @@ class _Seasonal(Curve):
         0.0, unit="yr", meaning="age near which the width would be zero", slider=(-0.5, 0.5)
     )
     c: float = parameter(0.0)
-    ts: float = parameter(0.55, unit="yr", meaning="age of fastest growth, each year", slider=(0, 1))
+    ts: float = parameter(0.55, unit="yr", meaning="age at which the season helps most", slider=(0, 1))
     birthday: float = parameter(
         1.0, unit="day of the year", meaning="the date of age 0", at_least=1, at_most=366, slider=(1, 365)
     )
@@ -69,7 +69,7 @@ class SeasonalVonBertalanffy(_Seasonal):
 
         L(t) = L∞ · (1 − exp(−K (t − t0) − S(t) + S(t0))),   S(t) = C K / 2π · sin 2π(t − ts)
 
-    Growth is fastest at the ages ts, ts + 1 and so on. `simulate` puts those on the calendar by `birthday`,
+    The season helps most at ages ts, ts + 1, and so on. `simulate` puts those on the calendar by `birthday`,
     which a fit does not estimate. The defaults are round figures, not a published fit.
 
     >>> print(round(SeasonalVonBertalanffy(c=1, ts=0.5).growth_rate(1.0), 3))
@@ -100,7 +100,7 @@ class PitcherMacDonald(_Seasonal):
 
         L(t) = L∞ · (1 − exp(−(C sin 2π(t − ts) + K (t − t0))))
 
-    Growth is fastest at the ages ts, ts + 1 and so on. `simulate` puts those on the calendar by `birthday`,
+    The season helps most at ages ts, ts + 1, and so on. `simulate` puts those on the calendar by `birthday`,
     which a fit does not estimate. The defaults are round figures, not a published fit.
 
     >>> pond = PitcherMacDonald.published("puckett_2006_cohort2")

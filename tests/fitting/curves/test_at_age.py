@@ -187,7 +187,7 @@ def test_what_the_data_cannot_tell_is_said_and_withheld(kind, data, missing, wor
     [
         (ck.VonBertalanffy, sample(ages=np.linspace(0.1, 1, 60), sd=1), "an extrapolation"),
         (ck.VonBertalanffy, sample().mul([365, 1]), "looks like days"),
-        (ck.SeasonalVonBertalanffy, sample(), "hardly larger than chance"),
+        (ck.SeasonalVonBertalanffy, sample(), "less than three of its standard errors"),
     ],
 )
 def test_doubtful_fits_say_so(kind, data, words):
