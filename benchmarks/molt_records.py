@@ -74,7 +74,7 @@ if __name__ == "__main__":
             spread = np.ptp(found[name].quantile([0.25, 0.75]))
             detail = f"{design}; {how}; interquartile range {spread:.2f}"
             report("Median error of t_min, °C", found[name].median(), detail=detail)
-    for sd, studies in [(1.6, count // 2), (2.0, count // 2)]:
+    for sd, studies in [(1.6, count * 2), (2.0, count * 2)]:
         found = tagging(studies, ck.MoltIncrement(sd=sd))
         design = f"SD {sd} mm a molt, {studies} studies"
         for name, hits in found.select_dtypes(bool).items():

@@ -42,7 +42,7 @@ def show(p, warming):
     changed = models | {"Bioenergetics": ck.Bioenergetics(p=p)}
     result = ck.simulate(changed, start, year + warming, bins=[*range(0, 300, 3), 100_000])
     figure = plt.figure(figsize=(9, Comparison.height), dpi=100, layout="constrained")
-    picture.draw(result, 364, picture.panels(figure))
+    picture.draw(picture.Cohorts([result]), 364, picture.panels(figure))
     figure.legend(loc="outside upper center", ncols=5, frameon=False, fontsize=9)
     plt.show()
 """

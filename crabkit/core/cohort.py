@@ -1,13 +1,15 @@
 """The expected cohort of one scenario, as a solver leaves it: exact sizes, not yet in bins."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from .sizes import cut_classes, squared_distance
 from .typing import Floats
+
+_STAGES_AT_ONCE = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +26,17 @@ class Stage:
     lower: Floats
     upper: Floats
 
-    def add_to_bins(self, table: Floats, cuts: Floats) -> None:
+    @property
+    def stop(self) -> int:
+        return self.first + len(self.alive)
+
+    def in_bins(self, cuts: Floats) -> Floats:
+        """`mix` counted into bins, shaped (group, len(cuts) + 1)."""
         parent, place, fraction, *_ = cut_classes(self.lower, self.upper, cuts)
-        low, high = place.min(), place.max() + 1
-        to_bins = sparse.csr_array((fraction, (parent, place - low)), shape=(len(self.lower), high - low))
-        table[self.first : self.first + len(self.alive), low:high] += self.alive @ (self.mix @ to_bins)
+        groups, bins = len(self.mix), len(cuts) + 1
+        cell = np.arange(groups)[:, None] * bins + place
+        counted = np.bincount(cell.ravel(), (self.mix[:, parent] * fraction).ravel(), groups * bins)
+        return np.asarray(counted, float).reshape(groups, bins)
 
     def moments(self) -> tuple[Floats, Floats, Floats]:
         """Share (time, group), and each group's mean and variance."""
@@ -65,6 +73,19 @@ class Paths:
         return self.share, (self.lower + self.upper) / 2, (self.upper - self.lower) ** 2 / 12
 
 
+def _add_stages(table: Floats, stages: Sequence[Stage], cuts: Floats) -> None:
+    """Stages that follow one another overlap in time, so one matrix product adds several at once."""
+    first, stop = min(stage.first for stage in stages), max(stage.stop for stage in stages)
+    alive, group = np.zeros((stop - first, sum(len(stage.mix) for stage in stages))), 0
+    for stage in stages:
+        alive[stage.first - first : stage.stop - first, group : group + len(stage.mix)] = stage.alive
+        group += len(stage.mix)
+    shares = np.vstack([stage.in_bins(cuts) for stage in stages])
+    held = np.flatnonzero(shares.any(axis=0))
+    bins = slice(held[0], held[-1] + 1)
+    table[first:stop, bins] += alive @ shares[:, bins]
+
+
 class Cohort:
     """The living, as parts that add up, and the dead by cause and day, in numbers and in g."""
 
@@ -81,8 +102,12 @@ class Cohort:
     def binned(self, cuts: Floats) -> Floats:
         """The share below, between and above the sorted `cuts`, shaped (time, len(cuts) + 1)."""
         table = np.zeros((self.times, len(cuts) + 1))
+        stages = [part for part in self.parts if isinstance(part, Stage)]
+        for start in range(0, len(stages), _STAGES_AT_ONCE):
+            _add_stages(table, stages[start : start + _STAGES_AT_ONCE], cuts)
         for part in self.parts:
-            part.add_to_bins(table, cuts)
+            if isinstance(part, Paths):
+                part.add_to_bins(table, cuts)
         return table
 
     @cached_property

@@ -142,13 +142,14 @@ class Explorer:
 
     def _assign(self, values: Values) -> None:
         # In order, because the options of a control may depend on those before it.
+        current = self.values
         for name, control in self._controls.items():
-            control.follow(self.values)
+            control.follow(current)
             if name in values:
                 control.set(values[name])
-        final = self.values
+            current[name] = control.get()
         for control in self._controls.values():
-            control.follow(final)
+            control.follow(current)
 
     def _moved(self) -> None:
         with self._lock:
@@ -181,7 +182,8 @@ class Explorer:
             with collect_warnings() as warnings:
                 body = cleandoc(self._topic.code(values))
                 self._code = "import crabkit as ck\n" + ("" if body.startswith("import ") else "\n") + body
-                run = Run(values, self._runner.run(self._code))
+                now, rest = self._code.rsplit("\n", 1) if self._topic.last_line_waits else (self._code, "")
+                run = Run(values, self._runner.run(now), rest)
                 self._readout, notes = self._topic.readout(run), self._topic.notes(run)
                 page.image.value = self._picture.render(partial(self._draw, run))
             self._run = run

@@ -143,8 +143,9 @@ def _png(image: Image.Image) -> bytes:
     return b"\x89PNG\r\n\x1a\n" + header + chunk(b"IDAT", zlib.compress(rows.data, 1)) + chunk(b"IEND", b"")
 
 
-def _ticks(axis: Any) -> list[str]:
-    return axis.get_major_formatter().format_ticks(axis.get_majorticklocs())
+def _ticks(axis: Any) -> dict[float, str]:
+    places = axis.get_majorticklocs()
+    return dict(zip(places, axis.get_major_formatter().format_ticks(places), strict=True))
 
 
 def _words(ax: Axes) -> list[str]:
@@ -153,16 +154,18 @@ def _words(ax: Axes) -> list[str]:
 
 def _frame(ax: Axes) -> object:
     """Everything that the background shows of a panel."""
-    scales = [
-        (axis.get_scale(), list(axis.get_majorticklocs()), _ticks(axis)) for axis in (ax.xaxis, ax.yaxis)
-    ]
+    scales = [(axis.get_scale(), _ticks(axis)) for axis in (ax.xaxis, ax.yaxis)]
     return ax.get_visible(), ax.axison, ax.get_xlim(), ax.get_ylim(), _words(ax), scales
 
 
 def _room(ax: Axes) -> object:
     """What decides the margins of a panel."""
     lines = [len(text.splitlines()) for text in _words(ax)]
-    return lines, max(map(len, _ticks(ax.yaxis)), default=0), any("\n" in tick for tick in _ticks(ax.xaxis))
+    return (
+        lines,
+        max(map(len, _ticks(ax.yaxis).values()), default=0),
+        any("\n" in tick for tick in _ticks(ax.xaxis).values()),
+    )
 
 
 def _look(handle: Any) -> str:

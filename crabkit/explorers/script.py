@@ -2,6 +2,8 @@
 
 import ast
 from collections.abc import Mapping
+from functools import lru_cache
+from types import CodeType
 from typing import Any, NamedTuple
 
 from ..core.errors import collect_warnings, warn
@@ -10,16 +12,30 @@ Values = Mapping[str, Any]
 
 
 class Run:
-    """One run of an explorer's code. Each variable that the code made is an attribute."""
+    """One run of an explorer's code. Each variable that the code made is an attribute.
 
-    def __init__(self, values: Values, variables: dict[str, Any]) -> None:
+    `rest` is code that is run only when one of its variables is asked for.
+    """
+
+    def __init__(self, values: Values, variables: dict[str, Any], rest: str = "") -> None:
         self.values = dict(values)
         self._variables = variables
+        self._rest = rest
 
     def __getattr__(self, name: str) -> Any:
+        if not name.startswith("_") and name not in self._variables:
+            exec(self._rest, self._variables)
         if name.startswith("_") or name not in self._variables:
             raise AttributeError(f"The explorer's code makes no variable {name!r}.")
         return self._variables[name]
+
+
+class _Statement(NamedTuple):
+    text: str
+    compiled: CodeType
+    reads: list[str]
+    writes: list[str]
+    only_binds: bool
 
 
 class _Step(NamedTuple):
@@ -37,19 +53,21 @@ class Runner:
 
     def run(self, code: str) -> dict[str, Any]:
         """The variables that `code` makes."""
-        statements = ast.parse(code).body
+        lines = code.splitlines()
+        statements = [
+            _read("\n".join(lines[each.lineno - 1 : each.end_lineno])) for each in ast.parse(code).body
+        ]
         # Any other kind of statement could change a remembered object in place.
-        reusable = all(map(_only_binds, statements))
+        reusable = all(statement.only_binds for statement in statements)
         earlier = self._steps if reusable else {}
         variables, steps = dict(self._names), {}
         for statement in statements:
-            text = ast.dump(statement)
-            inputs = [variables.get(name) for name in _names(statement, ast.Load)]
-            step = earlier.get(text) if isinstance(statement, ast.Assign) else None
+            inputs = [variables.get(name) for name in statement.reads]
+            step = earlier.get(statement.text) if statement.writes else None
             if step is None or any(a is not b for a, b in zip(inputs, step.inputs, strict=True)):
                 step = _execute(statement, variables, inputs)
             variables.update(step.outputs)
-            steps[text] = step
+            steps[statement.text] = step
             for message in step.warnings:
                 warn(message)
         self._steps = steps if reusable else {}
@@ -60,12 +78,24 @@ class Runner:
         self._steps = {}
 
 
-def _execute(statement: ast.stmt, variables: dict[str, Any], inputs: list[Any]) -> _Step:
+@lru_cache(maxsize=256)
+def _read(text: str) -> _Statement:
+    """One statement, which has its lines to itself."""
+    (tree,) = ast.parse(text).body
+    writes = (
+        [name for target in tree.targets for name in _names(target, ast.Store)]
+        if isinstance(tree, ast.Assign)
+        else []
+    )
+    return _Statement(
+        text, compile(text, "<explorer>", "exec"), _names(tree, ast.Load), writes, _only_binds(tree)
+    )
+
+
+def _execute(statement: _Statement, variables: dict[str, Any], inputs: list[Any]) -> _Step:
     with collect_warnings() as warnings:
-        exec(compile(ast.Module([statement], []), "<explorer>", "exec"), variables)
-    targets = statement.targets if isinstance(statement, ast.Assign) else []
-    outputs = {name: variables[name] for target in targets for name in _names(target, ast.Store)}
-    return _Step(inputs, outputs, warnings)
+        exec(statement.compiled, variables)
+    return _Step(inputs, {name: variables[name] for name in statement.writes}, warnings)
 
 
 def _names(tree: ast.AST, use: type[ast.expr_context]) -> list[str]:

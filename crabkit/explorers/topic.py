@@ -15,6 +15,8 @@ class Topic(ABC):
 
     title: str
     height = 3.4  # inches; every picture is 9 wide
+    # If the picture does not need the code's last line, it is run only when a user asks for `result`.
+    last_line_waits = False
 
     @abstractmethod
     def controls(self) -> dict[str, Control]:

@@ -1,7 +1,7 @@
 """The look that all figures share: colours, month axes, and figures that show once in a notebook."""
 
 from collections.abc import Iterable
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import matplotlib as mpl
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator
 
 from ..core.errors import InputError
 from ..core.water import DAYS_PER_YEAR
@@ -112,6 +113,19 @@ def month_axis(ax: Axes, days: int, first_date: Any = None, *, most: int = 12) -
     if pd.isna(first_date) or days < 45:
         ax.set_xlabel("Days since the start")
         return
+    ticks, labels = _months(pd.Timestamp(first_date), int(days), most)
+    # Setting ticks is slow, and an explorer asks for the same ones at every move.
+    shown = (
+        ax.xaxis.get_majorticklocs().tolist()
+        if isinstance(ax.xaxis.get_major_locator(), FixedLocator)
+        else []
+    )
+    if shown != ticks or ax.xaxis.get_major_formatter().format_ticks(ticks) != labels:
+        ax.set_xticks(ticks, labels)
+
+
+@lru_cache(maxsize=64)
+def _months(first_date: pd.Timestamp, days: int, most: int) -> tuple[list[float], list[str]]:
     dates = pd.date_range(first_date, periods=days)
     starts = np.flatnonzero(dates.day == 1)
     step = next(
@@ -123,4 +137,4 @@ def month_axis(ax: Axes, days: int, first_date: Any = None, *, most: int = 12) -
         f"{date:%b}\n{date:%Y}" if step < 12 and days > 400 and date.month == 1 else f"{date:{pattern}}"
         for date in dates[starts]
     ]
-    ax.set_xticks(starts, labels)
+    return starts.tolist(), labels

@@ -29,6 +29,7 @@ LAST_MOLT = {"molt_terminal_size": 140, "instar_terminal_size": 140}
 class Comparison(Topic):
     title = "Compare models"
     height = 3.65
+    last_line_waits = True  # joining the runs takes longer than simulating one
 
     def controls(self) -> dict[str, Control]:
         def by_hand(values: Values) -> bool:
@@ -103,17 +104,16 @@ class Comparison(Topic):
         return picture.panels(figure)
 
     def draw(self, run: Run, axes: list[Axes]) -> None:
-        picture.draw(run.result, _day(run), axes)
+        picture.draw(_cohorts(run), _day(run), axes)
 
     def draw_pinned(self, run: Run, axes: list[Axes]) -> None:
-        picture.draw_pinned(run.result, _day(run), axes)
+        picture.draw_pinned(_cohorts(run), _day(run), axes)
 
     def readout(self, run: Run) -> str:
-        result, day = run.result, _day(run)
-        names, means = result["scenario"].to_numpy(), result["mean_size"].to_numpy()[day]
-        dates = pd.DatetimeIndex(result["date"].to_numpy()[:, 0])
+        cohorts, day = _cohorts(run), _day(run)
+        names, means, dates = cohorts.names, cohorts.means[:, day], cohorts.dates
         widths = ", ".join(f"{name} {mean:.0f}" for name, mean in zip(names, means, strict=True))
-        halves, shares = picture.half_legal(result), picture.legal_percent(result)[:, -1]
+        halves, shares = cohorts.half_legal(), cohorts.legal[:, -1]
         reached = [f"{name} {_date(dates[halves[name]])}" for name in names if name in halves]
         short = [
             f"{name} {share:.0f}%" for name, share in zip(names, shares, strict=True) if name not in halves
@@ -139,10 +139,14 @@ def _date(date: pd.Timestamp) -> str:
     return f"{date.day} {date:%b %Y}"
 
 
+def _cohorts(run: Run) -> picture.Cohorts:
+    return picture.Cohorts([getattr(run, name) for name in run.values["models"]])
+
+
 def _day(run: Run) -> int:
     """The time of the day shown, which is counted from the start of the last year."""
     first = 0 if run.values["years"] == 1 else pd.Timestamp(run.values["year"], 12, 31).day_of_year
-    return int(np.clip(first + run.values["day"], 0, run.result.sizes["time"] - 1))
+    return int(np.clip(first + run.values["day"], 0, run.water.size))
 
 
 def _match(run: Run) -> Values:
