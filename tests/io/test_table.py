@@ -355,6 +355,10 @@ def tables_in_dialects(draw):
     return table, gzip.compress(data) if draw(st.booleans()) else data
 
 
+def test_a_comment_with_a_comma_is_no_merged_heading():
+    assert list(read("# by hand, in May\n,site,age\n1,A,0.5\n2,B,0.7\n")) == ["site", "age"]
+
+
 @settings(max_examples=80)
 @given(tables_in_dialects())
 def test_a_random_table_in_a_random_dialect_reads_back(case):

@@ -140,7 +140,7 @@ def _name_columns(columns: list[Column], headings: list[list[str]], above: list[
         cells[0] = re.sub(r"^#\s*(?=[^\W\d])(?!of )", "", cells[0])  # a heading written as a comment
     above = [tidy(cell) for cell in above]
     # A merged cell names its group only above the first column. A lone cell at the left is a title.
-    groups = above if any(above[1:]) else []
+    groups = above if any(above[1:]) and not is_comment(above[0]) else []
     for j in range(1, len(groups)):
         groups[j] = groups[j] or groups[j - 1]
     # Beside nothing but years, 1, 2, 3 are days or ages. Under a merged heading, they have a name.
