@@ -19,7 +19,8 @@ from playwright.sync_api import sync_playwright
 from timing import report
 
 FIXTURES = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "browser" / "conftest.py"))
-MOVES = 12
+# Each slider, and how many steps it is moved. Warming has only 12 below its opening value.
+SLIDERS = [("p", "one model's slider", 32), ("Warming", "the warming slider", 12)]
 EXPLORER = 'import crabkit as ck\nck.explore("comparison")'
 INTERACT = """
 import matplotlib.pyplot as plt
@@ -90,8 +91,8 @@ def main() -> None:
         show(labs[0], "explorer.ipynb", EXPLORER)
         show(labs[1], "interact.ipynb", INTERACT)
         labs[0].page.locator(".lm-TabBar-tab", has_text="Bioenergetics").click()
-        for label, what in [("p", "one model's slider"), ("Warming", "the warming slider")]:
-            times = [[move(lab, label) for lab in labs] for _ in range(MOVES)]
+        for label, what, moves in SLIDERS:
+            times = [[move(lab, label) for lab in labs] for _ in range(moves)]
             ours, usual = map(statistics.median, zip(*times[2:], strict=True))
             report(
                 f"Comparison explorer, {what} to new picture: times faster than interact and pyplot",

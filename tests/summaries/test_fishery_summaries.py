@@ -67,7 +67,7 @@ def test_date_age_and_degree_days_at_recruitment():
     np.testing.assert_allclose(half.age, 0.4 + np.array([105, 194]) / 365.25)
     np.testing.assert_allclose(half.degree_days, [1050, 1940])
     assert cohort.crab.recruitment(100, fraction=1, t_min=15).degree_days.item() == 160 * 5
-    assert cohort.crab.recruitment(300).isnull().to_array().all()
+    assert cohort.crab.recruitment(300).isnull().to_dataarray().all()
 
 
 def test_the_table_has_the_shape_of_table_2_11():
