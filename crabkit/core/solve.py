@@ -35,11 +35,13 @@ def solve(
     abundance: Floats = np.empty((count, days + 1, bins))
     above = np.empty((count, days + 1, len(limits)))
     beyond: list[Floats] = []
+    largest = np.empty(count)
 
     def run(index: int, scenario: Scenario) -> None:
         cohort = scenario.model._expect(scenario.start, scenario.water, scenario.mortality)
         ledger.enter(index, scenario, cohort.moments, cohort.deaths, cohort.dead_weight)
-        own_edges = default_edges(cohort.largest) if edges is None else edges
+        largest[index] = cohort.largest
+        own_edges = default_edges(largest[index]) if edges is None else edges
         table, above[index] = _count(cohort, own_edges, limits)
         abundance[index] = table[:, :bins]
         beyond.append(table[:, bins:].copy())
@@ -47,7 +49,7 @@ def solve(
     each_scenario(scenarios, run)
     abundance = _with_the_largest(abundance, beyond)
     if edges is None:
-        edges = default_edges(1e120)[: abundance.shape[2] + 1]
+        edges = default_edges(largest.max())[: abundance.shape[2] + 1]
     return {"abundance": abundance, "share_above": above, **ledger.arrays}, edges
 
 
