@@ -1,10 +1,10 @@
 """From a slider to the new picture, in JupyterLab in Chromium.
 
-The comparison explorer is set against the usual way to make one: `interact` around a function that simulates
-the five models and draws the same figure, with the same drawing code, through pyplot. The browser's own clock
-runs from an arrow key on the slider to the first frame after the new image is decoded. The two take turns,
-and every move goes to a new value. The ration changes one model, which is all that the explorer runs again;
-warming changes all five.
+The comparison explorer is set against the usual way to make one: `interact` around a function that solves
+the five models and draws the same figure through pyplot, with the explorer's own code for both. The browser's
+clock runs from an arrow key on the slider to the first frame after the new image is decoded. The two take
+turns, and neither remembers a run before its last. The ration changes one model, which is all that the
+explorer solves again; warming changes three.
 """
 
 import os
@@ -19,16 +19,21 @@ from playwright.sync_api import sync_playwright
 from timing import report
 
 FIXTURES = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "browser" / "conftest.py"))
-# Each slider, and how many steps it is moved. Warming has only 12 below its opening value.
-SLIDERS = [("p", "one model's slider", 32), ("Warming", "the warming slider", 12)]
+# Each slider, and the keys pressed on it. Warming goes down to its end, and then up through its whole range.
+SLIDERS = [
+    ("p", "one model's slider", ["ArrowLeft"] * 32 + ["ArrowRight"] * 32),
+    ("Warming", "the warming slider", ["ArrowLeft"] * 12 + ["ArrowRight"] * 32),
+]
 EXPLORER = 'import crabkit as ck\nck.explore("comparison")'
 INTERACT = """
 import matplotlib.pyplot as plt
 from ipywidgets import FloatSlider, interact
 
 import crabkit as ck
-from crabkit.explorers.topics import _comparison_picture as picture
+from crabkit.core.temperature import as_water
+from crabkit.explorers.topics._comparison_picture import Panels
 from crabkit.explorers.topics._contenders import CONTENDERS
+from crabkit.explorers.topics._forecast import Forecast
 from crabkit.explorers.topics.comparison import Comparison
 
 year = ck.datasets.water_temperature("wachapreague", 1996)
@@ -41,16 +46,17 @@ models = {each.label: each.model for each in CONTENDERS.values()}
 )
 def show(p, warming):
     changed = models | {"Bioenergetics": ck.Bioenergetics(p=p)}
-    result = ck.simulate(changed, start, year + warming, bins=[*range(0, 300, 3), 100_000])
+    water = as_water(year + warming)
+    forecasts = [Forecast(name, model, start, water) for name, model in changed.items()]
     figure = plt.figure(figsize=(9, Comparison.height), dpi=100, layout="constrained")
-    picture.draw(picture.Cohorts([result]), 364, picture.panels(figure))
+    Panels(figure).draw(forecasts, water, 364)
     figure.legend(loc="outside upper center", ncols=5, frameon=False, fontsize=9)
     plt.show()
 """
-ONE_MOVE = """async handle => {
+ONE_MOVE = """async (handle, key) => {
     const picture = () => document.querySelector('.jp-OutputArea img');
     const before = picture().src, start = performance.now();
-    handle.dispatchEvent(new KeyboardEvent('keydown', {key: 'ArrowLeft', bubbles: true}));
+    handle.dispatchEvent(new KeyboardEvent('keydown', {key, bubbles: true}));
     await new Promise((changed, late) => {
         const watcher = new MutationObserver(() => {
             if (picture()?.src && picture().src !== before) changed(watcher.disconnect());
@@ -70,11 +76,11 @@ def show(lab: Any, name: str, code: str) -> None:
     lab.page.locator(".jp-OutputArea img").wait_for()
 
 
-def move(lab: Any, label: str) -> float:
+def move(lab: Any, label: str, key: str) -> float:
     """The ms from one step of a slider to the new picture."""
     lab.page.wait_for_timeout(400)  # so that the last move's messages are out of the way
     slider = lab.page.locator(f".widget-slider:has(label:text-matches('^{label}( |$)'))")
-    return slider.get_by_role("slider").evaluate(ONE_MOVE)
+    return slider.get_by_role("slider").evaluate(ONE_MOVE, key)
 
 
 def main() -> None:
@@ -91,8 +97,8 @@ def main() -> None:
         show(labs[0], "explorer.ipynb", EXPLORER)
         show(labs[1], "interact.ipynb", INTERACT)
         labs[0].page.locator(".lm-TabBar-tab", has_text="Bioenergetics").click()
-        for label, what, moves in SLIDERS:
-            times = [[move(lab, label) for lab in labs] for _ in range(moves)]
+        for label, what, keys in SLIDERS:
+            times = [[move(lab, label, key) for lab in labs] for key in keys]
             ours, usual = map(statistics.median, zip(*times[2:], strict=True))
             report(
                 f"Comparison explorer, {what} to new picture: times faster than interact and pyplot",

@@ -61,6 +61,11 @@ def _monthly() -> pd.DataFrame:
     return load("monthly_water_temperature").set_index(["site", "year"])
 
 
+@functools.cache
+def _years() -> dict[str, list[int]]:
+    return {site: _monthly().loc[site].index.tolist() for site in _monthly().index.unique("site")}
+
+
 def sites() -> pd.DataFrame:
     """The sites of `water_temperature`, with the years covered and the source of each record."""
     years = _monthly().reset_index().groupby("site")["year"].agg(first_year="min", last_year="max")
@@ -73,6 +78,11 @@ def _daily(site: str) -> xr.DataArray:
     monthly = _monthly().loc[site]
     daily = daily_from_monthly(monthly.to_numpy().ravel(), first_year=monthly.index[0])
     return daily.assign_attrs(site=site, kind="derived", source=sites().loc[site, "source"])
+
+
+@functools.lru_cache(maxsize=8)
+def _span(site: str, first: int, last: int) -> xr.DataArray:
+    return _daily(site).sel(time=slice(str(first), str(last)))
 
 
 def water_temperature(site: str, year: int | Sequence[int], last_year: int | None = None) -> xr.DataArray:
@@ -95,7 +105,7 @@ def water_temperature(site: str, year: int | Sequence[int], last_year: int | Non
     >>> water_temperature("potomac", 2002, 2003).sizes["time"]
     730
     """
-    known = list(_monthly().index.unique("site"))
+    known = _years()
     key = str(site).strip().casefold().replace(" ", "_")
     if key not in known:
         raise unknown("site", site, known)
@@ -106,14 +116,14 @@ def water_temperature(site: str, year: int | Sequence[int], last_year: int | Non
             f"The years {years} are not a span. Give one year, or the first and the last. For separate "
             "years, make a dict with one water_temperature call for each."
         )
-    covered = _monthly().loc[key].index
+    covered = known[key]
     for each in years:
         if each not in covered:
             raise InputError(
                 f"There is no temperature for {each} at {key}: its record covers {covered[0]} to "
                 f"{covered[-1]}. Choose one of those years, or another of ck.datasets.sites()."
             )
-    return _daily(key).sel(time=slice(str(years[0]), str(years[-1]))).copy()
+    return _span(key, years[0], years[-1]).copy()
 
 
 def seasonal_temperature(

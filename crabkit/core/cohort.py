@@ -45,6 +45,14 @@ class Stage:
         variance = (self.mix * squared_distance(self.lower, self.upper, mean[:, None])).sum(axis=1) / count
         return self.alive * count, mean, variance
 
+    def above(self, limit: float) -> Floats:
+        """The share at or above a width, at each time."""
+        return self.alive @ (self.mix @ _fraction_above(self.lower, self.upper, limit))
+
+    def at(self, time: int) -> tuple[Floats, Floats, Floats]:
+        """Share, lower and upper end of each class."""
+        return self.alive[time - self.first] @ self.mix, self.lower, self.upper
+
 
 @dataclass(frozen=True, eq=False)
 class Paths:
@@ -54,6 +62,10 @@ class Paths:
     lower: Floats
     upper: Floats
     first: int = 0
+
+    @property
+    def stop(self) -> int:
+        return self.first + len(self.share)
 
     def add_to_bins(self, table: Floats, cuts: Floats) -> None:
         step = 40_000 // self.share.shape[1] + 1  # a few weeks at a time stay in the processor's cache
@@ -71,6 +83,20 @@ class Paths:
     def moments(self) -> tuple[Floats, Floats, Floats]:
         """Share, mean and variance of each class."""
         return self.share, (self.lower + self.upper) / 2, (self.upper - self.lower) ** 2 / 12
+
+    def above(self, limit: float) -> Floats:
+        """The share at or above a width, at each time."""
+        return np.einsum("tk,tk->t", self.share, _fraction_above(self.lower, self.upper, limit))
+
+    def at(self, time: int) -> tuple[Floats, Floats, Floats]:
+        """Share, lower and upper end of each class."""
+        row = time - self.first
+        return self.share[row], self.lower[row], self.upper[row]
+
+
+def _fraction_above(lower: Floats, upper: Floats, limit: float) -> Floats:
+    astride = (lower < limit) & (limit < upper)
+    return np.divide(upper - limit, upper - lower, out=(lower >= limit).astype(float), where=astride)
 
 
 def _add_stages(table: Floats, stages: Sequence[Stage], cuts: Floats) -> None:
@@ -109,6 +135,20 @@ class Cohort:
             if isinstance(part, Paths):
                 part.add_to_bins(table, cuts)
         return table
+
+    def binned_at(self, time: int, cuts: Floats) -> Floats:
+        """One row of `binned`."""
+        classes = [part.at(time) for part in self.parts if part.first <= time < part.stop]
+        share, lower, upper = map(np.concatenate, zip(*classes, strict=True))
+        parent, place, fraction, *_ = cut_classes(lower, upper, cuts)
+        return np.asarray(np.bincount(place, share[parent] * fraction, len(cuts) + 1), float)
+
+    def above(self, limit: float) -> Floats:
+        """The share at or above a width, at each time."""
+        total = np.zeros(self.times)
+        for part in self.parts:
+            total[part.first : part.stop] += part.above(limit)
+        return total
 
     @cached_property
     def moments(self) -> tuple[Floats, Floats, Floats]:

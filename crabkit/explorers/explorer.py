@@ -34,7 +34,7 @@ class Explorer:
         self._run: Run | None = None
         self._pinned: Run | None = None
         self._code = self._readout = self._pinned_readout = ""
-        page.image.value = self._picture.blank()
+        page.show(self._picture.blank())
         self.set(**settings)
         self._opening = self.values
 
@@ -122,7 +122,7 @@ class Explorer:
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
         """The widget where widgets run, and its picture elsewhere."""
         view = {"version_major": 2, "version_minor": 0, "model_id": self._page.root.model_id}
-        png = base64.b64encode(self._page.image.value).decode()
+        png = base64.b64encode(self._page.png).decode()
         return {"application/vnd.jupyter.widget-view+json": view, "image/png": png, "text/plain": repr(self)}
 
     def _current(self) -> Run:
@@ -182,10 +182,11 @@ class Explorer:
             with collect_warnings() as warnings:
                 body = cleandoc(self._topic.code(values))
                 self._code = "import crabkit as ck\n" + ("" if body.startswith("import ") else "\n") + body
-                now, rest = self._code.rsplit("\n", 1) if self._topic.last_line_waits else (self._code, "")
-                run = Run(values, self._runner.run(now), rest)
+                shortcut = self._topic.shortcut(values)
+                now, rest = self._code.rsplit("\n", 1) if shortcut else (self._code, "")
+                run = Run(values, self._runner.run(f"{now}\n{shortcut}"), rest)
                 self._readout, notes = self._topic.readout(run), self._topic.notes(run)
-                page.image.value = self._picture.render(partial(self._draw, run))
+                page.show(self._picture.render(partial(self._draw, run)))
             self._run = run
         except Exception as error:
             self._readout = str(error)

@@ -1,5 +1,6 @@
 """Where things go on an explorer's page: a bar of buttons, the controls, the picture, the words."""
 
+import base64
 from collections.abc import Iterable
 from html import escape
 from pathlib import Path
@@ -30,9 +31,10 @@ class Page:
             description="Reset", icon="undo", tooltip="Go back to the opening settings"
         )
         self.show_code = widgets.ToggleButton(description="Show the code", icon="code")
-        self.image = widgets.Image(format="png").add_class("ck-picture")
+        self.image = widgets.Image(format="url").add_class("ck-picture")
         self.words = widgets.HTML().add_class("ck-words")
         self.code = widgets.HTML(layout={"display": "none"}).add_class("ck-code")
+        self.png, self._code = b"", ""
         self.show_code.observe(self._toggle_code, "value")
         heading = widgets.HTML(f"<style>{_STYLE.read_text('utf-8')}</style>{escape(title)}")
         buttons = [*([self.presets] if presets else []), *self.actions.values(), self.pin, self.reset]
@@ -40,15 +42,23 @@ class Page:
         parts = [bar, *_arrange(controls), self.image, self.words, self.code]
         self.root = widgets.VBox(parts).add_class("ck-explorer")
 
+    def show(self, png: bytes) -> None:
+        """Show a picture. A browser paints a data address sooner than the same bytes sent as a file."""
+        self.png = png
+        self.image.value = b"data:image/png;base64," + base64.b64encode(png)
+
     def say(self, sentences: Iterable[tuple[str, str]]) -> None:
         """Show sentences, each with its kind: readout, pinned, note, warning or error."""
         lines = "".join(f'<p class="ck-{kind}">{escape(text)}</p>' for kind, text in sentences)
         self.words.value = f'<div role="status" class="{_NO_MATHS}">{lines}</div>'
 
     def set_code(self, code: str) -> None:
-        self.code.value = f'<pre title="Click to select it all">{escape(code)}</pre>'
+        self._code = code
+        if self.show_code.value:  # even hidden text costs the browser time
+            self.code.value = f'<pre title="Click to select it all">{escape(code)}</pre>'
 
     def _toggle_code(self, change: Any) -> None:
+        self.set_code(self._code)
         self.code.layout.display = None if change["new"] else "none"
 
 

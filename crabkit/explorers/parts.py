@@ -121,6 +121,8 @@ def _is_exported(model: Declared) -> bool:
 
 
 def _is_literal(value: Any) -> bool:
+    if type(value) is float:
+        return math.isfinite(value)
     try:
         ast.literal_eval(repr(value))
     except (ValueError, SyntaxError):

@@ -1,8 +1,6 @@
 """Fast drawing: axes, labels and key are kept as pixels, and only the data are drawn again."""
 
 import math
-import struct
-import zlib
 from collections.abc import Callable
 from typing import Any
 
@@ -14,6 +12,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ..plots.style import BLACK, tidy
+from .png import as_png
 
 WIDTH = 9.0  # inches, at 100 pixels each
 PINNED: dict[str, Any] = {
@@ -53,6 +52,7 @@ class Picture:
         self._layout = self.figure.get_layout_engine()
         self.figure.set_layout_engine("none")
         self._fixed = set(self._artists())
+        self._kept = [artist for artist in self._artists() if artist.get_animated()]
         self._frame: object = None
         self._room: object = None
         self._background: Any = None
@@ -65,7 +65,7 @@ class Picture:
             ax.containers.clear()
             ax.set_prop_cycle(None)
         draw(self.axes)
-        data = self._data()
+        data = [artist for artist in self._kept + self._data() if artist.get_visible()]
         for artist in data:
             artist.set_in_layout(False)
         key = self._key()
@@ -76,14 +76,14 @@ class Picture:
         self._canvas.restore_region(self._background)
         for ax in self.figure.axes:
             own = [artist for artist in data if artist.axes is ax] if ax.get_visible() else []
-            spines = list(ax.spines.values()) if own and ax.axison else []
+            spines = [spine for spine in ax.spines.values() if own and ax.axison and spine.get_visible()]
             for artist in sorted(own + spines, key=Artist.get_zorder):
                 ax.draw_artist(artist)
-        return _png(Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB"))
+        return as_png(Image.fromarray(np.asarray(self._canvas.buffer_rgba())))
 
     def blank(self) -> bytes:
         """A white PNG that holds the picture's place."""
-        return _png(Image.new("RGB", self._canvas.get_width_height(), "white"))
+        return as_png(Image.new("RGB", self._canvas.get_width_height(), "white"))
 
     def _artists(self) -> list[Artist]:
         kinds = ("images", "collections", "patches", "lines", "texts", "artists", "tables")
@@ -100,7 +100,8 @@ class Picture:
         for ax in self.axes:
             if ax.get_legend() is None:
                 for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
-                    key.setdefault(label, handle)
+                    if not isinstance(handle, Artist) or handle.get_visible():
+                        key.setdefault(label, handle)
         return dict(sorted(key.items(), key=lambda item: item[0] == PINNED["label"]))
 
     def _draw_background(self, data: list[Artist], key: dict[str, Any]) -> None:
@@ -122,25 +123,12 @@ class Picture:
             self._layout.set(rect=(0, 0, 1, top))  # type: ignore[call-arg]
             self._layout.execute(self.figure)
             self._room = room
-        shown = [artist for artist in data if artist.get_visible()]
-        for artist in shown:
+        for artist in data:
             artist.set_visible(False)
         self._canvas.draw()
         self._background = self._canvas.copy_from_bbox(self.figure.bbox)
-        for artist in shown:
+        for artist in data:
             artist.set_visible(True)
-
-
-def _png(image: Image.Image) -> bytes:
-    """An RGB image as a PNG with unfiltered rows. Pillow tries filters, which is slower and no smaller."""
-
-    def chunk(kind: bytes, body: bytes) -> bytes:
-        return struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body))
-
-    rows = np.zeros((image.height, 1 + 3 * image.width), np.uint8)  # each begins with its filter, 0
-    rows[:, 1:] = np.asarray(image).reshape(image.height, -1)
-    header = chunk(b"IHDR", struct.pack(">2I5B", *image.size, 8, 2, 0, 0, 0))  # 8 bits a colour, RGB
-    return b"\x89PNG\r\n\x1a\n" + header + chunk(b"IDAT", zlib.compress(rows.data, 1)) + chunk(b"IEND", b"")
 
 
 def _ticks(axis: Any) -> dict[float, str]:
@@ -154,7 +142,7 @@ def _words(ax: Axes) -> list[str]:
 
 def _frame(ax: Axes) -> object:
     """Everything that the background shows of a panel."""
-    scales = [(axis.get_scale(), _ticks(axis)) for axis in (ax.xaxis, ax.yaxis)]
+    scales = [(axis.get_scale(), _ticks(axis)) for axis in (ax.xaxis, ax.yaxis) if ax.axison]
     return ax.get_visible(), ax.axison, ax.get_xlim(), ax.get_ylim(), _words(ax), scales
 
 

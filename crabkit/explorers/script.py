@@ -24,7 +24,8 @@ class Run:
 
     def __getattr__(self, name: str) -> Any:
         if not name.startswith("_") and name not in self._variables:
-            exec(self._rest, self._variables)
+            with collect_warnings():  # the explorer shows them already
+                exec(self._rest, self._variables)
         if name.startswith("_") or name not in self._variables:
             raise AttributeError(f"The explorer's code makes no variable {name!r}.")
         return self._variables[name]

@@ -15,8 +15,6 @@ class Topic(ABC):
 
     title: str
     height = 3.4  # inches; every picture is 9 wide
-    # If the picture does not need the code's last line, it is run only when a user asks for `result`.
-    last_line_waits = False
 
     @abstractmethod
     def controls(self) -> dict[str, Control]:
@@ -31,15 +29,25 @@ class Topic(ABC):
         return {}
 
     def names(self) -> Mapping[str, object]:
-        """Objects from the user's notebook that the code refers to, such as a class of their own."""
+        """Objects that the code refers to but does not make, such as a class of the user's own."""
         return {}
 
     @abstractmethod
     def code(self, values: Values) -> str:
         """Python that makes a Dataset called `result`. It is both shown and run, with `ck` imported."""
 
+    def shortcut(self, values: Values) -> str:
+        """Python to run in place of the code's last line, if the picture needs much less than `result`.
+
+        It must give the same warnings. The last line is then run only when a user asks for `result`.
+        """
+        return ""
+
     def axes(self, figure: Figure) -> list[Axes]:
-        """Make the panels, once, with whatever never changes: labels, fixed limits, data points."""
+        """Make the panels, once, with whatever never changes: labels, fixed limits, data points.
+
+        An artist made here with `animated=True` is kept, for `draw` to change.
+        """
         return [figure.subplots()]
 
     @abstractmethod

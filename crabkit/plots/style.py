@@ -104,7 +104,8 @@ def _show_once(figure: Figure) -> None:
 
 def month_axis(ax: Axes, days: int, first_date: Any = None, *, most: int = 12) -> None:
     """Label an x axis of days since the start with months; with no `first_date`, with days or years."""
-    ax.set_xlim(0, days)
+    if ax.get_autoscalex_on() or ax.get_xlim() != (0, days):
+        ax.set_xlim(0, days)
     if pd.isna(first_date) and days > 1000:
         years = np.arange(0, days // 365 + 1, -(-days // (365 * most)))
         ax.set_xticks(np.minimum(years * DAYS_PER_YEAR, days), map(str, years))

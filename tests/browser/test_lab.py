@@ -65,7 +65,9 @@ def test_each_explorer_fits_and_responds(lab, name):
         explorer.get_by_role("button", name="Pin").click()
     expect(explorer.locator(".ck-pinned")).to_contain_text(opening)
 
-    before = explorer.locator(".ck-code").text_content() + opening
+    explorer.get_by_text("Show the code").click()
+    expect(explorer.locator(".ck-code")).to_contain_text("result = ")
+    before = explorer.locator(".ck-code").text_content()
     with lab.new_picture():
         for slider in explorer.locator(".noUi-target:not([disabled]) [role=slider]:visible").all()[:3]:
             at_top = slider.get_attribute("aria-valuenow") == slider.get_attribute("aria-valuemax")
@@ -77,7 +79,7 @@ def test_each_explorer_fits_and_responds(lab, name):
     explorer.get_by_role("button", name="Reset").click()
     expect(explorer.locator(".ck-pinned")).to_have_count(0)
     expect(explorer.locator(".ck-readout")).to_have_text(opening)
-    assert explorer.locator(".ck-code").text_content() + opening == before
+    expect(explorer.locator(".ck-code")).to_have_text(before)
     expect(explorer.locator(".ck-error")).to_have_count(0)
 
 
@@ -85,6 +87,7 @@ def test_one_preset_after_another_ends_on_its_own_values(lab):
     lab.open("presets.ipynb", 'import crabkit as ck\nck.explore("modes")')
     run_all(lab)
     explorer, twin = lab.explorer(), ck.explore("modes")
+    explorer.get_by_text("Show the code").click()
     for name in reversed(twin.presets):
         twin.preset(name)
         explorer.locator(".ck-bar select").select_option(label=name)
@@ -118,4 +121,5 @@ def test_the_app_shows_an_explorer_and_no_code(browser, serve, tmp_path):
         expect(readout).to_contain_text("1996")
         page.locator(".ck-bar select").select_option(label="The paper's warm year")
         expect(readout).to_contain_text("1998")
+        page.wait_for_function("document.querySelector('img.ck-picture').naturalWidth == 900")
         assert "import" not in page.locator("body").inner_text()

@@ -1,12 +1,16 @@
 import io
+import zlib
+from html import escape
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from PIL import Image
+from PIL import Image, ImageColor
 
 import crabkit as ck
-from crabkit.explorers.topics._contenders import CONTENDERS
+from crabkit.core.errors import collect_warnings
+from crabkit.explorers import png
+from crabkit.explorers.topics._contenders import COLORS, CONTENDERS
 
 WATER = ck.datasets.water_temperature("wachapreague", 1996)
 
@@ -20,6 +24,10 @@ def opened():
 def explorer(opened):
     opened.reset()
     return opened
+
+
+def forecasts(explorer):
+    return {name: getattr(explorer._run, f"{name}_forecast") for name in CONTENDERS}
 
 
 def match(explorer, **values):
@@ -83,11 +91,54 @@ def test_an_impossible_match_says_why_and_moves_nothing(explorer, values, messag
     assert explorer.values["energy_p"] == before["energy_p"]
 
 
-def test_a_slider_runs_only_its_own_model_again(explorer):
-    before = explorer._run
+@pytest.mark.parametrize(
+    ("move", "changed"),
+    [({"energy_p": 0.5}, ["energy"]), ({"warming": 1}, ["molt", "instar", "energy"]), ({"day": 100}, [])],
+)
+def test_a_slider_runs_only_the_models_that_it_changes(explorer, move, changed):
+    before = forecasts(explorer)
+    explorer.set(**move)
+    assert [name for name, now in forecasts(explorer).items() if now is not before[name]] == changed
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"warming": 2.5, "day": 200},
+        {"years": 2, "molt_terminal_size": 140, "instar_terminal_size": 140, "molt_timing": "threshold"},
+        {"surveyed_start": False, "start_sd": 0},
+        {"site": "florida_keys", "molt_growth_per_molt": 1.4, "warming": 5},
+    ],
+)
+def test_what_is_drawn_is_what_the_shown_code_gives_and_so_are_the_warnings(explorer, values):
+    explorer.set(**values)
+    made = {}
+    with collect_warnings() as warnings:
+        exec(explorer.code, made)
+    for forecast in forecasts(explorer).values():
+        cube = made["result"].sel(scenario=forecast.name)
+        assert_allclose(forecast.mean, cube["mean_size"], rtol=1e-12)
+        assert_allclose(forecast.sd, cube["sd_size"], rtol=1e-12)
+        assert_allclose(forecast.legal, 100 * cube["share_above"].sel(limit=127), atol=1e-10)
+        for time in (0, 200, cube.sizes["time"] - 1):
+            assert_allclose(forecast.shares(time), cube["abundance"][time], atol=1e-12)
+    assert explorer._page.words.value.count("ck-warning") == len(warnings)
+    assert all(escape(warning) in explorer._page.words.value for warning in warnings)
+
+
+def test_the_result_records_its_models(explorer):
     explorer.set(energy_p=0.5)
-    again = [name for name in CONTENDERS if getattr(explorer._run, name) is not getattr(before, name)]
-    assert again == ["energy"]
+    assert ck.rebuild(explorer.result, scenario="Bioenergetics") == ck.Bioenergetics(p=0.5)
+
+
+def test_a_model_that_is_switched_off_leaves_the_picture_and_its_key(explorer):
+    def has_its_colour():
+        pixels = np.asarray(Image.open(io.BytesIO(explorer._page.png)))
+        return (pixels == ImageColor.getrgb(COLORS["Instar model"])).all(axis=2).any()
+
+    assert has_its_colour()
+    explorer.set(models=["molt", "energy"])
+    assert not has_its_colour()
 
 
 def test_the_boxes_switch_models_off_one_by_one(explorer):
@@ -109,6 +160,9 @@ def test_giants_are_drawn_and_still_join_the_others(explorer):
     assert_allclose(explorer.result["abundance"].sum("size"), 1)
 
 
-def test_the_png_holds_exactly_what_was_drawn(explorer):
-    decoded = Image.open(io.BytesIO(explorer._page.image.value))
+@pytest.mark.parametrize("compress", [png.compress, zlib.compress])
+def test_the_png_holds_exactly_what_was_drawn(explorer, monkeypatch, compress):
+    monkeypatch.setattr(png, "compress", compress)
+    explorer.set(warming=1)
+    decoded = Image.open(io.BytesIO(explorer._page.png))
     assert np.array_equal(decoded, np.asarray(explorer._picture._canvas.buffer_rgba())[..., :3])

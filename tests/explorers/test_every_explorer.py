@@ -20,7 +20,7 @@ def explorer(request, tmp_path, monkeypatch):
 
 
 def pixels(explorer):
-    return np.asarray(Image.open(io.BytesIO(explorer._page.image.value)).convert("RGB"))
+    return np.asarray(Image.open(io.BytesIO(explorer._page.png)).convert("RGB"))
 
 
 def assert_code_gives_result(explorer):

@@ -66,6 +66,8 @@ def test_a_students_model_gets_every_kind_of_control():
     variables = {"Thermal": Thermal, "bend": np.abs}
     exec(explorer.code, variables)
     xr.testing.assert_equal(variables["result"], explorer.result)
+    explorer._page.show_code.value = True
+    assert "Thermal(" in explorer._page.code.value
     assert "<line>" not in explorer._page.code.value
 
 

@@ -5,50 +5,98 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ...core.bins import USUAL_LIMITS
 from ...core.typing import Floats
+from ...core.water import Water
 from ...plots.style import BLACK, GREY, WIDTH_LABEL, month_axis
+from ..marks import Marks
 from ..picture import PINNED
 from ._contenders import COLORS, CONTENDERS, survey
+from ._forecast import EDGES, LEGAL, Forecast
 
-LEGAL = 127.0  # mm
 COLD = 10.0  # °C; neither molting model grows below it
 
 
-class Cohorts:
-    """What the picture needs of cubes whose scenarios are named as the contenders are. A row is a model."""
+class Panels:
+    """The axes and their artists, each of which is made once."""
 
-    def __init__(self, cubes: Sequence[xr.Dataset]) -> None:
-        self._cubes = cubes
-        self.names, self.means = self.rows("scenario").tolist(), self.rows("mean_size")
-        self.dates = pd.DatetimeIndex(self.rows("date")[0])
-        self.widths = cubes[0].variables["size"].values
-        # In percent. No crab dies, so it is the share above the limit.
-        self.legal = 100 * self.rows("share_above", np.s_[:, USUAL_LIMITS.index(LEGAL)])
+    def __init__(self, figure: Figure) -> None:
+        self.axes = growth, sizes, legal = _axes(figure)
+        self._marks = [Marks(ax) for ax in self.axes]
+        self._key = {
+            name: growth.add_line(Line2D([], [], color=COLORS[name], linewidth=2, label=name))
+            for name in COLORS
+        }
+        self._survey = _line(sizes, marker="o", markevery=[1], color=BLACK)
+        self._halves = {name: _line(legal, marker="o", color=COLORS[name], zorder=3) for name in COLORS}
 
-    def rows(self, name: str, part: Any = ...) -> np.ndarray:
-        return np.concatenate([cube.variables[name].values[part].T for cube in self._cubes])
+    def draw(self, forecasts: Sequence[Forecast], water: Water, day: int) -> None:
+        """Show the models, the cold months, the day shown and the survey."""
+        time, first = np.arange(water.days + 1), pd.Timestamp(water.first_date)
+        top = self._set_limits(max((each.mean + each.sd).max() for each in forecasts), water.days, first)
+        growth, sizes, legal = self._marks
+        for marks in self._marks:
+            marks.clear()
+        for line in (*self._key.values(), *self._halves.values()):
+            line.set_visible(False)
 
-    def half_legal(self) -> dict[str, int]:
-        """The first day with half of the crabs legal, for the models that have one."""
-        enough = zip(self.names, self.legal >= 50, strict=True)
-        return {name: int(days.argmax()) for name, days in enough if days.any()}
+        turns = np.flatnonzero(np.diff(water.temperature < COLD, prepend=False, append=False))
+        for ends in turns.reshape(-1, 2):
+            growth.area(_outline(ends, np.zeros(2), np.full(2, top)), "black", alpha=0.063)
+        for each in forecasts:
+            growth.area(
+                _outline(time, each.mean - each.sd, each.mean + each.sd), COLORS[each.name], alpha=0.13
+            )
+        for each in forecasts:
+            color = COLORS[each.name]
+            self._key[each.name].set_visible(True)
+            growth.line(time, each.mean, color, width=2)
+            sizes.area(_shape(each, day), color, width=0.3)
+            legal.line(time, each.legal, color, width=1.5)
+            if each.half_legal is not None:
+                self._halves[each.name].set_data([each.half_legal], [50])
+                self._halves[each.name].set_visible(True)
+        growth.line([day, day], [0, top], GREY, width=1)
+        found = survey(first.year)
+        bar = found["observed_mean"] + found["observed_sd"] * np.array([-1, 0, 1])
+        self._survey.set_data([len(CONTENDERS)] * 3, bar)
+
+    def draw_pinned(self, forecasts: Sequence[Forecast], day: int) -> None:
+        """Each model's pinned lines, dashed in its own colour."""
+        growth, sizes, legal = self.axes
+        growth.add_artist(Line2D([], [], **PINNED))
+        for each in forecasts:
+            time = np.arange(len(each.mean))
+            style: dict[str, Any] = PINNED | {"color": COLORS[each.name], "label": ""}
+            growth.add_artist(Line2D(time, each.mean, **style))
+            legal.add_artist(Line2D(time, each.legal, **style))
+            style.update(color=BLACK, linewidth=0.8)
+            sizes.add_artist(Line2D(*_shape(each, day).T, **style))
+
+    def _set_limits(self, widest: float, days: int, first: pd.Timestamp) -> int:
+        """Fit the axes to a run, in a few big steps, and return the top of the width axis."""
+        growth, sizes, legal = self.axes
+        top = next((top for top in (200, 300) if widest < 0.93 * top), 450)
+        if (growth.get_xlim(), growth.get_ylim()) != ((0, days), (0, top)):
+            growth.set(xlim=(0, days), ylim=(0, top))
+            _fix_ticks(growth, range(0, top + 1, 25 if top == 200 else 50))
+            sizes.set_ylim(0, top)
+        month_axis(legal, days, first)
+        return top
 
 
-def panels(figure: Figure) -> list[Axes]:
+def _axes(figure: Figure) -> list[Axes]:
     """The axes, with all that never changes. Text is slow to draw, so all of it is here."""
     grid = figure.subplots(2, 2, width_ratios=[2.8, 1], height_ratios=[3, 1])
     growth, sizes, legal, caption = grid.flat
     growth.set(ylabel=WIDTH_LABEL, xticks=[])
     sizes.set(xlim=(-0.6, len(CONTENDERS) + 0.4), xticks=[], yticks=[])
     sizes.text(1, 0.03, "winter survey", transform=sizes.transAxes, rotation=90, ha="right", fontsize=8.5)
-    legal.set(ylabel="Legal (%)", ylim=(-6, 106), yticks=[0, 50, 100])
+    legal.set(ylabel="Legal (%)", ylim=(-6, 106))
+    _fix_ticks(legal, range(0, 101, 50))
     for ax, level in [(growth, LEGAL), (sizes, LEGAL), (legal, 50)]:
         ax.axhline(level, color=GREY, linestyle=":", linewidth=1)
     about = (
@@ -62,65 +110,22 @@ def panels(figure: Figure) -> list[Axes]:
     return [growth, sizes, legal]
 
 
-def draw(cohorts: Cohorts, day: int, axes: list[Axes]) -> None:
-    """Draw the models, the cold months, the day shown and the survey."""
-    growth, sizes, legal = axes
-    names, calendar, means, sds = cohorts.names, cohorts.dates, cohorts.means, cohorts.rows("sd_size")
-    colors, time = [COLORS[name] for name in names], np.arange(len(calendar))
-    top = next((top for top in (200, 300) if (means + sds).max() < 0.93 * top), 450)
-
-    # Collections, and lines made directly, are several times faster than a call of `plot` for each.
-    bands = [_outline(time, mean - sd, mean + sd) for mean, sd in zip(means, sds, strict=True)]
-    growth.add_collection(PolyCollection(bands, facecolors=colors, alpha=0.13, linewidths=0), False)
-    for name, mean in zip(names, means, strict=True):
-        growth.add_artist(Line2D(time, mean, color=COLORS[name], linewidth=2, label=name))
-    turns = np.flatnonzero(np.diff(cohorts.rows("temperature")[0] < COLD, prepend=False, append=False))
-    winters = [_outline(ends, np.zeros(2), np.full(2, top)) for ends in turns.reshape(-1, 2)]
-    growth.add_collection(PolyCollection(winters, facecolors="#00000010", linewidths=0, zorder=0), False)
-    growth.add_artist(Line2D([day, day], [0, top], color=GREY, linewidth=1))
-    growth.set(xlim=(0, time[-1]), ylim=(0, top))
-
-    shapes = _shapes(cohorts, day)
-    sizes.add_collection(PolyCollection(shapes, facecolors=colors, edgecolors=colors, linewidths=0.3), False)
-    found = survey(calendar[0].year)
-    bar = found["observed_mean"] + found["observed_sd"] * np.array([-1, 0, 1])
-    sizes.add_artist(Line2D([len(CONTENDERS)] * 3, bar, marker="o", markevery=[1], color=BLACK))
-    sizes.set_ylim(0, top)
-
-    legal.add_collection(
-        LineCollection([np.column_stack([time, each]) for each in cohorts.legal], colors=colors), False
-    )
-    month_axis(legal, time[-1], calendar[0])
-    for name, half in cohorts.half_legal().items():
-        legal.add_artist(Line2D([half], [50], marker="o", color=COLORS[name], zorder=3))
+def _fix_ticks(ax: Axes, ticks: range) -> None:
+    """Automatic ones would be worked out again at every move."""
+    ax.set_yticks(ticks, map(str, ticks))
 
 
-def draw_pinned(cohorts: Cohorts, day: int, axes: list[Axes]) -> None:
-    """Each model's pinned lines, dashed in its own colour."""
-    growth, sizes, legal = axes
-    growth.plot([], [], **PINNED)
-    runs = cohorts.names, cohorts.means, cohorts.legal, _shapes(cohorts, day)
-    for name, mean, share, shape in zip(*runs, strict=True):
-        style: dict[str, Any] = PINNED | {
-            "color": COLORS[name],
-            "label": "",
-            "scalex": False,
-            "scaley": False,
-        }
-        growth.plot(mean, **style)
-        legal.plot(share, **style)
-        sizes.plot(*shape.T, **{**style, "color": BLACK, "linewidth": 0.8})
+def _line(ax: Axes, **style: Any) -> Line2D:
+    return ax.add_line(Line2D([], [], animated=True, **style))
 
 
-def _shapes(cohorts: Cohorts, day: int) -> list[Floats]:
-    """The outline of each model's distribution in its own column, widest where most crabs are."""
-    widths, shapes = cohorts.widths[:-1], []  # without the bin of the giants
-    for name, shares in zip(cohorts.names, cohorts.rows("abundance", day), strict=True):
-        half, column = 0.45 * shares[:-1] / shares.max(), list(COLORS).index(name)
-        held = np.flatnonzero(half > 0.002)
-        rows = slice(max(held[0] - 1, 0), held[-1] + 2) if held.size else slice(0, 1)
-        shapes.append(_outline(widths[rows], column - half[rows], column + half[rows])[:, ::-1])
-    return shapes
+def _shape(forecast: Forecast, day: int) -> Floats:
+    """The outline of a model's distribution in its own column, widest where most crabs are."""
+    widths, shares = (EDGES[:-1] + EDGES[1:]) / 2, forecast.shares(day)
+    half, column = 0.45 * shares[:-1] / shares.max(), list(COLORS).index(forecast.name)
+    held = np.flatnonzero(half > 0.002)
+    rows = slice(max(held[0] - 1, 0), held[-1] + 2) if held.size else slice(0, 1)
+    return _outline(widths[rows], column - half[rows], column + half[rows])[:, ::-1]
 
 
 def _outline(x: np.ndarray, lower: Floats, upper: Floats) -> Floats:

@@ -1,20 +1,23 @@
 """Five models of growth in the same water, from the same start."""
 
+import datetime as dt
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...core.errors import InputError
+from ...core.temperature import as_water
+from ...models.curves.curve import Curve
 from ..controls import Choice, Control, Slider, Switch
 from ..parts import literal, model_code, parameter_controls, water_code, water_controls
 from ..script import Run, Values
 from ..topic import Topic
-from . import _comparison_picture as picture
+from ._comparison_picture import Panels
 from ._contenders import CONTENDERS, Switches, survey, tuned
+from ._forecast import Forecast
 
 TUNABLE = {
     "p and both curves": "all",
@@ -29,7 +32,6 @@ LAST_MOLT = {"molt_terminal_size": 140, "instar_terminal_size": 140}
 class Comparison(Topic):
     title = "Compare models"
     height = 3.65
-    last_line_waits = True  # joining the runs takes longer than simulating one
 
     def controls(self) -> dict[str, Control]:
         def by_hand(values: Values) -> bool:
@@ -81,49 +83,60 @@ class Comparison(Topic):
             if values["surveyed_start"]
             else (values["start_mean"], values["start_sd"])
         )
+        on = {name: CONTENDERS[name] for name in values["models"]}
         lines = [
-            "import xarray as xr",
-            "",
             f"water = {water_code(values)}",
             f"start = ck.normal_sizes(mean={mean:g}, sd={sd:g}, classes=60)  # few classes are quick",
             "bins = [*range(0, 300, 3), 100_000]  # the last takes any giants",
+            *(f"{name} = {model_code(each.model, values, prefix=f'{name}_')}" for name, each in on.items()),
+            "models = {",
+            *(f"    {literal(each.label)}: {name}," for name, each in on.items()),
+            "}",
+            "result = ck.simulate(models, start, water, bins=bins)",
         ]
-        # A line for each model, so that a slider runs only its own again.
+        return "\n".join(lines)
+
+    def names(self) -> Mapping[str, object]:
+        return {"Forecast": Forecast, "as_water": as_water}
+
+    def shortcut(self, values: Values) -> str:
+        # A line for each model, so that a slider runs only those that it changes. Curves ignore warming.
+        unwarmed = water_code({**values, "warming": 0})
+        lines = ["warmed = as_water(water)", f"unwarmed = as_water({unwarmed})"]
         for name in values["models"]:
-            each = CONTENDERS[name]
-            lines += [
-                f"{name}_model = {model_code(each.model, values, prefix=f'{name}_')}",
-                f"{name} = ck.simulate({{{literal(each.label)}: {name}_model}}, start, water, bins=bins)",
-            ]
-        runs = ", ".join(values["models"])
-        return "\n".join(
-            [*lines, f'result = xr.concat([{runs}], "scenario", combine_attrs="drop_conflicts")']
-        )
+            label, model, *_ = CONTENDERS[name]
+            water = "unwarmed" if isinstance(model, Curve) else "warmed"
+            lines.append(f"{name}_forecast = Forecast({label!r}, {name}, start, {water})")
+        return "\n".join(lines)
 
     def axes(self, figure: Figure) -> list[Axes]:
-        return picture.panels(figure)
+        self._panels = Panels(figure)
+        return self._panels.axes
 
     def draw(self, run: Run, axes: list[Axes]) -> None:
-        picture.draw(_cohorts(run), _day(run), axes)
+        self._panels.draw(_forecasts(run), run.warmed, _day(run))
 
     def draw_pinned(self, run: Run, axes: list[Axes]) -> None:
-        picture.draw_pinned(_cohorts(run), _day(run), axes)
+        self._panels.draw_pinned(_forecasts(run), _day(run))
 
     def readout(self, run: Run) -> str:
-        cohorts, day = _cohorts(run), _day(run)
-        names, means, dates = cohorts.names, cohorts.means[:, day], cohorts.dates
-        widths = ", ".join(f"{name} {mean:.0f}" for name, mean in zip(names, means, strict=True))
-        halves, shares = cohorts.half_legal(), cohorts.legal[:, -1]
-        reached = [f"{name} {_date(dates[halves[name]])}" for name in names if name in halves]
-        short = [
-            f"{name} {share:.0f}%" for name, share in zip(names, shares, strict=True) if name not in halves
+        forecasts, day = _forecasts(run), _day(run)
+
+        def date(time: int) -> str:
+            then = dt.date(run.values["year"], 1, 1) + dt.timedelta(time)
+            return f"{then.day} {then:%b %Y}"
+
+        widths = [f"{each.name} {each.mean[day]:.0f}" for each in forecasts]
+        reached = [
+            f"{each.name} {date(each.half_legal)}" for each in forecasts if each.half_legal is not None
         ]
+        short = [f"{each.name} {each.legal[-1]:.0f}%" for each in forecasts if each.half_legal is None]
         sentences = {
-            f"Mean width in mm on {_date(dates[day])}": widths,
-            "Half are legal by": ", ".join(reached),
-            "Legal when the run ends": ", ".join(short),
+            f"Mean width in mm on {date(day)}": widths,
+            "Half are legal by": reached,
+            "Legal when the run ends": short,
         }
-        return " ".join(f"{opening}: {items}." for opening, items in sentences.items() if items)
+        return " ".join(f"{opening}: {', '.join(items)}." for opening, items in sentences.items() if items)
 
     def notes(self, run: Run) -> Sequence[str]:
         year = run.values["year"]
@@ -135,18 +148,14 @@ class Comparison(Topic):
         ]
 
 
-def _date(date: pd.Timestamp) -> str:
-    return f"{date.day} {date:%b %Y}"
-
-
-def _cohorts(run: Run) -> picture.Cohorts:
-    return picture.Cohorts([getattr(run, name) for name in run.values["models"]])
+def _forecasts(run: Run) -> list[Forecast]:
+    return [getattr(run, f"{name}_forecast") for name in run.values["models"]]
 
 
 def _day(run: Run) -> int:
     """The time of the day shown, which is counted from the start of the last year."""
     first = 0 if run.values["years"] == 1 else pd.Timestamp(run.values["year"], 12, 31).day_of_year
-    return int(np.clip(first + run.values["day"], 0, run.water.size))
+    return min(first + run.values["day"], run.water.size)
 
 
 def _match(run: Run) -> Values:
@@ -165,10 +174,10 @@ def _match(run: Run) -> Values:
     if target == "survey":
         width = survey(values["year"])["observed_mean"]
     else:
-        width = getattr(run, target)["mean_size"][day].item()
+        width = float(getattr(run, f"{target}_forecast").mean[day])
     setting = {"start": run.start, "temperature": run.water, "days": day, "bins": run.bins}
     changes = {}
     for name in names:
-        knob, value = tuned(CONTENDERS[name], getattr(run, f"{name}_model"), width, **setting)
+        knob, value = tuned(CONTENDERS[name], getattr(run, name), width, **setting)
         changes[f"{name}_{knob}"] = value
     return changes

@@ -117,7 +117,11 @@ class Run:
         )
         with np.errstate(all="ignore"):
             if count > FEW:
-                paths = follow(model, start, self.kept, self.burnt, self.temperature)
+                # What all runs share is quicker as a plain float for each day.
+                daily = [
+                    each.ravel().tolist() if each.shape[1] == 1 else each for each in (self.kept, self.burnt)
+                ]
+                paths = follow(model, start, daily[0], daily[1], self.temperature)
             else:
                 each = [
                     follow(
