@@ -1,5 +1,6 @@
 """Fast drawing: axes, labels and key are kept as pixels, and only the data are drawn again."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -22,6 +23,13 @@ PINNED: dict[str, Any] = {
     "label": "pinned",
     "zorder": 4,
 }
+_KEY: dict[str, Any] = {
+    "frameon": False,
+    "fontsize": 9,
+    "columnspacing": 1.4,
+    "handlelength": 1.7,
+    "borderaxespad": 0.1,
+}
 
 
 def headroom(value: float) -> float:
@@ -34,6 +42,11 @@ def headroom(value: float) -> float:
         return 1.0
     power = 10.0 ** math.floor(math.log10(value))
     return float(f"{next(n * power for n in (1, 2, 3, 5, 10.01) if n * power >= value):.1g}")
+
+
+def keep_margin(ax: Axes, digits: int) -> None:
+    """Pad the y axis's numbers to one width, so that the panels stay put when its limit changes."""
+    ax.yaxis.set_major_formatter(lambda value, _: f"{value:g}".rjust(digits, "\N{FIGURE SPACE}"))
 
 
 class Picture:
@@ -53,7 +66,8 @@ class Picture:
         self.figure.set_layout_engine("none")
         self._fixed = set(self._artists())
         self._kept = [artist for artist in self._artists() if artist.get_animated()]
-        self._frame: object = None
+        self._frames: dict[Artist, object] = {}
+        self._layers: dict[Artist, np.ndarray] = {}
         self._room: object = None
         self._background: Any = None
 
@@ -68,18 +82,15 @@ class Picture:
         data = [artist for artist in self._kept + self._data() if artist.get_visible()]
         for artist in data:
             artist.set_in_layout(False)
-        key = self._key()
-        frame = [_frame(ax) for ax in self.figure.axes], [(label, _look(key[label])) for label in key]
-        if frame != self._frame:
-            self._draw_background(data, key)
-            self._frame = frame
-        self._canvas.restore_region(self._background)
+        self._update_background(data)
+        pixels = np.asarray(self._canvas.buffer_rgba())
+        pixels[:] = self._background
         for ax in self.figure.axes:
             own = [artist for artist in data if artist.axes is ax] if ax.get_visible() else []
             spines = [spine for spine in ax.spines.values() if own and ax.axison and spine.get_visible()]
             for artist in sorted(own + spines, key=Artist.get_zorder):
                 ax.draw_artist(artist)
-        return as_png(Image.fromarray(np.asarray(self._canvas.buffer_rgba())))
+        return as_png(Image.fromarray(pixels))
 
     def blank(self) -> bytes:
         """A white PNG that holds the picture's place."""
@@ -104,31 +115,50 @@ class Picture:
                         key.setdefault(label, handle)
         return dict(sorted(key.items(), key=lambda item: item[0] == PINNED["label"]))
 
-    def _draw_background(self, data: list[Artist], key: dict[str, Any]) -> None:
-        self.figure.legends.clear()
-        rows = max(1, math.ceil(sum(len(label) + 7 for label in key) / 125))
-        if key:
-            style = {
-                "frameon": False,
-                "fontsize": 9,
-                "columnspacing": 1.4,
-                "handlelength": 1.7,
-                "borderaxespad": 0.1,
-            }
-            columns = math.ceil(len(key) / rows)
-            self.figure.legend(key.values(), key, loc="upper center", ncols=columns, **style)
-        room = rows, [_room(ax) for ax in self.figure.axes]
-        if room != self._room and self._layout is not None:
-            top = 1 - (0.05 + 0.19 * rows) / self.figure.get_figheight()
-            self._layout.set(rect=(0, 0, 1, top))  # type: ignore[call-arg]
-            self._layout.execute(self.figure)
-            self._room = room
+    def _update_background(self, data: list[Artist]) -> None:
+        """Text is slow to draw, so the key and each panel have a layer, drawn again only if it changes."""
+        key = self._key()
+        frames: dict[Artist, object] = {ax: _frame(ax) for ax in self.figure.axes}
+        frames[self.figure] = [(label, _look(handle)) for label, handle in key.items()]
+        stale = [part for part, frame in frames.items() if frame != self._frames.get(part)]
+        if not stale:
+            return
+        if self.figure in stale:
+            self._make_key(key)
+        if self._arrange(_rows(key)):
+            stale = list(frames)
         for artist in data:
             artist.set_visible(False)
-        self._canvas.draw()
-        self._background = self._canvas.copy_from_bbox(self.figure.bbox)
+        for part in stale:
+            outside = [each for each in self.figure.get_children() if not isinstance(each, Axes)]
+            for artist in outside if part is self.figure else [self.figure.patch, part]:
+                self.figure.draw_artist(artist)
+            self._layers[part] = np.array(self._canvas.buffer_rgba())
         for artist in data:
             artist.set_visible(True)
+        # Each layer is ink on white.
+        self._background, self._frames = functools.reduce(np.minimum, self._layers.values()), frames
+
+    def _make_key(self, key: dict[str, Any]) -> None:
+        self.figure.legends.clear()
+        if key:
+            columns = math.ceil(len(key) / _rows(key))
+            self.figure.legend(key.values(), key, loc="upper center", ncols=columns, **_KEY)
+
+    def _arrange(self, rows: int) -> bool:
+        """Lay out the panels under the key's rows if they need other room, and say whether they did."""
+        room = rows, [_room(ax) for ax in self.figure.axes]
+        if room == self._room or self._layout is None:
+            return False
+        top = 1 - (0.05 + 0.19 * rows) / self.figure.get_figheight()
+        self._layout.set(rect=(0, 0, 1, top))  # type: ignore[call-arg]
+        self._layout.execute(self.figure)
+        self._room = room
+        return True
+
+
+def _rows(key: dict[str, Any]) -> int:
+    return max(1, math.ceil(sum(len(label) + 7 for label in key) / 125))
 
 
 def _ticks(axis: Any) -> dict[float, str]:

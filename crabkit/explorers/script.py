@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Mapping
+from datetime import date
 from functools import lru_cache
 from types import CodeType
 from typing import Any, NamedTuple
@@ -65,7 +66,7 @@ class Runner:
         for statement in statements:
             inputs = [variables.get(name) for name in statement.reads]
             step = earlier.get(statement.text) if statement.writes else None
-            if step is None or any(a is not b for a, b in zip(inputs, step.inputs, strict=True)):
+            if step is None or not all(map(_same, inputs, step.inputs)):
                 step = _execute(statement, variables, inputs)
             variables.update(step.outputs)
             steps[statement.text] = step
@@ -97,6 +98,11 @@ def _execute(statement: _Statement, variables: dict[str, Any], inputs: list[Any]
     with collect_warnings() as warnings:
         exec(statement.compiled, variables)
     return _Step(inputs, {name: variables[name] for name in statement.writes}, warnings)
+
+
+def _same(one: object, other: object) -> bool:
+    """The same object, or the same date, as when a file is read again."""
+    return one is other or (isinstance(one, date) and type(one) is type(other) and repr(one) == repr(other))
 
 
 def _names(tree: ast.AST, use: type[ast.expr_context]) -> list[str]:

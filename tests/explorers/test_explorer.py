@@ -4,6 +4,7 @@ import datetime
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from hypothesis import given
@@ -178,6 +179,16 @@ def test_only_lines_whose_inputs_changed_run_again():
         assert runner.run("a = 5\nb = slow(a)\nc = b + [3]")["c"] == [5, 3]
 
 
+def test_a_date_that_is_read_again_unchanged_does_not_rerun_what_follows():
+    runner = Runner({"pd": pd})
+    first, again, later = (
+        runner.run(f"day = pd.Timestamp({text!r})\nkept = [day]")["kept"]
+        for text in ("2002-06-01", "1 June 2002", "2 June 2002")
+    )
+    assert again is first
+    assert later == [pd.Timestamp(2002, 6, 2)]
+
+
 def test_code_that_changes_an_object_in_place_always_runs_afresh():
     runner = Runner({})
     for _ in range(2):
@@ -194,12 +205,13 @@ def test_a_repainted_picture_is_the_one_drawn_from_nothing():
         return draw
 
     def picture():
-        return Picture(2, lambda figure: [figure.subplots()])
+        return Picture(2, lambda figure: list(figure.subplots(1, 2)))
 
     kept = picture()
     for draw in [
         plot(1, "a", 1),
         plot(1, "a", 0.5),
+        plot(2, "a", 0.5),
         plot(1000, "a", 500),
         plot(1000, "b", 500),
         plot(1, "a", 1),

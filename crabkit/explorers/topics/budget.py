@@ -10,7 +10,7 @@ from ...plots.energy import TEMPERATURE_LABEL, draw_meal
 from ...plots.style import BLACK, GREEN
 from ..controls import Control, Slider
 from ..parts import model_code, parameter_controls
-from ..picture import PINNED, headroom
+from ..picture import PINNED, headroom, keep_margin
 from ..script import Run, Values
 from ..topic import Topic
 
@@ -47,6 +47,7 @@ class Budget(Topic):
         meal, tank = figure.subplots(1, 2, width_ratios=[3, 2])
         meal.set(xlabel=TEMPERATURE_LABEL, ylabel="Energy on the first day (J)", xlim=(1, 39))
         tank.set(xlabel="Days in the tank", ylabel="Weight (g)", xlim=(0, DAYS))
+        keep_margin(tank, digits=4)
         return [meal, tank]
 
     def draw(self, run: Run, axes: list[Axes]) -> None:

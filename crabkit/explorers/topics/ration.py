@@ -24,6 +24,7 @@ TARGETS = {
     "Meta-analysis (Miller)": "miller_2005",
     "Molt process": "molt_process",
 }
+SPANS = (122, 214)  # days to the end of September, and of the year: the time axis keeps still between them
 
 
 class Ration(Topic):
@@ -79,11 +80,12 @@ class Ration(Topic):
             needed["p"].to_numpy()[:-1],
             so_far(needed["food"]),
         ]
+        span = next((days for days in SPANS if days >= run.values["days"]), run.values["days"])
         for ax, target, ours, least in zip(axes, theirs, _lines(run), (100, 1, 100), strict=True):
             ax.plot(target, color=color, linewidth=2, label="the growth to follow")
             ax.plot(ours, color=GREEN, linewidth=2, label="a crab on a constant ration")
             ax.set_ylim(0, headroom(max(least, target.max(), max(ours))))
-            month_axis(ax, run.values["days"], run.water["time"].to_numpy()[0], most=4)
+            month_axis(ax, span, run.water["time"].to_numpy()[0], most=4)
 
     def draw_pinned(self, run: Run, axes: list[Axes]) -> None:
         for ax, line in zip(axes, _lines(run), strict=True):
