@@ -1,12 +1,13 @@
 """Reading a table, however it was saved."""
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..core.errors import InputError, listing, warn
+from ..core.errors import InputError, listing, unknown, warn
 from .parsing.assembly import build_grid
 from .parsing.cells import MISSING, is_blank, marks, to_numbers
 from .parsing.formats import is_json, json_rows, workbook_rows
@@ -14,9 +15,11 @@ from .parsing.grid import Column, Grid
 from .parsing.instruments import as_plain_table
 from .parsing.sources import as_utf8, read_bytes
 from .parsing.splitting import split_text
+from .series.headings import words
 
 NETCDF_STARTS = (b"CDF\x01", b"CDF\x02", b"\x89HDF")
 _MISSING_CODES = [-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999]
+_LABELS = re.compile(r"\b(tag|id|code|label|crab|animal|specimen|sample|station|site|tank)\b")
 
 
 def read_table(
@@ -26,6 +29,7 @@ def read_table(
     separator: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    text: str | Iterable[str] = (),
 ) -> pd.DataFrame:
     """Read a table from CSV, TSV, aligned text, JSON or an Excel workbook, compressed or not.
 
@@ -41,6 +45,8 @@ def read_table(
         A workbook's sheet, by name or by position from 0. The default is the first that holds numbers.
     separator, decimal, encoding
         Needed only if a message asks for them. The separator " " stands for aligned text.
+    text
+        Columns to keep as they are written, such as tags like 007 or 1E5.
 
     Returns
     -------
@@ -60,7 +66,7 @@ def read_table(
     if data.startswith(NETCDF_STARTS):
         raise InputError(f"{name} is NetCDF, not a table. Use xarray.open_dataset, or ck.read_temperature.")
     grid, how = parse(data, name, sheet, separator, encoding)
-    table = _to_frame(grid, how, decimal)
+    table = _to_frame(grid, how, decimal, _text_columns(grid, text))
     for doubt in grid.doubts:
         warn(doubt)
     return table
@@ -95,13 +101,24 @@ def check_decimal(decimal: str | None) -> None:
         raise InputError(f"decimal is {decimal!r}, but it must be '.' or ','.")
 
 
-def _to_frame(grid: Grid, how: dict[str, Any], decimal: str | None) -> pd.DataFrame:
+def _text_columns(grid: Grid, text: Any) -> list[str]:
+    names = [text] if isinstance(text, str) or not isinstance(text, Iterable) else list(text)
+    for name in names:
+        if name not in list(grid.columns):
+            raise unknown("column", name, grid.columns)
+    return names
+
+
+def _to_frame(grid: Grid, how: dict[str, Any], decimal: str | None, text: list[str]) -> pd.DataFrame:
     """The grid with numbers as numbers. What was assumed is added to its notes and doubts."""
-    kinds = {name: _number_kinds(column) for name, column in grid.columns.items()}
+    kinds = {name: _number_kinds(column) for name, column in grid.columns.items() if name not in text}
     shown = {mark for found in kinds.values() if "" not in found for mark in found if len(mark) == 1}
     usual = decimal or (shown.pop() if len(shown) == 1 else None)
     columns = {}
     for name, column in grid.columns.items():
+        if name in text:
+            columns[name] = _as_written(column.texts, column)
+            continue
         mark = (
             ""
             if "" in kinds[name]
@@ -166,8 +183,22 @@ def _numbers(name: str, grid: Grid, decimal: str) -> np.ndarray:
         codes = listing(f"{code:g}" for code in np.unique(numbers[coded]))
         grid.doubts.append(f"In column {name!r}, {codes} was taken to mean missing.")
         numbers[coded] = np.nan
+    _doubt_labels(name, grid, numbers)
     whole = all(text.lstrip("+-").isdigit() for text in column.texts) and np.isfinite(numbers).all()
     return (numbers.astype(np.int64) if whole else numbers)[column.codes]
+
+
+def _doubt_labels(name: str, grid: Grid, numbers: np.ndarray) -> None:
+    """A tag such as 007 or 1E5 looks like a number, but loses its spelling as one."""
+    if not _LABELS.search(words(name)) or name in grid.units:
+        return
+    for text, number in zip(grid.columns[name].texts, numbers, strict=True):
+        if re.fullmatch(r"0\d+|\d+[eE]\d+", text):
+            grid.doubts.append(
+                f"In column {name!r}, {text} was read as the number {number:g}. If these are labels, keep "
+                f"them as written with text={name!r}."
+            )
+            return
 
 
 def _texts(column: Column, decimal: str | None) -> np.ndarray:
@@ -179,4 +210,8 @@ def _texts(column: Column, decimal: str | None) -> np.ndarray:
         if commas and not any("." in text and marks(text) == ".," for text in texts):
             texts = [text.replace(",", ".") if marks(text) and "." not in text else text for text in texts]
         texts = ["" if is_blank(text) else text for text in texts]
+    return _as_written(texts, column)
+
+
+def _as_written(texts: list[str], column: Column) -> np.ndarray:
     return np.array([np.nan if text in MISSING else text for text in texts], dtype=object)[column.codes]

@@ -388,3 +388,24 @@ def test_the_seine_surveys_sizes_with_letters_are_all_reported(reference):
     table = ck.read_table(reference / "files/blue_crab_seine_solomons.csv")
     with pytest.raises(ck.InputError, match=r"in row \d+ and 72 more"):
         number_column(table, "size_as_recorded")
+
+
+@pytest.mark.parametrize(("tags", "number"), [(["007", "07", "7"], "7"), (["1E5", "10E4", "12"], "100000")])
+def test_tags_that_look_like_numbers_warn_and_can_be_kept_as_written(tags, number):
+    data = "\n".join(["TagID,month,width", *(f"{tag},06,41.5" for tag in tags), ",07,50"]).encode()
+    with collect_warnings() as warnings:
+        assert ck.read_table(data)["TagID"][0] == float(number)
+    (warning,) = warnings
+    assert f"{tags[0]} was read as the number {number}." in warning
+    assert "text='TagID'" in warning
+
+    table = ck.read_table(data, text="TagID")
+    assert table["TagID"].fillna("missing").tolist() == [*tags, "missing"]
+    assert table["month"].tolist() == [6, 6, 6, 7]
+    assert ck.read_table(data, text=["TagID", "month"])["month"][0] == "06"
+
+
+@pytest.mark.parametrize(("text", "message"), [("tags", "Did you mean 'tag'"), (0, "no column 0")])
+def test_a_text_column_must_exist(text, message):
+    with pytest.raises(ck.InputError, match=message):
+        ck.read_table(b"tag,width\n1,40\n2,50\n", text=text)
