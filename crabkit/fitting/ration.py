@@ -195,13 +195,20 @@ class _Ration(LeastSquares):
 
     def plot(self, fit: Fit, ax: Any, band: str | None, level: float) -> "Figure":
         from ..plots.fits import Series, fit_plot
-        from ..plots.style import model_color
+        from ..plots.style import model_color, month_axis, panels
 
         day = np.arange(np.ceil(self.x["day"].max()) + 1)
         series = Series("", self.x["day"], self.observed, day, *fit._band({"day": day}, band, level))
         about = self.band_label(band, level)
         title = f"{self.title}: p = {fit.params['p']:.3g}"
-        return fit_plot([series], self.x_label, self.y_label, title, about, model_color(self.base), ax)
+        figure, (ax,) = panels(1, ax)
+        fit_plot([series], self.x_label, self.y_label, title, about, model_color(self.base), ax)
+        if self.water.first_date is not None:
+            limits = ax.get_xlim()
+            ax.set_xlabel("")
+            month_axis(ax, int(day[-1]), self.water.first_date)
+            ax.set_xlim(limits)  # or the last weighing would be cut in half
+        return figure
 
 
 def _weighings(data: Any, day: str, weight: str, water: Water) -> tuple[pd.DataFrame, list[str]]:

@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 
 from ..core.typing import Floats
 from .curves import AGE_LABEL
-from .style import BLUE, GREY, PALETTE, WIDTH_LABEL, distinct_colors, panels, plain
+from .style import BLUE, GREY, PALETTE, WIDTH_LABEL, panels, plain
 
 MARKERS = "os^Dv<>P"
 
@@ -87,7 +87,7 @@ def comparison_plot(
     y: Floats,
     grid: Floats,
     lines: Mapping[str, Floats],
-    models: Sequence[Any],
+    colors: Sequence[str],
     labels: tuple[str, str],
     ax: Any,
 ) -> Figure:
@@ -95,7 +95,7 @@ def comparison_plot(
     figure, (ax,) = panels(1, ax)
     ax.scatter(x, y, color=GREY, **dots(len(x)))
     dashes = chain(["-"], cycle(["--", "-.", ":"]))
-    for (label, line), color, dash in zip(lines.items(), distinct_colors(models), dashes, strict=False):
+    for (label, line), color, dash in zip(lines.items(), colors, dashes, strict=False):
         ax.plot(grid, line, dash, color=color, linewidth=2.5 if dash == "-" else 1.5, label=plain(label))
     ax.legend(title="Akaike weight", frameon=False)
     _label(ax, *labels)

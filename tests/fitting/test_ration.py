@@ -114,7 +114,9 @@ def test_the_fit_shows_itself(synthetic):
     for target in ({"data": synthetic}, {"final_weight": 20}, {"total_food": 50}):
         fit = ck.fit_ration(CRAB, WATER, start_weight=2, **target)
         assert "Ration from" in repr(fit)
-        assert max(len(line.get_xdata()) for line in fit.plot().axes[0].lines) == 121
+        (ax,) = fit.plot().axes
+        assert max(len(line.get_xdata()) for line in ax.lines) == 121
+        assert [tick.get_text() for tick in ax.get_xticklabels()] == ["May", "Jun", "Jul", "Aug"]
 
 
 @pytest.mark.parametrize(

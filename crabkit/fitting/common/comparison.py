@@ -155,6 +155,7 @@ class Comparison(pd.DataFrame):
     def plot(self, ax: Any = None) -> "Figure":
         """The curves over the data, if they have one input; otherwise the Akaike weights as bars."""
         from ...plots.fits import comparison_plot, weight_plot
+        from ...plots.style import distinct_colors
 
         problems = [fit._problem for fit in self._fits.values()]
         first = problems[0] if problems else None
@@ -165,8 +166,12 @@ class Comparison(pd.DataFrame):
         lines = {
             f"{name} ({self.at[name, 'weight']:.0%})": fit.predict(grid) for name, fit in self._fits.items()
         }
-        kinds = [getattr(each, "curve", None) for each in problems]
-        return comparison_plot(x, first.observed, grid, lines, kinds, (first.x_label, first.y_label), ax)
+        # In order of name, so that a fit keeps its colour when other data rank it differently.
+        names = sorted(self._fits, key=str)
+        kinds = [getattr(self._fits[name]._problem, "curve", None) for name in names]
+        color = dict(zip(names, distinct_colors(kinds), strict=True))
+        colors = [color[name] for name in self._fits]
+        return comparison_plot(x, first.observed, grid, lines, colors, (first.x_label, first.y_label), ax)
 
     def _summary(self) -> tuple[str, list[list[str]], str, list[str]]:
         formats = {

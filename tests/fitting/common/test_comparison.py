@@ -76,3 +76,19 @@ def test_a_fit_with_too_few_rows_for_aicc_gets_no_weight():
 def test_what_is_not_fits_by_name_is_refused(fits):
     with pytest.raises(ck.InputError, match="fit"):
         ck.compare(fits)
+
+
+def test_a_fit_keeps_its_colour_whatever_its_rank():
+    def colours(data):
+        table = ck.compare({case: ck.fit_curve(ck.Schnute.case(case), data) for case in FITS})
+        return dict(zip(table.index, (line.get_color() for line in table.plot().axes[0].lines), strict=True))
+
+    ages = np.linspace(0.2, 3, 30)
+    noise = np.random.default_rng(1).normal(0, 1, 30)
+    reared, bent = (
+        colours(REARED),
+        colours(pd.DataFrame({"age": ages, "width": 150 * (1 - np.exp(-2 * ages)) + noise})),
+    )
+    assert list(reared) != list(bent)
+    assert reared == bent
+    assert len(set(reared.values())) == 3
