@@ -13,7 +13,17 @@ from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
 from ..core.errors import InputError, listing
-from .style import BLACK, HEAT_MAP, PALETTE, WIDTH_LABEL, distinct_colors, month_axis, panels, plain
+from .style import (
+    BLACK,
+    HEAT_MAP,
+    PALETTE,
+    WIDTH_LABEL,
+    distinct_colors,
+    model_color,
+    month_axis,
+    panels,
+    plain,
+)
 
 MOST_PANELS = 12
 _DENSITY_LABEL = "% of starting cohort per mm"
@@ -39,7 +49,7 @@ def scenario_colors(cohort: xr.Dataset) -> list[str]:
     """The models' own colours where each scenario is another model, otherwise the palette."""
     models = json.loads(cohort.attrs.get("models", "{}"))
     keys = [str(one["model"].item()) if "model" in one.coords else "" for one in scenarios_of(cohort, 10**6)]
-    return distinct_colors(models.get(key, {}).get("class", "") for key in keys)
+    return distinct_colors([model_color(models.get(key, {}).get("class", "")) for key in keys])
 
 
 def time_axis(ax: Axes, data: Any, most: int = 12) -> None:

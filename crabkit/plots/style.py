@@ -1,6 +1,5 @@
 """The look that all figures share: colours, month axes, and figures that show once in a notebook."""
 
-from collections.abc import Iterable
 from functools import lru_cache, partial
 from typing import Any
 
@@ -32,6 +31,7 @@ MODEL_COLORS = {
     "Gompertz": BLACK,
     "Logistic": GREY,
 }
+SCHNUTE_COLORS = {"gompertz": BLACK, "power": GREEN, "exponential": SKY, "von_bertalanffy": VERMILION}
 HEAT_MAP = "Blues"
 WIDTH_LABEL = "Carapace width (mm)"
 
@@ -42,9 +42,8 @@ def model_color(model: Any) -> str:
     return MODEL_COLORS.get(name, BLACK)
 
 
-def distinct_colors(models: Iterable[Any]) -> list[str]:
+def distinct_colors(own: list[str]) -> list[str]:
     """The models' own colours if they all differ, otherwise the palette in order."""
-    own = [model_color(model) for model in models]
     return own if len(set(own)) == len(own) else [PALETTE[i % len(PALETTE)] for i in range(len(own))]
 
 

@@ -155,7 +155,7 @@ class Comparison(pd.DataFrame):
     def plot(self, ax: Any = None) -> "Figure":
         """The curves over the data, if they have one input; otherwise the Akaike weights as bars."""
         from ...plots.fits import comparison_plot, weight_plot
-        from ...plots.style import distinct_colors
+        from ...plots.style import BLACK, distinct_colors
 
         problems = [fit._problem for fit in self._fits.values()]
         first = problems[0] if problems else None
@@ -168,8 +168,8 @@ class Comparison(pd.DataFrame):
         }
         # In order of name, so that a fit keeps its colour when other data rank it differently.
         names = sorted(self._fits, key=str)
-        kinds = [getattr(self._fits[name]._problem, "curve", None) for name in names]
-        color = dict(zip(names, distinct_colors(kinds), strict=True))
+        own = [self._fits[name]._problem.color() or BLACK for name in names]
+        color = dict(zip(names, distinct_colors(own), strict=True))
         colors = [color[name] for name in self._fits]
         return comparison_plot(x, first.observed, grid, lines, colors, (first.x_label, first.y_label), ax)
 

@@ -197,10 +197,6 @@ class LeastSquares(Problem):
             about += " (as thin as the line)"
         return fit_plot(series, self.x_label or name, self.y_label, self.title, about, self.color(), ax)
 
-    def color(self) -> str | None:
-        """The colour of the line, if the model has its own."""
-        return None
-
     def plot_residuals(self, fit: "Fit", ax: Any) -> "Figure":
         from ...plots.fits import residual_plot
 

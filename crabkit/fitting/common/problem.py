@@ -72,6 +72,10 @@ class Problem:
         """The data and the fit."""
         raise NotImplementedError
 
+    def color(self) -> str | None:
+        """The colour of the fitted line, if the model has its own."""
+        return None
+
     def model(self, theta: Floats) -> Any:
         """The model that these values make, if the method yields one."""
         return None

@@ -10,6 +10,7 @@ from ...core.declared import declarations
 from ...core.errors import InputError, collect_warnings, unknown
 from ...core.typing import Bools, Floats, Ints
 from ...models.curves.curve import Curve
+from ...models.curves.schnute import CASES, Schnute
 from ...models.curves.starts import AGE_UNITS, Sample, scatter_defaults
 from ..common.least_squares import LeastSquares
 from ..common.marquardt import marquardt
@@ -140,8 +141,13 @@ class CurveProblem(LeastSquares):
         return str(self.groups[int(value)])
 
     def color(self) -> str:
-        from ...plots.style import model_color
+        from ...plots.style import SCHNUTE_COLORS, model_color
 
+        if isinstance(self.curve, Schnute):
+            held = {name: getattr(self.curve, name) for name in ("a", "b") if name not in self.slots}
+            for case, color in SCHNUTE_COLORS.items():
+                if CASES[case] == held:
+                    return color
         return model_color(self.curve)
 
     def steps(self, theta: Floats) -> Floats:

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -78,17 +80,28 @@ def test_what_is_not_fits_by_name_is_refused(fits):
         ck.compare(fits)
 
 
-def test_a_fit_keeps_its_colour_whatever_its_rank():
-    def colours(data):
-        table = ck.compare({case: ck.fit_curve(ck.Schnute.case(case), data) for case in FITS})
-        return dict(zip(table.index, (line.get_color() for line in table.plot().axes[0].lines), strict=True))
+def colours(curves, data):
+    table = ck.compare({name: ck.fit_curve(curve, data) for name, curve in curves.items()})
+    return dict(zip(table.index, (line.get_color() for line in table.plot().axes[0].lines), strict=True))
 
-    ages = np.linspace(0.2, 3, 30)
-    noise = np.random.default_rng(1).normal(0, 1, 30)
-    reared, bent = (
-        colours(REARED),
-        colours(pd.DataFrame({"age": ages, "width": 150 * (1 - np.exp(-2 * ages)) + noise})),
-    )
-    assert list(reared) != list(bent)
-    assert reared == bent
-    assert len(set(reared.values())) == 3
+
+def test_schnutes_cases_have_the_colours_of_the_curves_that_they_are():
+    cases = colours({case: ck.Schnute.case(case) for case in range(1, 6)}, REARED)
+    named = colours({5: ck.VonBertalanffy, 2: ck.Gompertz, 1: ck.Schnute}, REARED)
+    assert named.items() <= cases.items()
+    assert len(set(cases.values())) == 5
+
+
+def test_fits_of_one_kind_keep_their_colours_whatever_their_rank():
+    def ranked(truth):
+        ages = np.linspace(0.2, 3, 30)
+        widths = ck.VonBertalanffy(l_inf=150, k=truth).size_at(ages) + np.random.default_rng(1).normal(
+            0, 1, 30
+        )
+        curves = {k: partial(ck.VonBertalanffy, k=k) for k in (1, 2)}
+        return colours(curves, pd.DataFrame({"age": ages, "width": widths}))
+
+    slow, fast = ranked(1), ranked(2)
+    assert (list(slow), list(fast)) == ([1, 2], [2, 1])
+    assert slow == fast
+    assert slow[1] != slow[2]
