@@ -3,7 +3,6 @@
 import base64
 import copy
 import hashlib
-import io
 from pathlib import Path
 
 import nbformat
@@ -122,13 +121,6 @@ def _tidy_outputs(cell: NotebookNode) -> None:
 
 
 def _shrink(png: str) -> str:
-    """A plot needs no more than 256 colours, which makes its file about a third of the size."""
-    from PIL import Image
+    from .pictures import shrink
 
-    image = Image.open(io.BytesIO(base64.b64decode(png))).convert("RGBA")
-    on_white = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image).convert("RGB")
-    file = io.BytesIO()
-    on_white.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
-        file, "png", optimize=True
-    )
-    return base64.b64encode(file.getvalue()).decode()
+    return base64.b64encode(shrink(base64.b64decode(png))).decode()
