@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .checks import check_array
-from .errors import InputError, listing
+from .errors import InputError, listing, warn
 from .typing import Floats
 
 USUAL_BINS = 400  # of 1 mm each
@@ -33,3 +33,12 @@ def check_edges(bins: Any) -> Floats:
         at = np.argmax(np.diff(edges) <= 0)
         raise InputError(f"bins has {edges[at + 1]:g} after {edges[at]:g}, but edges must rise. Sort them.")
     return edges
+
+
+def warn_of_strays(outside: Floats, edges: Floats) -> None:
+    """Warn if the share of a cohort `outside` the edges is ever more than a stray few."""
+    if outside.max() > STRAY:
+        warn(
+            f"Some crabs lie outside the bins, which run from {edges[0]:g} to {edges[-1]:g} mm. They are "
+            "counted in the outer bins; mean_size and sd_size are not affected. Give wider bins= to see them."
+        )

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .bins import STRAY, USUAL_BINS, USUAL_LIMITS, default_edges
+from .bins import STRAY, USUAL_BINS, USUAL_LIMITS, default_edges, warn_of_strays
 from .cohort import Cohort
 from .cube import Ledger
-from .errors import warn
 from .memory import check_fits
 from .scenarios import Scenario, each_scenario
 from .typing import Floats
@@ -59,11 +58,7 @@ def _count(cohort: Cohort, edges: Floats, limits: Floats) -> tuple[Floats, Float
     table = cohort.binned(cuts)
     from_edge, from_limit = np.searchsorted(cuts, edges, "right"), np.searchsorted(cuts, limits, "right")
     outside = table[:, : from_edge[0]].sum(axis=1) + table[:, from_edge[-1] :].sum(axis=1)
-    if outside.max() > STRAY:
-        warn(
-            f"Some crabs lie outside the bins, which run from {edges[0]:g} to {edges[-1]:g} mm. They are "
-            "counted in the outer bins; mean_size and sd_size are not affected. Give wider bins= to see them."
-        )
+    warn_of_strays(outside, edges)
     above = np.add.reduceat(table, from_limit, axis=1)[:, ::-1].cumsum(axis=1)[:, ::-1]
     # Most bins are one column of the table; the rest were divided by a limit or are open.
     starts = np.concatenate([[0], from_edge[1:-1]])

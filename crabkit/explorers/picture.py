@@ -64,6 +64,7 @@ class Picture:
         # The layout is slow, so it is done by hand, and only when a label needs other room.
         self._layout = self.figure.get_layout_engine()
         self.figure.set_layout_engine("none")
+        self._places = {ax: ax.get_position(original=True) for ax in self.figure.axes if ax.get_in_layout()}
         self._fixed = set(self._artists())
         self._kept = [artist for artist in self._artists() if artist.get_animated()]
         self._frames: dict[Artist, object] = {}
@@ -150,6 +151,10 @@ class Picture:
         room = rows, [_room(ax) for ax in self.figure.axes]
         if room == self._room or self._layout is None:
             return False
+        for ax, place in self._places.items():  # or the layout would depend a little on the one before
+            ax.set_position(place)
+        for ax in self._places:
+            ax.set_in_layout(True)
         top = 1 - (0.05 + 0.19 * rows) / self.figure.get_figheight()
         self._layout.set(rect=(0, 0, 1, top))  # type: ignore[call-arg]
         self._layout.execute(self.figure)
@@ -187,5 +192,5 @@ def _room(ax: Axes) -> object:
 
 
 def _look(handle: Any) -> str:
-    getters = ("get_color", "get_facecolor", "get_linestyle", "get_marker")
+    getters = ("get_color", "get_facecolor", "get_linestyle", "get_linewidth", "get_marker", "get_alpha")
     return str([getattr(handle, name)() for name in getters if hasattr(handle, name)])

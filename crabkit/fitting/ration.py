@@ -205,7 +205,6 @@ class _Ration(LeastSquares):
         fit_plot([series], self.x_label, self.y_label, title, about, model_color(self.base), ax)
         if self.water.first_date is not None:
             limits = ax.get_xlim()
-            ax.set_xlabel("")
             month_axis(ax, int(day[-1]), self.water.first_date)
             ax.set_xlim(limits)  # or the last weighing would be cut in half
         return figure

@@ -19,7 +19,7 @@ from .series.headings import words
 
 NETCDF_STARTS = (b"CDF\x01", b"CDF\x02", b"\x89HDF")
 _MISSING_CODES = [-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999]
-_LABELS = re.compile(r"\b(tag|id|code|label|crab|animal|specimen|sample|station|site|tank)\b")
+_LABELS = re.compile(r"\b(tag|id|code|label|crab|animal|specimen|sample|station|site|tank)s?( no| number)?$")
 
 
 def read_table(
@@ -29,7 +29,7 @@ def read_table(
     separator: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    text: str | Iterable[str] = (),
+    text: str | Iterable[str] | None = None,
 ) -> pd.DataFrame:
     """Read a table from CSV, TSV, aligned text, JSON or an Excel workbook, compressed or not.
 
@@ -102,6 +102,8 @@ def check_decimal(decimal: str | None) -> None:
 
 
 def _text_columns(grid: Grid, text: Any) -> list[str]:
+    if text is None:
+        return []
     names = [text] if isinstance(text, str) or not isinstance(text, Iterable) else list(text)
     for name in names:
         if name not in list(grid.columns):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FixedLocator
+from matplotlib.ticker import AutoLocator, FixedLocator, ScalarFormatter
 
 from ..core.errors import InputError
 from ..core.water import DAYS_PER_YEAR
@@ -111,8 +111,12 @@ def month_axis(ax: Axes, days: int, first_date: Any = None, *, most: int = 12) -
         ax.set_xlabel("Years since the start")
         return
     if pd.isna(first_date) or days < 45:
+        if isinstance(ax.xaxis.get_major_locator(), FixedLocator):  # an explorer's axes may hold months
+            ax.xaxis.set(major_locator=AutoLocator(), major_formatter=ScalarFormatter())
         ax.set_xlabel("Days since the start")
         return
+    if ax.get_xlabel().endswith(" since the start"):
+        ax.set_xlabel("")
     ticks, labels = _months(pd.Timestamp(first_date), int(days), most)
     # Setting ticks is slow, and an explorer asks for the same ones at every move.
     shown = (

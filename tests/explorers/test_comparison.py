@@ -107,6 +107,7 @@ def test_a_slider_runs_only_the_models_that_it_changes(explorer, move, changed):
         {"warming": 2.5, "day": 200},
         {"years": 2, "molt_terminal_size": 140, "instar_terminal_size": 140, "molt_timing": "threshold"},
         {"surveyed_start": False, "start_sd": 0},
+        {"schnute_a": -2, "schnute_y1": 2},
         {"site": "florida_keys", "molt_growth_per_molt": 1.4, "warming": 5},
     ],
 )

@@ -124,3 +124,19 @@ def test_the_notebooks_own_curve_and_rule_are_on_offer(monkeypatch):
     crabs = explorer._run.crabs
     slope = crabs["age"] @ crabs["width"] / (crabs["age"] @ crabs["age"])
     assert_allclose(explorer.result["mean_size"][-1], 40 + np.array([slope, 1]) * 365 / 365.25, rtol=1e-5)
+
+
+def test_the_picture_after_any_change_is_that_of_a_fresh_explorer():
+    explorer = ck.explore("upload")
+    for values in [{"curve": "Gompertz"}, {"days": 10}, {}]:
+        explorer.reset()
+        explorer.set(**values)
+        assert explorer._page.png == ck.explore("upload", **values)._page.png
+
+
+def test_tags_are_kept_as_written_without_a_warning(tmp_path):
+    crabs = ck.datasets.load("synthetic_measurements")
+    crabs.assign(tag=[f"{n:03}" for n in range(len(crabs))]).to_csv(tmp_path / "tagged.csv", index=False)
+    explorer = ck.explore("upload", measurements=tmp_path / "tagged.csv")
+    assert explorer._run.table["tag"][7] == "007"
+    assert "was read as the number" not in explorer._page.words.value

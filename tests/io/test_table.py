@@ -405,6 +405,13 @@ def test_tags_that_look_like_numbers_warn_and_can_be_kept_as_written(tags, numbe
     assert ck.read_table(data, text=["TagID", "month"])["month"][0] == "06"
 
 
+@pytest.mark.parametrize(("heading", "warns"), [("tags", True), ("Crab no.", True), ("Tank temp", False)])
+def test_only_a_heading_that_names_labels_warns_of_them(heading, warns):
+    with collect_warnings() as warnings:
+        ck.read_table(f"{heading},width\n007,40\n012,50\n".encode())
+    assert bool(warnings) == warns
+
+
 @pytest.mark.parametrize(("text", "message"), [("tags", "Did you mean 'tag'"), (0, "no column 0")])
 def test_a_text_column_must_exist(text, message):
     with pytest.raises(ck.InputError, match=message):

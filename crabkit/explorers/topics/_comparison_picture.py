@@ -93,12 +93,14 @@ def _axes(figure: Figure) -> list[Axes]:
     grid = figure.subplots(2, 2, width_ratios=[2.8, 1], height_ratios=[3, 1])
     growth, sizes, legal, caption = grid.flat
     growth.set(ylabel=WIDTH_LABEL, xticks=[])
-    sizes.set(xlim=(-0.6, len(CONTENDERS) + 0.4), xticks=[], yticks=[])
-    sizes.text(1, 0.03, "winter survey", transform=sizes.transAxes, rotation=90, ha="right", fontsize=8.5)
+    sizes.set(xlim=(-0.6, len(CONTENDERS) + 0.65), xticks=[], yticks=[])
+    sizes.text(
+        1, 0.5, "winter survey", transform=sizes.transAxes, rotation=90, ha="right", va="center", size=8.5
+    )
     legal.set(ylabel="Legal (%)", ylim=(-6, 106))
     _fix_ticks(legal, range(0, 101, 50))
-    for ax, level in [(growth, LEGAL), (sizes, LEGAL), (legal, 50)]:
-        ax.axhline(level, color=GREY, linestyle=":", linewidth=1)
+    for ax, level, across in [(growth, LEGAL, 1), (sizes, LEGAL, 0.92), (legal, 50, 1)]:
+        ax.axhline(level, xmax=across, color=GREY, linestyle=":", linewidth=1)
     about = (
         "↑ Widths on the day shown\n"
         "Lines and bands: mean ± SD\n"
@@ -121,7 +123,7 @@ def _line(ax: Axes, **style: Any) -> Line2D:
 
 def _shape(forecast: Forecast, day: int) -> Floats:
     """The outline of a model's distribution in its own column, widest where most crabs are."""
-    widths, shares = (EDGES[:-1] + EDGES[1:]) / 2, forecast.shares(day)
+    widths, shares = (EDGES[:-2] + EDGES[1:-1]) / 2, forecast.shares(day)  # without the giants' bin
     half, column = 0.45 * shares[:-1] / shares.max(), list(COLORS).index(forecast.name)
     held = np.flatnonzero(half > 0.002)
     rows = slice(max(held[0] - 1, 0), held[-1] + 2) if held.size else slice(0, 1)

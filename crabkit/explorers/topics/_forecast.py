@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...core.bins import warn_of_strays
 from ...core.errors import InputError
 from ...core.model import Model
 from ...core.mortality import NO_MORTALITY
@@ -10,7 +11,7 @@ from ...core.typing import Floats
 from ...core.water import Water
 
 LEGAL = 127.0  # mm
-EDGES = np.arange(0.0, 300, 3)  # mm
+EDGES = np.array([*range(0, 300, 3), 100_000.0])  # mm; the last bin takes any giants
 
 
 class Forecast:
@@ -22,11 +23,13 @@ class Forecast:
             self._cohort = model._expect(start, water, NO_MORTALITY)
         except InputError as error:
             raise InputError(f"In {name!r}: {error}") from None
+        if self._cohort.largest > EDGES[-1]:
+            warn_of_strays(self._cohort.above(EDGES[-1]), EDGES)
         _, self.mean, self.sd = self._cohort.moments
         self.legal = 100 * self._cohort.above(LEGAL)
         enough = self.legal >= 50
         self.half_legal = int(enough.argmax()) if enough.any() else None
 
     def shares(self, time: int) -> Floats:
-        """The share between each pair of `EDGES`, and then that of any giants beyond them."""
-        return self._cohort.binned_at(time, EDGES[1:])
+        """The share in each bin of `EDGES`."""
+        return self._cohort.binned_at(time, EDGES[1:-1])

@@ -74,6 +74,11 @@ def headings(path: Path) -> dict[str, str | None]:
     return options
 
 
+def labels(table: pd.DataFrame) -> list[str]:
+    """The columns, such as tags, that the reader advised keeping as text."""
+    return [name for name in table if any(f"text={name!r}" in note for note in table.attrs["notes"])]
+
+
 def understand(table: pd.DataFrame, role: str, heading: str | None, unit: str | None) -> Column:
     """The age or the width. A heading or a unit that is None is looked for."""
     quantity = QUANTITIES[role]

@@ -23,7 +23,7 @@ from ..parts import literal
 from ..picture import PINNED, headroom
 from ..script import Run, Values
 from ..topic import Topic
-from ._sheet import QUANTITIES, Column, headings, table_at, understand
+from ._sheet import QUANTITIES, Column, headings, labels, table_at, understand
 
 SEASONAL = "SeasonalVonBertalanffy"
 CURVES = ["VonBertalanffy", "Gompertz", "Logistic", "Schnute", SEASONAL]
@@ -108,6 +108,7 @@ class Upload(Topic):
         reading = ", ".join([_source(values, "logger"), *options, f"max_gap={values['max_gap']}"])
         warming = f" + {values['warming']:g}".replace("+ -", "- ") if values["warming"] else ""
         age, width = _columns(values)
+        tags = ", ".join(map(literal, labels(table_at(_path(values, "measurements")))))
         chosen, rule = values["curve"], values["rule"]
         spelt = {name: self._spelt(name) for name in self._curves(values)}
         if SEASONAL in spelt:
@@ -118,7 +119,7 @@ class Upload(Topic):
             import pandas as pd
 
             logger = ck.read_temperature({reading})
-            table = ck.read_table({_source(values, "measurements")})
+            table = ck.read_table({_source(values, "measurements")}{f", text=[{tags}]" if tags else ""})
             crabs = pd.DataFrame({{"age": {age.code}, "width": {width.code}}})
             first_day = pd.Timestamp(logger["time"].values[0])
             hatched = first_day - pd.Timedelta(days=crabs["age"].min() % 1 * 365.25)
