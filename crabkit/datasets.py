@@ -63,6 +63,7 @@ def _monthly() -> pd.DataFrame:
 
 @functools.cache
 def _years() -> dict[str, list[int]]:
+    """The years that each site's record covers."""
     return {site: _monthly().loc[site].index.tolist() for site in _monthly().index.unique("site")}
 
 

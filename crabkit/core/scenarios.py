@@ -111,7 +111,7 @@ def each_scenario(scenarios: Sequence[Scenario], run: Callable[[int, Scenario], 
             try:
                 run(index, scenario)
             except InputError as error:
-                raise _about(scenario.name if scenario.labels else None, error) from None
+                raise about(scenario.name if scenario.labels else None, error) from None
     for message in messages[:_MOST_WARNINGS]:
         warn(message)
     if len(messages) > _MOST_WARNINGS:
@@ -127,7 +127,8 @@ def _name(key: Any) -> Hashable:
     return key if type(key) in (str, int, float) else str(key)
 
 
-def _about(name: Hashable | None, error: InputError) -> InputError:
+def about(name: Hashable | None, error: InputError) -> InputError:
+    """The error, saying which scenario it is about."""
     return error if name is None else InputError(f"In {name!r}: {error}")
 
 
@@ -137,7 +138,7 @@ def _converted(given: Sequence[Option[Any]], convert: Callable[[Any], Value]) ->
         try:
             converted.append(Option(convert(option.value), option.name, option.labels))
         except InputError as error:
-            raise _about(option.name, error) from None
+            raise about(option.name, error) from None
     return converted
 
 

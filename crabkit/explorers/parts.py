@@ -2,7 +2,6 @@
 
 import ast
 import dataclasses
-import functools
 import math
 from collections.abc import Iterable
 from typing import Any
@@ -14,12 +13,6 @@ from ..core.declared import Declared, declarations, field_values
 from ..core.parameters import Parameter
 from .controls import Choice, Control, OptionalSlider, Slider, Switch, round_step
 from .script import Values
-
-
-@functools.cache
-def site_years() -> dict[str, range]:
-    """The years that each site's record covers."""
-    return {str(site): range(row.first_year, row.last_year + 1) for site, row in datasets.sites().iterrows()}
 
 
 def site_name(site: str) -> str:
@@ -35,11 +28,11 @@ def water_controls(
     If an earlier control is called `years`, its value is used.
     """
 
-    def first_years(values: Values) -> range:
-        return site_years()[values["site"]][: 1 - values.get("years", years) or None]
+    def first_years(values: Values) -> list[int]:
+        return datasets._years()[values["site"]][: 1 - values.get("years", years) or None]
 
     return {
-        "site": Choice("Site", site, {site_name(each): each for each in site_years()}, **common),
+        "site": Choice("Site", site, {site_name(each): each for each in sorted(datasets._years())}, **common),
         "year": Choice("Year", year, first_years, **common),
         "warming": Slider("Warming", 0.0, -3, 5, 0.25, unit="°C", help="Added to every day", **common),
     }

@@ -6,6 +6,7 @@ from ...core.bins import warn_of_strays
 from ...core.errors import InputError
 from ...core.model import Model
 from ...core.mortality import NO_MORTALITY
+from ...core.scenarios import about
 from ...core.sizes import Sizes
 from ...core.typing import Floats
 from ...core.water import Water
@@ -22,7 +23,7 @@ class Forecast:
         try:
             self._cohort = model._expect(start, water, NO_MORTALITY)
         except InputError as error:
-            raise InputError(f"In {name!r}: {error}") from None
+            raise about(name, error) from None
         if self._cohort.largest > EDGES[-1]:
             warn_of_strays(self._cohort.above(EDGES[-1]), EDGES)
         _, self.mean, self.sd = self._cohort.moments

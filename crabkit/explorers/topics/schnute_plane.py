@@ -13,7 +13,7 @@ from scipy.ndimage import zoom
 from ...core.typing import Floats
 from ...fitting.curves.at_age import CurveFit
 from ...plots.curves import AGE_LABEL
-from ...plots.style import BLACK, GREEN, GREY, HEAT_MAP, PURPLE, VERMILION, WIDTH_LABEL
+from ...plots.style import BLACK, GREY, HEAT_MAP, PURPLE, SCHNUTE_COLORS, WIDTH_LABEL
 from ..controls import Choice, Control, Slider
 from ..picture import PINNED
 from ..script import Run, Values
@@ -93,9 +93,11 @@ class SchnutePlane(Topic):
             interpolation="nearest",
             **_SHADES,
         )
-        plane.axhline(1, color=VERMILION, linewidth=1.2, label="case 5: von Bertalanffy")
-        plane.axhline(0, color=BLACK, linewidth=1.2, label="case 2: Gompertz")
-        plane.axvline(0, color=GREEN, linewidth=1.2, label="case 3: power")
+        plane.axhline(
+            1, color=SCHNUTE_COLORS["von_bertalanffy"], linewidth=1.2, label="case 5: von Bertalanffy"
+        )
+        plane.axhline(0, color=SCHNUTE_COLORS["gompertz"], linewidth=1.2, label="case 2: Gompertz")
+        plane.axvline(0, color=SCHNUTE_COLORS["power"], linewidth=1.2, label="case 3: power")
         plane.plot(
             run.values["a"], run.values["b"], "o", color=PURPLE, markeredgecolor="white", markersize=10
         )

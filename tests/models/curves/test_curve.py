@@ -1,4 +1,6 @@
 import math
+import runpy
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,15 +19,7 @@ KINDS = [
     ck.SeasonalVonBertalanffy,
     ck.PitcherMacDonald,
 ]
-
-
-class Richards(ck.Curve):
-    l_inf: float = ck.parameter(180.0, unit="mm")
-    k: float = ck.parameter(1.0, unit="1/yr")
-    m: float = ck.parameter(1.5)
-
-    def size_at(self, age):
-        return self.l_inf * (1 - np.exp(-self.k * age)) ** self.m
+Richards = runpy.run_path(str(Path(__file__).parents[3] / "benchmarks" / "recovery.py"))["Richards"]
 
 
 class FromHatching(ck.Curve):
