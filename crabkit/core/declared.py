@@ -61,8 +61,19 @@ class Declared:
             object.__setattr__(self, name, declared.check(name, getattr(self, name)))
 
     def replace(self, **changes: Any) -> Self:
-        """A copy with some parameters changed."""
-        return dataclasses.replace(self, **changes)
+        """A copy with some parameters changed. A part's are named by a path: ``**{"increment.b": 0.2}``."""
+        own = {name: value for name, value in changes.items() if "." not in name}
+        for part in dict.fromkeys(name.partition(".")[0] for name in changes if "." in name):
+            inner = {
+                name.partition(".")[2]: value
+                for name, value in changes.items()
+                if name.startswith(f"{part}.")
+            }
+            whole = own.get(part, getattr(self, part, None))
+            if not isinstance(whole, Declared):
+                raise unknown(f"{type(self).__name__} parameter", f"{part}.{min(inner)}", parameters(self))
+            own[part] = whole.replace(**inner)
+        return dataclasses.replace(self, **own)
 
     @classmethod
     def published(cls, name: str) -> Self:
@@ -116,6 +127,17 @@ def declarations(model: Declared | type[Declared]) -> dict[str, Parameter]:
     """The declared parameters of a model or its class, in order."""
     fields = dataclasses.fields(model)
     return {field.name: field.metadata["parameter"] for field in fields if "parameter" in field.metadata}
+
+
+def parameters(model: Declared) -> dict[str, tuple[Parameter, Any]]:
+    """The declaration and value of each parameter, by a path that `replace` takes, such as "increment.b"."""
+    declared, found = declarations(model), {}
+    for name, value in field_values(model).items():
+        if name in declared:
+            found[name] = (declared[name], value)
+        elif isinstance(value, Declared):
+            found |= {f"{name}.{path}": each for path, each in parameters(value).items()}
+    return found
 
 
 def field_values(model: Declared) -> dict[str, Any]:

@@ -4,11 +4,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from .cohort import Cohort
+from ..engine.cohort import Cohort
+from ..engine.paths import follow_paths
 from .declared import Declared
 from .errors import InputError
 from .mortality import Mortality
-from .paths import follow_paths
 from .sizes import Sizes
 from .typing import Floats
 from .water import Water

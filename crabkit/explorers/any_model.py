@@ -5,10 +5,10 @@ from contextlib import suppress
 
 from ..core.declared import declarations, field_values
 from ..core.errors import InputError, collect_warnings
-from ..core.individuals import simulate_individuals
 from ..core.model import Model
-from ..core.simulate import simulate
 from ..datasets import seasonal_temperature
+from ..engine.individuals import simulate_individuals
+from ..engine.simulate import simulate
 from .cohort_topic import CohortTopic
 from .controls import Control, Slider
 from .parts import (

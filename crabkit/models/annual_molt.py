@@ -8,21 +8,21 @@ import pandas as pd
 import xarray as xr
 from scipy import special
 
-from ..core.bins import check_edges
 from ..core.checks import check_widths
-from ..core.cohort import Cohort
 from ..core.declared import Published
 from ..core.errors import InputError
 from ..core.model import Model
-from ..core.molting import MoltRule, follow_molts
 from ..core.mortality import Mortality
 from ..core.parameters import parameter
-from ..core.renewal import Renewal
 from ..core.sizes import Sizes
 from ..core.spread import gamma_shape_scale
 from ..core.typing import Floats, Ints
 from ..core.version import provenance
 from ..core.water import NOMINAL_YEAR, Water
+from ..engine.bins import check_edges
+from ..engine.cohort import Cohort
+from ..engine.molting import MoltRule, follow_molts
+from ..engine.renewal import Renewal
 from .molt_increment import MoltIncrement
 
 _PAPER = MoltIncrement.source

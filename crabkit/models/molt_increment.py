@@ -7,10 +7,10 @@ import numpy as np
 from ..core.checks import check_widths
 from ..core.declared import Declared
 from ..core.errors import warn
-from ..core.molting import Step
 from ..core.parameters import parameter
 from ..core.spread import Spread, gamma_shape_scale
 from ..core.typing import Floats
+from ..engine.molting import Step
 
 
 class MoltIncrement(Declared):

@@ -6,17 +6,17 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 
 from ..core.checks import check_array
-from ..core.cohort import Cohort
 from ..core.declared import Published
 from ..core.errors import InputError, warn
 from ..core.model import Model
-from ..core.molting import MoltRule, follow_molts
 from ..core.mortality import Mortality
 from ..core.parameters import parameter
-from ..core.renewal import Renewal
 from ..core.sizes import Sizes
 from ..core.typing import Floats, Ints
 from ..core.water import Water
+from ..engine.cohort import Cohort
+from ..engine.molting import MoltRule, follow_molts
+from ..engine.renewal import Renewal
 from .molt_increment import MoltIncrement
 
 _PAPER = "Brylawski & Miller (2006), Can. J. Fish. Aquat. Sci. 63: 1298-1308."

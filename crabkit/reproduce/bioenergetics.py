@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from .. import datasets
-from ..core.simulate import simulate
 from ..core.weight import weight_from_width
+from ..engine.simulate import simulate
 from ..fitting.ration import fit_ration
 from ..models.curves.von_bertalanffy import VonBertalanffy
 from ..models.energy.bioenergetics import Bioenergetics

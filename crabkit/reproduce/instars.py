@@ -7,11 +7,11 @@ import pandas as pd
 from scipy.special import chdtrc, ndtri
 
 from .. import datasets
-from ..core.simulate import simulate
 from ..core.starts import lognormal_sizes
 from ..core.temperature import degree_days
 from ..core.typing import Floats
 from ..core.water import Water
+from ..engine.simulate import simulate
 from ..fitting.recruitment import fit_recruitment
 from ..models.fishery import Fishery
 from ..models.instar import InstarModel

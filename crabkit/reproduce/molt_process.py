@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from .. import datasets
-from ..core.simulate import simulate
 from ..core.starts import normal_sizes
 from ..core.temperature import degree_days
+from ..engine.simulate import simulate
 from ..models.molt_process import MoltProcess
 from ..summaries.sizes import fraction_above
 from .row import MOLT_PROCESS as PAPER

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core.bins import check_edges
 from ..core.checks import check_widths
 from ..core.chi_square import chi_square
-from ..core.cube import size_coords
 from ..core.errors import InputError, listing, warn
 from ..core.typing import Floats
 from ..core.version import provenance
+from ..engine.bins import check_edges
+from ..engine.cube import size_coords
 from ..io.frequencies import is_frequency_table, size_frequencies
 from .sizes import fraction_above, is_individuals
 

@@ -8,12 +8,12 @@ import xarray as xr
 from numpy.polynomial import Chebyshev
 
 from ..core.checks import check_array
-from ..core.cube import label
 from ..core.errors import InputError, listing, warn
 from ..core.progress import progress
-from ..core.scenarios import Scenario, each_scenario, plan
 from ..core.typing import Floats
 from ..core.water import DAYS_PER_YEAR
+from ..engine.cube import label
+from ..engine.scenarios import Scenario, each_scenario, plan
 from ..models.fishery import Fishery
 
 SEARCHED = 5.0  # per year: reference points are sought at least this far

@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 from ... import datasets
 from ...core.errors import InputError, collect_warnings, unknown
 from ...core.model import Model
-from ...core.simulate import simulate
+from ...engine.simulate import simulate
 from ...models.curves.schnute import Schnute
 from ...models.curves.von_bertalanffy import VonBertalanffy
 from ...models.energy.bioenergetics import Bioenergetics

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ...core.bins import warn_of_strays
 from ...core.errors import InputError
 from ...core.model import Model
 from ...core.mortality import NO_MORTALITY
-from ...core.scenarios import about
 from ...core.sizes import Sizes
 from ...core.typing import Floats
 from ...core.water import Water
+from ...engine.bins import warn_of_strays
+from ...engine.scenarios import about
 
 LEGAL = 127.0  # mm
 EDGES = np.array([*range(0, 300, 3), 100_000.0])  # mm; the last bin takes any giants

@@ -10,13 +10,13 @@ from ...core.columns import take_columns
 from ...core.declared import declarations
 from ...core.errors import InputError, collect_warnings, listing, unknown
 from ...core.model import Model
-from ...core.mortality import NO_MORTALITY
-from ...core.scenarios import as_model
 from ...core.sizes import Sizes
 from ...core.starts import as_sizes
 from ...core.temperature import as_water
 from ...core.typing import Floats
 from ...core.water import DAYS_PER_YEAR, Water
+from ...engine.expected import expected_cohort
+from ...engine.scenarios import as_model
 from ..common.least_squares import LeastSquares, is_multiplicative
 from ..common.problem import Unknown
 from ..common.result import Fit
@@ -140,7 +140,7 @@ class _Simulated(LeastSquares):
 
     def means(self, model: Model) -> Floats:
         """The mean width at each time."""
-        return model._expect(self.start, self.water, NO_MORTALITY).moments[1]
+        return expected_cohort(model, self.start, self.water).moments[1]
 
     def predict(self, theta: Floats, age: Floats) -> Floats:
         try:

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from ...core.cube import run_coords
 from ...core.declared import declarations, describe
 from ...core.errors import InputError, warn
-from ...core.scenarios import name_and_labels, options, waters
 from ...core.temperature import TEMPERATURE_ATTRS, spans
 from ...core.typing import Floats
 from ...core.version import provenance
 from ...core.water import Water
 from ...core.weight import weight_from_width, width_from_weight
+from ...engine.cube import run_coords
+from ...engine.scenarios import name_and_labels, options, waters
 from .checks import check_weight, warn_if_small, warn_of_conditions, warn_of_starving
 from .run import FLOWS, Run
 

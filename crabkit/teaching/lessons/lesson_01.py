@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ...core.simulate import simulate
 from ...core.starts import normal_sizes
 from ...core.temperature import degree_days
 from ...datasets import water_temperature
+from ...engine.simulate import simulate
 from ...models.molt_process import MoltProcess
 from ..exercise import Exercise
 

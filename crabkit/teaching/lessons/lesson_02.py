@@ -1,6 +1,6 @@
 """From tanks to a model."""
 
-from ...core.simulate import simulate
+from ...engine.simulate import simulate
 from ...models.molt_process import MoltProcess
 from ..exercise import Exercise
 

@@ -3,9 +3,9 @@
 from typing import Any
 
 from ... import datasets
-from ...core.simulate import simulate
 from ...core.starts import normal_sizes
 from ...core.weight import weight_from_width
+from ...engine.simulate import simulate
 from ...fitting.ration import fit_ration
 from ...models.curves.von_bertalanffy import VonBertalanffy
 from ...models.energy.bioenergetics import Bioenergetics

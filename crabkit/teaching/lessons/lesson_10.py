@@ -4,8 +4,8 @@ import math
 
 import pandas as pd
 
-from ...core.simulate import simulate
 from ...datasets import water_temperature
+from ...engine.simulate import simulate
 from ...models.fishery import Fishery
 from ...models.instar import InstarModel
 from ...models.seasons import Sector

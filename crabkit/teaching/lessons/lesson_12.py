@@ -7,9 +7,9 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from ...core.model import Model
-from ...core.simulate import simulate
 from ...core.starts import normal_sizes
 from ...datasets import load, water_temperature
+from ...engine.simulate import simulate
 from ...models.curves.von_bertalanffy import VonBertalanffy
 from ...models.energy.bioenergetics import Bioenergetics
 from ...models.molt_process import MoltProcess

@@ -9,11 +9,11 @@ import xarray as xr
 
 from ...core.model import Model
 from ...core.parameters import parameter
-from ...core.simulate import simulate
 from ...core.temperature import degree_days
 from ...core.typing import Floats
 from ...core.water import Water
 from ...datasets import load, path
+from ...engine.simulate import simulate
 from ...fitting.curves.any_model import fit_model
 from ...fitting.curves.at_age import fit_curve
 from ...io.temperature import read_temperature

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..core.memory import check_fits
+from ..core.typing import Floats
 from .bins import STRAY, USUAL_BINS, USUAL_LIMITS, default_edges, warn_of_strays
 from .cohort import Cohort
 from .cube import Ledger
-from .memory import check_fits
 from .scenarios import Scenario, each_scenario
-from .typing import Floats
 
 TOO_LARGE = (
     "Use fewer days or coarser bins=, or let Dask work through it piece by piece: give temperature as a "

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .checks import check_array
-from .errors import InputError, listing, warn
-from .typing import Floats
+from ..core.checks import check_array
+from ..core.errors import InputError, listing, warn
+from ..core.typing import Floats
 
 USUAL_BINS = 400  # of 1 mm each
 STRAY = 1e-3  # the share of a cohort that may lie beyond the outer edges without a word

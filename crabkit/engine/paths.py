@@ -4,15 +4,15 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
+from ..core.errors import InputError
+from ..core.mortality import NO_MORTALITY, Mortality, death_shares
+from ..core.sizes import Sizes, split
+from ..core.typing import Floats
+from ..core.water import Water
 from .cohort import Cohort, Paths
-from .errors import InputError
-from .mortality import NO_MORTALITY, Mortality, death_shares
-from .sizes import Sizes, split
-from .typing import Floats
-from .water import Water
 
 if TYPE_CHECKING:
-    from .model import Model
+    from ..core.model import Model
 
 
 class _NoChance:

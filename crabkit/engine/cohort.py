@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .sizes import cut_classes, squared_distance
-from .typing import Floats
+from ..core.sizes import cut_classes, squared_distance
+from ..core.typing import Floats
 
 _STAGES_AT_ONCE = 16
 

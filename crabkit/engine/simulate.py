@@ -5,9 +5,9 @@ from typing import Any
 
 import xarray as xr
 
+from ..core.errors import InputError
 from .bins import check_edges, default_edges
 from .cube import label, sectors_of, size_coords
-from .errors import InputError
 from .scenarios import plan
 from .solve import limits_of, solve
 

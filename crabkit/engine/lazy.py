@@ -10,11 +10,11 @@ import dask.array
 import numpy as np
 import xarray as xr
 
+from ..core.memory import check_fits
+from ..core.typing import Floats
 from .cube import Ledger, label, sectors_of, size_coords
-from .memory import check_fits
 from .scenarios import Scenario, plan, waters
 from .solve import limits_of, solve
-from .typing import Floats
 
 
 def simulate_lazily(

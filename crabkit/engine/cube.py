@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .declared import describe
-from .mortality import NO_MORTALITY
+from ..core.declared import describe
+from ..core.mortality import NO_MORTALITY
+from ..core.temperature import TEMPERATURE_ATTRS
+from ..core.typing import Floats
+from ..core.version import provenance
+from ..core.water import Water
 from .scenarios import Scenario
-from .temperature import TEMPERATURE_ATTRS
-from .typing import Floats
-from .version import provenance
-from .water import Water
 
 # name: (dimension between time and scenario, units, long name)
 VARIABLES = {

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .errors import InputError, collect_warnings, listing, warn
-from .model import Model
-from .mortality import Mortality, as_mortality
-from .sizes import Sizes
-from .starts import as_sizes
-from .temperature import Daily, as_water, daily_rows, daily_values
-from .water import Water
+from ..core.errors import InputError, collect_warnings, listing, warn
+from ..core.model import Model
+from ..core.mortality import Mortality, as_mortality
+from ..core.sizes import Sizes
+from ..core.starts import as_sizes
+from ..core.temperature import Daily, as_water, daily_rows, daily_values
+from ..core.water import Water
 
 Value = TypeVar("Value")
 _MOST_WARNINGS = 5

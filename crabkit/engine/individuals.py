@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .checks import check_count, random_generator
+from ..core.checks import check_count, random_generator
+from ..core.memory import check_fits
+from ..core.mortality import NO_MORTALITY
+from ..core.typing import Floats, Ints
 from .cube import Ledger, label, sectors_of
-from .memory import check_fits
-from .mortality import NO_MORTALITY
 from .paths import grown
 from .scenarios import Scenario, each_scenario, plan
-from .typing import Floats, Ints
 
 
 def simulate_individuals(

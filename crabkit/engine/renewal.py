@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .typing import Floats, Ints
+from ..core.typing import Floats, Ints
 
 NEGLIGIBLE = 1e-16  # of the cohort: less than rounding adds to a sum of shares
 _BLOCK = 64  # Q is banded, so it is built for this many beginnings at a time, and only where needed

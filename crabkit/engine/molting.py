@@ -10,13 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core.errors import InputError
+from ..core.mortality import NO_MORTALITY, Mortality, death_shares
+from ..core.sizes import Sizes, cut_classes
+from ..core.typing import Bools, Floats, Ints
+from ..core.water import Water
 from .cohort import Cohort, Stage
-from .errors import InputError
-from .mortality import NO_MORTALITY, Mortality, death_shares
 from .renewal import NEGLIGIBLE, NoMoreMolts, Renewal
-from .sizes import Sizes, cut_classes
-from .typing import Bools, Floats, Ints
-from .water import Water
 
 # Takes shares (group, class) and the classes' lower and upper ends through one molt.
 Step = Callable[[Floats, Floats, Floats], tuple[Floats, Floats, Floats]]
