@@ -4,7 +4,6 @@ import functools
 import tomllib
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +19,7 @@ __all__ = ["catalog", "fetch", "load", "path", "seasonal_temperature", "sites", 
 
 
 @functools.cache
-def _entries() -> dict[str, dict[str, Any]]:
+def _entries() -> dict[str, dict[str, str]]:
     files = sorted((shipped("datasets") / "catalog").glob("*.toml"))
     return {name: entry for file in files for name, entry in tomllib.loads(file.read_text("utf-8")).items()}
 
@@ -49,8 +48,30 @@ def load(name: str) -> pd.DataFrame:
     return table
 
 
-def fetch(name: str) -> Any:
-    """Download a real dataset that is not shipped, or take it from the cache. It carries its credit."""
+def fetch(name: str) -> pd.DataFrame | xr.DataArray:
+    """Download a real dataset that is not shipped, or take it from the cache.
+
+    Parameters
+    ----------
+    name
+        "tanner_crab_molts", "snow_crab_survey" (males by width, 1997 to 2023), "snow_crabs_1996" (single
+        crabs, with claws and maturity), "green_crabs" or "thomas_point_daily" (water temperature).
+
+    Returns
+    -------
+    pandas.DataFrame, or xarray.DataArray for the temperatures
+        Its `.attrs` hold the `source`, `licence` and `url`, and a `note` to read before using it.
+
+    Raises
+    ------
+    ConnectionError
+        With a message of one line, if the dataset is not in the cache and cannot be downloaded.
+
+    Examples
+    --------
+    >>> fetch("green_crabs").query("waterbody == 'Drayton Harbor'").shape  # doctest: +SKIP
+    (408, 9)
+    """
     from .io.remote import fetch_dataset
 
     return fetch_dataset(name)

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from urllib.parse import quote
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -33,6 +34,41 @@ def _snow_crab_survey(path: Path) -> pd.DataFrame:
     return survey.rename(columns={"sample": "year"})
 
 
+def _green_crabs(path: Path) -> pd.DataFrame:
+    crabs = pd.read_csv(path)
+    return pd.DataFrame(
+        {
+            "date": pd.to_datetime(crabs[["Year", "Month", "Day"]], errors="coerce"),
+            "year": crabs["Year"],
+            "month": crabs["Month"],
+            "waterbody": crabs["Waterbody"],
+            "trap": crabs["TrapType"].str.lower(),
+            "sex": crabs["Sex"].str.lower(),
+            "width": crabs["CW"],
+            "year_class": crabs["YearClass"],
+            "age": crabs["age_feb"],
+        }
+    )
+
+
+def _snow_crabs_1996(path: Path) -> pd.DataFrame:
+    crabs = pd.read_csv(path, na_values="*").dropna(subset="carapace.width").reset_index(drop=True)
+    # The survey scores the eggs of a mature female, and the gonads of an immature one.
+    scored_eggs = crabs["egg.colour"].notna() | crabs["eggs.remaining"].notna()
+    return pd.DataFrame(
+        {
+            "date": pd.to_datetime(crabs["date"]),
+            "tow": crabs["tow.number"],
+            "sex": crabs["sex"].map({1: "male", 2: "female"}),
+            "width": crabs["carapace.width"],
+            "claw": crabs["chela.height"],
+            "abdomen": crabs["abdomen.width"],
+            "shell_condition": crabs["shell.condition"],
+            "mature": np.select([scored_eggs, crabs["gonad.colour"].notna()], [1.0, 0.0], np.nan),
+        }
+    )
+
+
 def _thomas_point(path: Path) -> xr.DataArray:
     return read_temperature(path, "WTMP", max_gap=0)
 
@@ -44,7 +80,7 @@ class Remote(NamedTuple):
     commit: str
     path: str
     sha256: str
-    tidy: Callable[[Path], Any]
+    tidy: Callable[[Path], pd.DataFrame | xr.DataArray]
     about: dict[str, str]
 
 
@@ -77,6 +113,37 @@ REMOTE = {
             "note": "Survey estimates, not crabs measured. Each whole mm is taken as a class's midpoint.",
         },
     ),
+    "snow_crabs_1996": Remote(
+        "TobieSurette/gulf.data",
+        "b1c19b9a712a14bb5047c2a87f389b6d218b1f9c",
+        "inst/extdata/scs.bio.1996.csv",
+        "de02005eb996ad230719b97e32be371f8570967973cabb32bfd8135d895e1a65",
+        _snow_crabs_1996,
+        {
+            "title": "Snow crabs measured on the 1996 trawl survey of the southern Gulf of St Lawrence",
+            "source": "Fisheries and Oceans Canada's snow crab survey, from the repository of T. Surette",
+            "licence": "GPL (the repository)",
+            "units": "width, claw (the chela's height) and abdomen (its width): mm",
+            "note": "Claws were measured on males only. `mature` is for females only: 1 where the survey "
+            "scored the eggs, 0 where it scored the gonads instead. Seven rows with no crab measured are "
+            "left out.",
+        },
+    ),
+    "green_crabs": Remote(
+        "abigailkeller/IPMsquared",
+        "a3d9b4d46b414e2f4e45203ae1f7c2b313acf554",
+        "data/D2_growth_data/growthdata.csv",
+        "a7b750e5a169fe57dae804149087238d6c19bc7268061a0915d6714c840bb4aa",
+        _green_crabs,
+        {
+            "title": "European green crabs of the northeast Pacific, most from Drayton Harbor, Washington",
+            "source": "the repository of A. Keller",
+            "licence": "none stated",
+            "units": "width: mm of carapace width; age: years since February of the year class",
+            "note": "The year classes were assigned partly from size, so the ages are not independent of "
+            "the widths. Only the 408 crabs of Drayton Harbor have a whole date.",
+        },
+    ),
     "thomas_point_daily": Remote(
         "valdiman/R-Code-PCB-Water-Analysis",
         "826e3f208cdcbf859bf375937b2d3c913ef4bb36",
@@ -93,13 +160,18 @@ REMOTE = {
 }
 
 
-def fetch_dataset(name: str) -> Any:
+def cached_path(name: str) -> Path:
+    """Where a dataset's file is kept once it has been downloaded."""
+    return cache_folder() / (name + Path(REMOTE[name].path).suffix)
+
+
+def fetch_dataset(name: str) -> pd.DataFrame | xr.DataArray:
     """A dataset from the cache, after downloading it if need be. Offline, a ConnectionError of one line."""
     import pooch
 
     if name not in REMOTE:
         raise unknown("dataset to download", name, REMOTE)
-    remote, what = REMOTE[name], f"The dataset {name!r}"
+    remote, path, what = REMOTE[name], cached_path(name), f"The dataset {name!r}"
     url = f"{HOST}/{remote.repository}/{remote.commit}/{quote(remote.path)}"
 
     def download(url: str, target: str, _: object) -> None:
@@ -113,12 +185,11 @@ def fetch_dataset(name: str) -> Any:
     level = logger.level
     logger.setLevel("WARNING")
     try:
-        file = name + Path(remote.path).suffix
-        path = pooch.retrieve(url, remote.sha256, file, cache_folder(), downloader=download)
+        pooch.retrieve(url, remote.sha256, path.name, path.parent, downloader=download)
     except ValueError:
         raise failure(what, "what arrived is not the published file") from None
     finally:
         logger.setLevel(level)
-    data = remote.tidy(Path(path))
+    data = remote.tidy(path)
     data.attrs |= {**remote.about, "kind": "real", "url": url}
     return data

@@ -248,3 +248,28 @@ def test_the_thomas_point_record(server, reference):
     assert (water.count(), water.sel(time=slice("2010", "2014")).count()) == (3505, 1826)
     assert water.sel(time="2011-01-29").item() == pytest.approx(0.4583, abs=1e-4)
     assert "TPLM2" in water.attrs["source"]
+
+
+def test_the_1996_snow_crabs_are_those_that_the_peers_were_given(server, reference):
+    crabs = fetch_real("snow_crabs_1996", "snow_crab_sgsl_survey_1996.csv", server, reference)
+    assert crabs["sex"].value_counts(dropna=False).to_dict() == {"female": 2200, "male": 1941}
+    for case, columns in [
+        ("maturity_snow_crab_females_1996", ["width", "mature"]),
+        ("morphometric_snow_crab_males_1996", ["width", "claw"]),
+    ]:
+        given = pd.read_csv(reference / "peers" / case / "input.csv")
+        np.testing.assert_array_equal(crabs[columns].dropna(), given)
+
+
+def test_the_green_crabs(server, reference):
+    crabs = fetch_real("green_crabs", "green_crab_growth.csv", server, reference)
+    assert len(crabs) == 464
+    assert (crabs["date"].notna() == (crabs["waterbody"] == "Drayton Harbor")).all()
+    assert crabs.loc[0, ["date", "sex", "width"]].tolist() == [pd.Timestamp("2021-04-14"), "male", 48]
+    np.testing.assert_allclose(crabs["age"], crabs["year"] - crabs["year_class"] + (crabs["month"] - 2) / 12)
+
+
+def test_a_filled_cache_serves_every_dataset_offline(server, real_data):
+    for name in remote.REMOTE:
+        assert ck.datasets.fetch(name).attrs["kind"] == "real"
+    assert not server.asked
