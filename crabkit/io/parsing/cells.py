@@ -45,7 +45,9 @@ _UNIT = re.compile(
 
 
 def tidy(cell: str) -> str:
-    """A cell without stray spaces, and with each accented letter in one form."""
+    """A cell without stray spaces or an apostrophe that guards a formula, with accents in one form."""
+    if cell.startswith(("'=", "'+", "'-", "'@")) and not cell.endswith("'"):
+        cell = cell[1:]
     if cell.isascii():
         return cell.strip()
     return re.sub("[\xa0\u2009\u202f]", " ", unicodedata.normalize("NFC", cell)).replace("\u200b", "").strip()
