@@ -18,11 +18,13 @@ from ..models.energy.bioenergetics import Bioenergetics
 from ..models.energy.checks import check_weight, warn_if_small, warn_of_conditions, warn_of_starving
 from ..models.energy.run import Run
 from .common.dates import EPOCH, day_column, days_since
+from .common.drawing import band_label
+from .common.free import FreeParameter, room
 from .common.least_squares import LeastSquares, is_multiplicative
-from .common.problem import Unknown
 from .common.result import Fit
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 RATION_SCAN = np.linspace(0, 5, 251)  # every p that a model may have, in small steps
@@ -107,7 +109,7 @@ def fit_ration(
         warn_of_starving(run)
     for doubt in doubts:
         warn(doubt)
-    return Fit(problem, np.array([p]), notes + doubts, rows)
+    return _RationFit(problem, np.array([p]), notes + doubts, rows)
 
 
 class _Ration(LeastSquares):
@@ -126,9 +128,9 @@ class _Ration(LeastSquares):
     ) -> None:
         self.base, self.water, self.start, self.food = model, water, start, food
         self.y_label = "Food eaten so far (g)" if food else "Weight (g)"
-        unknowns = {"p": Unknown.declared(declarations(model)["p"])}
+        parameters = {"p": FreeParameter.declared(declarations(model)["p"])}
         title = f"Ration from {'food eaten' if food else 'weight'}"
-        super().__init__(title, unknowns, {"day": times.astype(float)}, y, log=log and len(y) > 1)
+        super().__init__(title, parameters, {"day": times.astype(float)}, y, log=log and len(y) > 1)
 
     def predict(self, theta: Any, day: Floats) -> Floats:
         if not ((day >= 0) & (day <= self.water.days)).all():
@@ -143,9 +145,8 @@ class _Ration(LeastSquares):
         values = paths[before].T * (1 - part) + paths[before + 1].T * part
         return values if np.ndim(theta[0]) else values[0]
 
-    def inputs(self, *args: Any, **named: Any) -> dict[str, Floats]:
-        days = functools.partial(days_since, self.water.first_date)
-        return super().inputs(*map(days, args), **{name: days(value) for name, value in named.items()})
+    def encode(self, name: str, value: Any) -> Any:
+        return days_since(self.water.first_date, value)
 
     def model(self, theta: Floats) -> Bioenergetics:
         return self.base.replace(p=theta[0])
@@ -155,7 +156,7 @@ class _Ration(LeastSquares):
         if not self.base.shell_loss:
             return usual
         # Each shed shell puts a tooth in weight against p. Wide steps take the slope across the teeth.
-        return np.where(usual > 0, 0.1 * self.room(theta), 0.0)
+        return np.where(usual > 0, 0.1 * room(self.parameters.values(), theta), 0.0)
 
     def match(self) -> float:
         """The least p that gives the one observation."""
@@ -193,19 +194,24 @@ class _Ration(LeastSquares):
         scan = RATION_SCAN[:, None]
         return float(self.maximize(scan[self.sums_of_squares(scan).argmin()])[0])
 
-    def plot(self, fit: Fit, ax: Any, band: str | None, level: float) -> "Figure":
+
+class _RationFit(Fit):
+    _problem: _Ration
+
+    def _plot(self, ax: "Axes | None", band: str | None, level: float) -> "Figure":
         from ..plots.fits import Series, fit_plot
         from ..plots.style import model_color, month_axis, panels
 
-        day = np.arange(np.ceil(self.x["day"].max()) + 1)
-        series = Series("", self.x["day"], self.observed, day, *fit._band({"day": day}, band, level))
-        about = self.band_label(band, level)
-        title = f"{self.title}: p = {fit.params['p']:.3g}"
+        problem = self._problem
+        day = np.arange(np.ceil(problem.x["day"].max()) + 1)
+        series = Series("", problem.x["day"], problem.observed, day, *self._band({"day": day}, band, level))
+        about = band_label(problem, band, level)
+        title = f"{problem.title}: p = {self.params['p']:.3g}"
         figure, (ax,) = panels(1, ax)
-        fit_plot([series], self.x_label, self.y_label, title, about, model_color(self.base), ax)
-        if self.water.first_date is not None:
+        fit_plot([series], problem.x_label, problem.y_label, title, about, model_color(problem.base), ax)
+        if problem.water.first_date is not None:
             limits = ax.get_xlim()
-            month_axis(ax, int(day[-1]), self.water.first_date)
+            month_axis(ax, int(day[-1]), problem.water.first_date)
             ax.set_xlim(limits)  # or the last weighing would be cut in half
         return figure
 

@@ -1,11 +1,11 @@
 """When half of a cohort is legal, from samples of measured crabs: logistic regression."""
 
 from collections.abc import Hashable
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit, logit
 
 from ..core.checks import check_number, check_widths
 from ..core.columns import as_table, number_column, take_columns
@@ -13,11 +13,14 @@ from ..core.errors import InputError
 from ..core.typing import Bools, Floats
 from ..models.seasons import Sector, calendar_day
 from .common.dates import EPOCH, as_dates, day_column, days_since
-from .common.problem import Problem, Unknown
+from .common.drawing import band_label
+from .common.free import FreeParameter
+from .common.problem import Link, Problem
 from .common.result import Fit
 from .common.rows import refuse_rows
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _QUARTILES = np.log(9)  # the logit rises by this much from 25% to 75%
@@ -99,6 +102,8 @@ def fit_recruitment(
 class _Logistic(Problem):
     title = "Recruitment: the share of crabs that are legal"
     interval = "profile"
+    broadcasts = True
+    link = Link(logit, expit)
 
     def __init__(self, x: Floats, legal: Bools, name: str, origin: pd.Timestamp | None) -> None:
         self.x, self.observed, self.n = {"x": x}, legal.astype(float), len(x)
@@ -106,16 +111,16 @@ class _Logistic(Problem):
         scale = float(np.ptp(x)) or 1.0
         unit = "" if origin is None else "days"
         when = name if origin is None else f"day of {origin.year + 1}"
-        self.unknowns = {
-            "midpoint": Unknown(scale=scale, unit=unit, meaning=f"{when} at which 50% are legal"),
-            "spread": Unknown(0, open=True, scale=scale, unit=unit, meaning="from 25% to 75% legal"),
+        self.parameters = {
+            "midpoint": FreeParameter(scale=scale, unit=unit, meaning=f"{when} at which 50% are legal"),
+            "spread": FreeParameter(0, open=True, scale=scale, unit=unit, meaning="from 25% to 75% legal"),
         }
 
     def _logit(self, theta: Floats, x: Floats) -> Floats:
         return _QUARTILES * (x - theta[0]) / theta[1]
 
     def predict(self, theta: Floats, x: Floats) -> Floats:
-        return self.from_scale(self._logit(theta, x))
+        return self.link.invert(self._logit(theta, x))
 
     def loglik(self, theta: Floats) -> float:
         logit = self._logit(theta, self.x["x"])
@@ -157,42 +162,12 @@ class _Logistic(Problem):
         """A value of x as the user wrote it."""
         return f"{x:.4g}" if self.origin is None else f"{self.origin + round(x) * _DAY:%Y-%m-%d}"
 
-    def inputs(self, *args: Any, **named: Any) -> dict[str, Floats]:
-        days = partial(days_since, self.origin)
-        return super().inputs(*map(days, args), **{name: days(value) for name, value in named.items()})
-
-    def predictions(self, thetas: Floats, x: Any) -> Floats:
-        return self._logit(thetas.T[:, :, None], x["x"])
-
-    def to_scale(self, values: Floats) -> Floats:
-        from scipy.special import logit
-
-        return logit(values)
-
-    def from_scale(self, values: Floats) -> Floats:
-        from scipy.special import expit
-
-        return expit(values)
+    def encode(self, name: str, value: Any) -> Any:
+        return days_since(self.origin, value)
 
     def resample(self, theta: Floats, rng: np.random.Generator) -> "_Logistic":
         x = self.x["x"]
         return _Logistic(x, rng.random(self.n) < self.predict(theta, x), self.name, self.origin)
-
-    def plot(self, fit: Fit, ax: Any, band: str | None, level: float) -> "Figure":
-        from ..plots.fits import Series, fit_plot
-
-        # A dot for each sample, or for each of 20 slices if nearly every crab has its own x.
-        x = self.x["x"]
-        starts = np.unique(
-            x if len(np.unique(x)) <= 40 else np.quantile(x, np.arange(20) / 20, method="lower")
-        )
-        sample = np.searchsorted(starts, x, side="right") - 1
-        at, share = (np.bincount(sample, each) / np.bincount(sample) for each in (x, self.observed))
-        grid = np.linspace(x.min(), x.max(), 200)
-        series = Series("", at, share, grid, *fit._band({"x": grid}, band, level))
-        name = self.name if self.origin is None else f"Day of {self.origin.year + 1}"
-        about = self.band_label(band, level)
-        return fit_plot([series], name, "Share that is legal", self.title, about, None, ax)
 
 
 class RecruitmentFit(Fit):
@@ -209,6 +184,23 @@ class RecruitmentFit(Fit):
                 "fit again with a column of dates as x."
             )
         return self._problem.origin + np.round(self.params["midpoint"]) * _DAY
+
+    def _plot(self, ax: "Axes | None", band: str | None, level: float) -> "Figure":
+        from ..plots.fits import Series, fit_plot
+
+        problem = self._problem
+        # A dot for each sample, or for each of 20 slices if nearly every crab has its own x.
+        x = problem.x["x"]
+        starts = np.unique(
+            x if len(np.unique(x)) <= 40 else np.quantile(x, np.arange(20) / 20, method="lower")
+        )
+        sample = np.searchsorted(starts, x, side="right") - 1
+        at, share = (np.bincount(sample, each) / np.bincount(sample) for each in (x, problem.observed))
+        grid = np.linspace(x.min(), x.max(), 200)
+        series = Series("", at, share, grid, *self._band({"x": grid}, band, level))
+        name = problem.name if problem.origin is None else f"Day of {problem.origin.year + 1}"
+        about = band_label(problem, band, level)
+        return fit_plot([series], name, "Share that is legal", problem.title, about, None, ax)
 
     def _summary(self) -> tuple[str, list[list[str]], str, list[str]]:
         title, rows, footer, warnings = super()._summary()

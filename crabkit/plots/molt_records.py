@@ -67,7 +67,7 @@ def plot_rearing(fit: Any, pools: Floats, seen: Floats, band: str | None, level:
     line.legend(**small, handletextpad=0)
 
     grid = np.linspace(0, 1.1 * stretches.degree_days.max(), 120)
-    fitted, lower, upper = fit._band({"degree_days": grid}, band, level)
+    fitted, lower, upper = fit.band(grid, kind=band, level=level)[["fitted", "lower", "upper"]].to_numpy().T
     if model.timing == "threshold":
         curve.step(np.append(0, pools), np.append(0, seen), where="post", color=GREY, label="seen")
     else:

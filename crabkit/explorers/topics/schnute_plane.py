@@ -1,7 +1,7 @@
 """Schnute's (a, b) plane: every classic growth curve is a line or a point on it."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,6 +11,8 @@ from matplotlib.figure import Figure
 from scipy.ndimage import zoom
 
 from ...core.typing import Floats
+from ...fitting.common.least_squares import LeastSquares
+from ...fitting.common.result import estimate_of
 from ...fitting.curves.at_age import CurveFit
 from ...plots.curves import AGE_LABEL
 from ...plots.style import BLACK, GREY, HEAT_MAP, PURPLE, SCHNUTE_COLORS, WIDTH_LABEL
@@ -109,7 +111,8 @@ class SchnutePlane(Topic):
         axes[1].plot(_AGES, _line(run), **PINNED)
 
     def readout(self, run: Run) -> str:
-        curve = run.fit._problem.model(run.fit._theta)
+        estimate = estimate_of(run.fit)
+        curve = estimate.problem.model(estimate.theta)
         levels = curve.a > 0 and np.isfinite(curve.epsilon)
         fate = f"levels off at {curve.epsilon:.0f} mm" if levels else "never levels off"
         width = run.fit.predict(2)
@@ -136,8 +139,9 @@ def _name(a: float, b: float) -> str:
 def _shortfall(best: CurveFit) -> Floats:
     """How far the log-likelihood falls at each a and b, with y1 and y2 refitted at all of them at once."""
     a, b = np.meshgrid(_A, _B)
-    starts = np.column_stack(np.broadcast_arrays(*best._theta[:2], a.ravel(), b.ravel()))
-    rss = best._problem.solve(starts, held=np.array([2, 3]), iterations=12).rss
+    problem, theta = cast(LeastSquares, estimate_of(best).problem), estimate_of(best).theta
+    starts = np.column_stack(np.broadcast_arrays(*theta[:2], a.ravel(), b.ravel()))
+    rss = problem.solve(starts, held=np.array([2, 3]), iterations=12).rss
     # The sum of squares is smooth where its logarithm is sharp, so it is the one to interpolate.
-    fine = zoom(np.minimum(rss / best._problem.rss(best._theta), 1e3).reshape(a.shape), 5, mode="nearest")
+    fine = zoom(np.minimum(rss / problem.rss(theta), 1e3).reshape(a.shape), 5, mode="nearest")
     return best.n / 2 * np.log(np.maximum(fine, 1.0))

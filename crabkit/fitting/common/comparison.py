@@ -1,7 +1,7 @@
 """Choosing among fits by AICc, and averaging over them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -9,9 +9,10 @@ import pandas as pd
 
 from ...core.checks import check_number
 from ...core.errors import InputError, listing, unknown
+from .drawing import line_color
 from .least_squares import LeastSquares
 from .report import as_html, as_text
-from .result import Fit
+from .result import Fit, estimate_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -62,31 +63,33 @@ def compare(fits: Mapping[Any, Any], *, multiplicative: str = "jacobian") -> "Co
         )
     table["delta"] = table["aicc"] - table["aicc"].min()
     support = np.exp(-table["delta"] / 2)
-    result = Comparison(table.assign(weight=support / support.sum()).sort_values("aicc", kind="stable"))
-    result._fits = {name: real[name] for name in result.index if real}
-    result.warnings = [
-        f"{name}: {sentence}" for name, fit in result._fits.items() for sentence in fit.warnings
-    ] + [
+    table = table.assign(weight=support / support.sum()).sort_values("aicc", kind="stable")
+    ranked = {name: real[name] for name in table.index if real}
+    warnings = [f"{name}: {sentence}" for name, fit in ranked.items() for sentence in fit.warnings] + [
         f"{name}: there are too few observations for its AICc, so it gets no weight."
         for name in table.index[~np.isfinite(table["aicc"])]
     ]
-    return result
+    return Comparison(table, fits=ranked, warnings=warnings)
 
 
 def _row(fit: Fit, multiplicative: str) -> dict[str, float]:
-    problem, loglik = fit._problem, fit.loglik
+    problem, loglik = estimate_of(fit).problem, fit.loglik
     if multiplicative == "residuals" and isinstance(problem, LeastSquares) and problem.log:
         rss = problem.weights @ (problem.observed - fit.predict()) ** 2
         loglik = -fit.n / 2 * (math.log(2 * math.pi * rss / fit.n) + 1) + np.log(problem.weights).sum() / 2
     aicc = fit.aicc - 2 * (loglik - fit.loglik)
-    return {"parameters": fit._k, "loglik": loglik, "aicc": math.inf if math.isnan(aicc) else aicc}
+    return {
+        "parameters": estimate_of(fit).k,
+        "loglik": loglik,
+        "aicc": math.inf if math.isnan(aicc) else aicc,
+    }
 
 
 def _check_same_data(fits: Mapping[Any, Fit]) -> None:
     """The order of the rows does not matter, but the observations and their first input do."""
     first = next(iter(fits), None)
     for name, fit in fits.items():
-        one, other = fits[first]._problem, fit._problem
+        one, other = estimate_of(fits[first]).problem, estimate_of(fit).problem
         inputs = [
             key
             for key in list(one.x)[:1]
@@ -117,6 +120,12 @@ class Comparison(pd.DataFrame):
     _fits: dict[Any, Fit]
     warnings: list[str]
 
+    def __init__(
+        self, *args: Any, fits: Mapping[Any, Fit] | None = None, warnings: Iterable[str] = (), **options: Any
+    ) -> None:
+        super().__init__(*args, **options)  # type: ignore[call-arg]
+        self._fits, self.warnings = dict(fits or {}), list(warnings)
+
     @property
     def best(self) -> Fit:
         """The fit with the lowest AICc."""
@@ -145,7 +154,7 @@ class Comparison(pd.DataFrame):
             weight
             * (
                 ((band["upper"] - band["lower"]) / 2) ** 2
-                + (fit._critical(level) * (band["fitted"] - mean)) ** 2
+                + (estimate_of(fit).critical(level) * (band["fitted"] - mean)) ** 2
             )
             for weight, fit, band in bands
         )
@@ -157,7 +166,7 @@ class Comparison(pd.DataFrame):
         from ...plots.fits import comparison_plot, weight_plot
         from ...plots.style import BLACK, distinct_colors
 
-        problems = [fit._problem for fit in self._fits.values()]
+        problems = [estimate_of(fit).problem for fit in self._fits.values()]
         first = problems[0] if problems else None
         if not isinstance(first, LeastSquares) or any(len(each.x) != 1 for each in problems):
             return weight_plot(self["weight"], ax)
@@ -168,7 +177,7 @@ class Comparison(pd.DataFrame):
         }
         # In order of name, so that a fit keeps its colour when other data rank it differently.
         names = sorted(self._fits, key=str)
-        own = [self._fits[name]._problem.color() or BLACK for name in names]
+        own = [line_color(estimate_of(self._fits[name]).problem) or BLACK for name in names]
         color = dict(zip(names, distinct_colors(own), strict=True))
         colors = [color[name] for name in self._fits]
         return comparison_plot(x, first.observed, grid, lines, colors, (first.x_label, first.y_label), ax)
@@ -200,4 +209,6 @@ class Comparison(pd.DataFrame):
 
 def _own(fit: Fit, named: Mapping[str, Any]) -> dict[str, Any]:
     """A fit without groups predicts the same for each."""
-    return {name: value for name, value in named.items() if name != "group" or name in fit._problem.x}
+    return {
+        name: value for name, value in named.items() if name != "group" or name in estimate_of(fit).problem.x
+    }

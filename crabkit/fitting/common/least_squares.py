@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -10,13 +10,9 @@ from ...core.errors import unknown
 from ...core.progress import progress
 from ...core.typing import Floats, Ints
 from .derivatives import Covariance, invert, jacobian
+from .free import FreeParameter
 from .marquardt import Solution, marquardt
-from .problem import Problem, Unknown
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from .result import Fit
+from .problem import IDENTITY, LOG, Problem, predictions
 
 BATCH = 100_000  # bootstrap observations solved at once: more would leave the processor's cache
 
@@ -45,15 +41,11 @@ class LeastSquares(Problem):
     """
 
     n_variances = 1
-    broadcasts = False  # True if `predict` also works when each parameter is a column, of shape (m, 1)
-    x_label = ""
-    y_label = ""
-    split_by: str | None = None  # the input whose values each get a line in the plot
 
     def __init__(
         self,
         title: str,
-        unknowns: Mapping[str, Unknown],
+        parameters: Mapping[str, FreeParameter],
         x: Mapping[str, Floats],
         y: Floats,
         *,
@@ -62,9 +54,11 @@ class LeastSquares(Problem):
         counts: Floats | None = None,
         within: float = 0.0,
     ) -> None:
-        self.title, self.unknowns, self.x, self.observed, self.log = title, unknowns, x, y, log
-        self.counts, self.within, self.target = counts, within, self.to_scale(y)
+        self.title, self.parameters, self.x, self.observed, self.log = title, parameters, x, y, log
+        self.link = LOG if log else IDENTITY
+        self.counts, self.within, self.target = counts, within, self.link.apply(y)
         self.n = len(y) if counts is None else int(counts.sum())
+        self.df = self.n - len(parameters)
         self.weights = (np.ones(len(y)) if weights is None else weights) * (1 if counts is None else counts)
         self.constant = 0.0 if weights is None else np.log(weights).sum() / 2
         if log:
@@ -78,24 +72,9 @@ class LeastSquares(Problem):
         # The last term keeps the likelihood of a perfect fit finite.
         self.floor = float(within + pure + 1e-26 * (self.cell_weights @ self.cell_means**2) + 1e-300)
 
-    @property
-    def df(self) -> float:
-        return self.n - len(self.unknowns)
-
-    def to_scale(self, values: Floats) -> Floats:
-        return np.log(values) if self.log else values
-
-    def from_scale(self, values: Floats) -> Floats:
-        return np.exp(values) if self.log else values
-
-    def predictions(self, thetas: Floats, x: Mapping[str, Floats]) -> Floats:
-        if self.broadcasts:
-            return self.to_scale(self.predict(thetas.T[:, :, None], **x))
-        return super().predictions(thetas, x)
-
     def at_cells(self, thetas: Floats) -> Floats:
         """`predictions` at the distinct inputs."""
-        return self.predictions(thetas, self.cells)
+        return predictions(self, thetas, self.cells)
 
     @np.errstate(all="ignore")
     def sums_of_squares(self, thetas: Floats) -> Floats:
@@ -126,14 +105,11 @@ class LeastSquares(Problem):
         inverse, loose = invert((slopes * self.cell_weights) @ slopes.T, steps == 0, flat=1e-13)
         return Covariance(inverse * self.scatter(theta) ** 2, loose)
 
-    def excess(self, theta: Floats, best: Floats) -> float:
-        return (self.rss(theta) / self.rss(best) - 1) * self.df
-
     def solve(self, starts: Floats, **options: Any) -> Solution:
         """The local optimum reached from each row of `starts`."""
-        unknowns = list(self.unknowns.values())
+        parameters = list(self.parameters.values())
         return marquardt(
-            self.at_cells, self.cell_means, self.cell_weights, starts, unknowns, floor=self.floor, **options
+            self.at_cells, self.cell_means, self.cell_weights, starts, parameters, floor=self.floor, **options
         )
 
     def maximize(self, start: Floats, held: int | None = None) -> Floats:
@@ -161,48 +137,16 @@ class LeastSquares(Problem):
         order = np.argsort(self.cell, kind="stable")
         edges = np.flatnonzero(np.diff(self.cell[order], prepend=-1))
         size = max(1, BATCH // len(self.cell)) if self.broadcasts else 10
-        unknowns, rows = list(self.unknowns.values()), []
+        parameters, rows = list(self.parameters.values()), []
         for done in progress(range(0, count, size), "Bootstrap"):
             samples = self.resampled(theta, min(size, count - done), rng) * self.weights
             means = np.add.reduceat(samples[:, order], edges, axis=1) / self.cell_weights
             starts = np.tile(theta, (len(means), 1))
             found = marquardt(
-                self.at_cells, means, self.cell_weights, starts, unknowns, floor=self.floor, iterations=100
+                self.at_cells, means, self.cell_weights, starts, parameters, floor=self.floor, iterations=100
             )
             rows.append(np.where(np.isfinite(found.rss)[:, None], found.theta, np.nan))
         return np.concatenate(rows)
-
-    def series_label(self, value: float) -> str:
-        """The legend's entry for one value of the input `split_by`."""
-        return f"{self.split_by} = {value:g}"
-
-    def plot(self, fit: "Fit", ax: Any, band: str | None, level: float) -> "Figure":
-        from ...plots.fits import Series, fit_plot
-
-        name, along = next(iter(self.x.items()))
-        groups = np.zeros(len(along)) if self.split_by is None else self.x[self.split_by]
-        series = []
-        for value in np.unique(groups):
-            rows = groups == value
-            x = {key: np.full(200, np.median(values[rows])) for key, values in self.x.items()}
-            x[name] = np.linspace(along[rows].min(), along[rows].max(), 200)
-            label = "" if self.split_by is None else self.series_label(value)
-            series.append(
-                Series(label, along[rows], self.observed[rows], x[name], *fit._band(x, band, level))
-            )
-        about = self.band_label(band, level)
-        if about and all(
-            np.median(each.upper - each.lower) < 0.015 * np.ptp(self.observed) for each in series
-        ):
-            about += " (as thin as the line)"
-        return fit_plot(series, self.x_label or name, self.y_label, self.title, about, self.color(), ax)
-
-    def plot_residuals(self, fit: "Fit", ax: Any) -> "Figure":
-        from ...plots.fits import residual_plot
-
-        name, along = next(iter(self.x.items()))
-        label = "Residual (log scale)" if self.log else "Residual (observed − fitted)"
-        return residual_plot(along, fit.residuals, self.x_label or name, label, ax)
 
 
 def _distinct_rows(columns: list[Floats]) -> tuple[Ints, Ints]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.typing import Bools, Floats, Ints
-from .problem import Unknown
+from .free import FreeParameter
 
 NUDGE = 3e-8  # for forward differences: about the square root of the machine's precision
 TOLERANCE = 1e-12  # stop when a step can lower the sum of squares by no more than this share
@@ -32,9 +32,9 @@ class _Coordinates:
     That keeps it valid, and straightens the ridge along which L∞ and K trade off.
     """
 
-    def __init__(self, unknowns: Sequence[Unknown]) -> None:
-        low, high, self.scale = np.array([(u.low, u.high, u.scale) for u in unknowns], dtype=float).T
-        self.logged = np.array([u.open for u in unknowns])
+    def __init__(self, parameters: Sequence[FreeParameter]) -> None:
+        low, high, self.scale = np.array([(u.low, u.high, u.scale) for u in parameters], dtype=float).T
+        self.logged = np.array([u.open for u in parameters])
         self.origin = np.where(self.logged, low, 0.0)
         self.low, self.high = self.enter(low), self.enter(high)
         self.bounded = bool(np.isfinite(self.low).any() or np.isfinite(self.high).any())
@@ -53,7 +53,7 @@ def marquardt(
     y: Floats,
     weights: Floats,
     starts: Floats,
-    unknowns: Sequence[Unknown],
+    parameters: Sequence[FreeParameter],
     *,
     held: int | Ints | None = None,
     floor: float = 0.0,
@@ -64,7 +64,7 @@ def marquardt(
     `predict` maps rows of parameters to rows of predictions. `y` and `weights` are one row, or a row for
     each start. The parameters at the positions `held` keep their starting values.
     """
-    space = _Coordinates(unknowns)
+    space = _Coordinates(parameters)
     count, k = starts.shape
     eye = np.eye(k)
     nudges = np.vstack([np.zeros(k), eye])

@@ -17,8 +17,8 @@ from ...core.typing import Floats
 from ...core.water import DAYS_PER_YEAR, Water
 from ...engine.expected import expected_cohort
 from ...engine.scenarios import as_model
+from ..common.free import FreeParameter
 from ..common.least_squares import LeastSquares, is_multiplicative
-from ..common.problem import Unknown
 from ..common.result import Fit
 from ..common.rows import refuse_rows
 
@@ -70,7 +70,7 @@ def fit_model(
     """
     model = as_model(model() if isinstance(model, type) and issubclass(model, Model) else model)
     log = is_multiplicative(error)
-    unknowns, water = _unknowns(model, free), as_water(temperature, days)
+    parameters, water = _free_parameters(model, free), as_water(temperature, days)
     first = check_number("start_age", start_age, at_least=0, unit="yr")
     last = first + water.years[-1]
     rows, notes = take_columns(data, {"age": age, "size": size})
@@ -78,15 +78,15 @@ def fit_model(
     covered = f"from start_age, the temperatures cover only the ages {first:.3g} to {last:.3g} years"
     refuse_rows(rows, "age", age, (ages < first - _SLACK) | (ages > last + _SLACK), covered)
     refuse_rows(rows, "size", size, sizes <= 0, "a size must be positive")
-    if len(sizes) <= len(unknowns):
+    if len(sizes) <= len(parameters):
         raise InputError(
-            f"There are {len(sizes)} usable rows, but estimating {len(unknowns)} parameters and their errors "
-            f"takes at least {len(unknowns) + 1}. Add data, or name fewer in free=."
+            f"There are {len(sizes)} usable rows, but estimating {len(parameters)} parameters and their "
+            f"errors takes at least {len(parameters) + 1}. Add data, or name fewer in free=."
         )
-    problem = _Simulated(model, unknowns, as_sizes(start), water, first, ages, sizes, log)
+    problem = _Simulated(model, parameters, as_sizes(start), water, first, ages, sizes, log)
     with collect_warnings():
         problem.means(model)  # a fault in the model itself is raised, not taken for an impossible trial
-    own = np.array([getattr(model, name) for name in unknowns])
+    own = np.array([getattr(model, name) for name in parameters])
     steps = np.eye(len(own))
     starts = own * 2.0 ** np.vstack([np.zeros(len(own)), steps, -steps])
     theta = problem.maximize(starts[np.isfinite(problem.sums_of_squares(starts))])
@@ -95,9 +95,9 @@ def fit_model(
     return Fit(problem, theta, notes + doubts, rows)
 
 
-def _unknowns(model: Model, free: str | Iterable[str] | None) -> dict[str, Unknown]:
+def _free_parameters(model: Model, free: str | Iterable[str] | None) -> dict[str, FreeParameter]:
     continuous = {
-        name: Unknown.declared(declared, abs(value) or 1.0)
+        name: FreeParameter.declared(declared, abs(value) or 1.0)
         for name, declared in declarations(model).items()
         if isinstance(value := getattr(model, name), float) and declared.choices is None
     }
@@ -123,7 +123,7 @@ class _Simulated(LeastSquares):
     def __init__(
         self,
         model: Model,
-        unknowns: Mapping[str, Unknown],
+        parameters: Mapping[str, FreeParameter],
         start: Sizes,
         water: Water,
         start_age: float,
@@ -132,11 +132,11 @@ class _Simulated(LeastSquares):
         log: bool,
     ) -> None:
         title = f"{type(model).__name__}, simulated size at age"
-        super().__init__(title, unknowns, {"age": ages}, sizes, log=log)
+        super().__init__(title, parameters, {"age": ages}, sizes, log=log)
         self.given, self.start, self.water, self.ages = model, start, water, start_age + water.years
 
     def model(self, theta: Floats) -> Model:
-        return self.given.replace(**dict(zip(self.unknowns, theta.tolist(), strict=True)))
+        return self.given.replace(**dict(zip(self.parameters, theta.tolist(), strict=True)))
 
     def means(self, model: Model) -> Floats:
         """The mean width at each time."""

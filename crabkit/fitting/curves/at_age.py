@@ -94,7 +94,7 @@ class _AtAge(CurveProblem):
             total = np.bincount(part, weights).astype(float)
             ages, means = (np.bincount(part, weights * each) / total for each in (ages, means))
             weights = total
-        sizes = self.from_scale(means)
+        sizes = self.link.invert(means)
         sizes = np.maximum(sizes, 1e-3 * sizes.max() or 1.0)
         return Sample(ages, sizes, weights / sizes**2 if self.log else weights)
 
@@ -106,7 +106,7 @@ class CurveFit(Fit):
 
     def __init__(self, problem: CurveProblem, warnings: Iterable[str], rows: pd.DataFrame) -> None:
         super().__init__(problem, problem.search(), warnings, rows)
-        problem.ran_away = bool(self._withheld.any())
+        problem.ran_away = bool(self._estimate.withheld.any())
 
     def test_groups(self) -> pd.DataFrame:
         """Likelihood-ratio tests of whether the groups differ (Kimura 1980).
@@ -127,14 +127,9 @@ class CurveFit(Fit):
         for label, names in ({name: (name,) for name in apart} | {"all": apart}).items():
             simpler = type(problem)(replace(request, shared=request.shared + names))
             chisq = max(2 * (self.loglik - simpler.loglik(simpler.search())), 0.0)
-            df = len(problem.unknowns) - len(simpler.unknowns)
+            df = len(problem.parameters) - len(simpler.parameters)
             tests[label] = {"chisq": chisq, "df": df, "p_value": chdtrc(df, chisq)}
         return pd.DataFrame.from_dict(tests, orient="index").rename_axis("shared")
-
-    def _band_table(self, x: Mapping[str, Any], fitted: Floats, lower: Floats, upper: Floats) -> pd.DataFrame:
-        if "group" in x:
-            x = {**x, "group": [self._problem.groups[int(code)] for code in x["group"]]}
-        return super()._band_table(x, fitted, lower, upper)
 
     def _summary(self) -> tuple[str, list[list[str]], str, list[str]]:
         title, rows, footer, warnings = super()._summary()

@@ -11,15 +11,15 @@ from ...core.typing import Floats
 from ...models.curves.curve import Curve
 from ...models.curves.schnute import Schnute
 from ...models.curves.starts import Sample
+from ..common.drawing import band_label
 from ..common.rows import refuse_rows
 from .at_age import CurveFit
 from .problem import CurveProblem
 from .request import make_request, read_curve
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-    from ..common.result import Fit
 
 
 def fit_increments(
@@ -72,7 +72,7 @@ def fit_increments(
             f"Half of the elapsed times are above {np.median(years):g}, which looks like days. The fit is "
             "right in that unit, but simulate takes rates as per year. If so, divide them by 365.25."
         )
-    return CurveFit(_Increments(request), notes, rows)
+    return _IncrementFit(_Increments(request), notes, rows)
 
 
 def _walk(before: Floats, after: Floats, years: Floats) -> Sample:
@@ -98,24 +98,35 @@ class _Increments(CurveProblem):
     def _broadcasts(self) -> bool:
         return self.is_ours  # any other curve is inverted numerically, one set of values at a time
 
-    def plot(self, fit: "Fit", ax: Any, band: str | None, level: float) -> "Figure":
+
+class _IncrementFit(CurveFit):
+    def _plot(self, ax: "Axes | None", band: str | None, level: float) -> "Figure":
         """The gain over the median time at liberty. Each point is the line plus that animal's residual."""
         from ...plots.fits import Series, fit_plot
 
-        before, years = self.x["before"], float(np.median(self.x["elapsed"][self.x["elapsed"] > 0]))
-        common = {**self.x, "elapsed": np.full(len(before), years)}
-        expected, at_common = (self.to_scale(self.predict(fit._theta, **x)) for x in (self.x, common))
-        gain = self.from_scale(at_common + self.target - expected) - before
-        groups, series = self.x.get("group", np.zeros(len(before))), []
+        problem = self._problem
+        before, years = problem.x["before"], float(np.median(problem.x["elapsed"][problem.x["elapsed"] > 0]))
+        common = {**problem.x, "elapsed": np.full(len(before), years)}
+        expected, at_common = (
+            problem.link.apply(problem.predict(self._theta, **x)) for x in (problem.x, common)
+        )
+        gain = problem.link.invert(at_common + problem.target - expected) - before
+        groups, series = problem.x.get("group", np.zeros(len(before))), []
         for code in np.unique(groups):
             rows = groups == code
             grid = np.linspace(before[rows].min(), before[rows].max(), 200)
             x = {name: np.full(200, values[rows][0]) for name, values in common.items()} | {"before": grid}
-            lines = (each - grid for each in fit._band(x, band, level))
+            lines = (each - grid for each in self._band(x, band, level))
             series.append(
-                Series(self.series_label(code) if self.groups else "", before[rows], gain[rows], grid, *lines)
+                Series(
+                    str(problem.groups[int(code)]) if problem.groups else "",
+                    before[rows],
+                    gain[rows],
+                    grid,
+                    *lines,
+                )
             )
         span = f"{years * 365.25:.0f} days" if years < 0.5 else f"{years:.3g} years"
-        span += " (mm)" if self.x_label == "before" else ""  # the kit's own column is in the kit's unit
-        about = self.band_label(band, level)
-        return fit_plot(series, self.x_label, f"Gain in {span}", self.title, about, self.color(), ax)
+        span += " (mm)" if problem.x_label == "before" else ""  # the kit's own column is in the kit's unit
+        about = band_label(problem, band, level)
+        return fit_plot(series, problem.x_label, f"Gain in {span}", problem.title, about, problem.color, ax)

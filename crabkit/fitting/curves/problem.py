@@ -1,44 +1,24 @@
 """The problem that fits at age and fits to increments share: one curve, or one for each group."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ...core.declared import declarations
-from ...core.errors import InputError, collect_warnings, unknown
-from ...core.typing import Bools, Floats, Ints
+from ...core.errors import InputError, collect_warnings
+from ...core.typing import Bools, Floats
 from ...models.curves.curve import Curve
 from ...models.curves.schnute import CASES, Schnute
 from ...models.curves.starts import AGE_UNITS, Sample, scatter_defaults
+from ..common.free import FreeParameter, bounds
 from ..common.least_squares import LeastSquares
 from ..common.marquardt import marquardt
-from ..common.problem import Unknown
-from .doubts import doubts
+from .diagnosis import diagnose
+from .request import Request
 
 MOST_RANKED = 1000  # rows on which hundreds of candidate starts are tried; all rows then refine the best
-
-
-@dataclass(frozen=True)
-class Request:
-    """What the user asked for, checked. `curve` holds the values of the parameters that are not `free`."""
-
-    curve: Curve
-    free: tuple[str, ...]
-    x: Mapping[str, Floats]
-    y: Floats
-    weights: Floats | None
-    log: bool
-    labels: tuple[str, str]  # of the plot's axes
-    groups: Sequence[Hashable] = ()
-    shared: tuple[str, ...] = ()
-
-    def only(self, rows: Bools | Ints | slice) -> Self:
-        """The request for one curve through some of the rows."""
-        x = {name: values[rows] for name, values in self.x.items() if name != "group"}
-        weights = None if self.weights is None else self.weights[rows]
-        return replace(self, x=x, y=self.y[rows], weights=weights, groups=(), shared=())
 
 
 class CurveProblem(LeastSquares):
@@ -49,22 +29,22 @@ class CurveProblem(LeastSquares):
     def __init__(self, request: Request) -> None:
         self.request, self.curve, self.groups = request, request.curve, list(request.groups)
         self.x_label, self.y_label = request.labels
-        self.split_by = "group" if self.groups else None
         errors = ", with multiplicative errors" if request.log else ""
         title = f"{type(self.curve).__name__} fitted to {self.about}{errors}"
         super().__init__(title, {}, request.x, request.y, weights=request.weights, log=request.log)
         self.sample, declared = self.sketch(), declarations(self.curve)
-        unknowns: dict[str, Unknown] = {}
+        parameters: dict[str, FreeParameter] = {}
         self.kinds: list[str] = []  # the curve's parameter behind each unknown
         self.slots: dict[str, list[int]] = {}  # for each parameter, its place in theta for each group
         for name in request.free:
             scale = self.sample.scale(declared[name].unit, getattr(self.curve, name))
             apart = self.groups and name not in request.shared
             names = [f"{name}[{group}]" for group in self.groups] if apart else [name]
-            self.slots[name] = list(range(len(unknowns), len(unknowns) + len(names)))
-            unknowns |= dict.fromkeys(names, Unknown.declared(declared[name], scale))
+            self.slots[name] = list(range(len(parameters), len(parameters) + len(names)))
+            parameters |= dict.fromkeys(names, FreeParameter.declared(declared[name], scale))
             self.kinds += [name] * len(names)
-        self.unknowns, self.converged, self.ran_away = unknowns, True, False
+        self.parameters, self.converged, self.ran_away = parameters, True, False
+        self.df = self.n - len(parameters)
         self.is_ours = type(self.curve).__module__.startswith("crabkit.")
         self.broadcasts = self._broadcasts()
 
@@ -81,7 +61,7 @@ class CurveProblem(LeastSquares):
         if self.is_ours:
             return True
         own = np.array([getattr(self.curve, kind) for kind in self.kinds])
-        thetas = np.clip(own * np.array([[1.0], [1.01], [0.97]]), *self.bounds())
+        thetas = np.clip(own * np.array([[1.0], [1.01], [0.97]]), *bounds(self.parameters.values()))
         with np.errstate(all="ignore"):
             self.broadcasts = False
             alone = self.at_cells(thetas)  # a mistake in the user's equation surfaces here
@@ -118,28 +98,12 @@ class CurveProblem(LeastSquares):
                 )
         return sizes
 
-    def inputs(self, *args: Any, **named: Any) -> dict[str, Floats]:
-        if self.groups and len(args) == len(self.x) and "group" not in named:
-            args, named = args[:-1], {**named, "group": args[-1]}
-        if self.groups and (args or named):
-            if "group" not in named:
-                raise InputError(
-                    f"This fit has a curve for each group. Say which, as in group={self.groups[0]!r}."
-                )
-            labels = np.asarray(named["group"], dtype=object)
-            for label in set(labels.flat) - set(self.groups):
-                raise unknown("group", label, self.groups)
-            named["group"] = np.reshape([self.groups.index(label) for label in labels.flat], labels.shape)
-        return super().inputs(*args, **named)
-
     def model(self, theta: Floats) -> Any:
         if not self.groups:
             return self.curve.replace(**self.values(theta))
         return {group: self.curve.replace(**self.values(theta, i)) for i, group in enumerate(self.groups)}
 
-    def series_label(self, value: float) -> str:
-        return str(self.groups[int(value)])
-
+    @property
     def color(self) -> str:
         from ...plots.style import SCHNUTE_COLORS, model_color
 
@@ -155,11 +119,11 @@ class CurveProblem(LeastSquares):
         steps = super().steps(theta)
         if self.is_ours:
             return steps
-        signed = np.array([each.unit in AGE_UNITS for each in self.unknowns.values()]) | (theta == 0)
+        signed = np.array([each.unit in AGE_UNITS for each in self.parameters.values()]) | (theta == 0)
         return np.where(signed, steps, np.minimum(steps, 1e-4 * np.abs(theta)))
 
     def diagnose(self, theta: Floats, stderr: Floats, loose: Bools) -> tuple[Bools, list[str]]:
-        return doubts(self, theta, stderr, loose)
+        return diagnose(self, self.request, self.kinds, self.converged, theta, stderr, loose)
 
     @np.errstate(all="ignore")
     def search(self) -> Floats:
@@ -215,7 +179,7 @@ class CurveProblem(LeastSquares):
         # A student's L∞ and K are seldom declared positive, but their ridge is straight only on a log scale.
         logged = [
             each._replace(low=0.0, open=True) if each.low == -np.inf and positive else each
-            for each, positive in zip(self.unknowns.values(), (rows > 0).all(axis=0), strict=True)
+            for each, positive in zip(self.parameters.values(), (rows > 0).all(axis=0), strict=True)
         ]
         found = marquardt(
             self.at_cells, self.cell_means, self.cell_weights, rows, logged, floor=self.floor, iterations=60
@@ -224,7 +188,7 @@ class CurveProblem(LeastSquares):
 
     def _ranked(self, candidates: Mapping[str, Floats]) -> Floats:
         """The candidates that are possible, from the best."""
-        low, high = self.bounds()
+        low, high = bounds(self.parameters.values())
         rows = np.empty((len(next(iter(candidates.values()))), len(self.slots)))
         for column, name in enumerate(self.slots):
             rows[:, column] = candidates.get(name, getattr(self.curve, name))
@@ -240,7 +204,7 @@ class CurveProblem(LeastSquares):
         """One curve for all, and each group's own curve with the shared values of each fit in turn."""
         parts = [slice(None), *(self.x["group"] == code for code in range(len(self.groups)))]
         pooled, *own = (type(self)(self.request.only(rows)).search() for rows in parts)
-        starts = np.empty((len(parts) + 1, len(self.unknowns)))
+        starts = np.empty((len(parts) + 1, len(self.parameters)))
         for i, slots in enumerate(self.slots.values()):
             apart = [each[i] for each in own]
             starts[0, slots] = pooled[i]

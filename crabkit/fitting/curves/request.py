@@ -1,18 +1,40 @@
 """Checking the arguments that `fit_curve` and `fit_increments` have in common."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from ...core.declared import declarations
 from ...core.errors import InputError, unknown
+from ...core.typing import Bools, Floats, Ints
 from ...models.curves.curve import Curve
 from ..common.least_squares import is_multiplicative
 from ..common.rows import refuse_rows
-from .problem import Request
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user asked for, checked. `curve` holds the values of the parameters that are not `free`."""
+
+    curve: Curve
+    free: tuple[str, ...]
+    x: Mapping[str, Floats]
+    y: Floats
+    weights: Floats | None
+    log: bool
+    labels: tuple[str, str]  # of the plot's axes
+    groups: Sequence[Hashable] = ()
+    shared: tuple[str, ...] = ()
+
+    def only(self, rows: Bools | Ints | slice) -> Self:
+        """The request for one curve through some of the rows."""
+        x = {name: values[rows] for name, values in self.x.items() if name != "group"}
+        weights = None if self.weights is None else self.weights[rows]
+        return replace(self, x=x, y=self.y[rows], weights=weights, groups=(), shared=())
 
 
 def read_curve(model: Any, fixed: Mapping[str, Any] | None) -> tuple[Curve, dict[str, Any]]:

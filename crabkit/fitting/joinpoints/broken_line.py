@@ -1,25 +1,21 @@
 """A broken line as a least-squares problem, and the profile limits of its joins."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 
 from ...core.progress import progress
 from ...core.typing import Floats
+from ..common.free import FreeParameter
 from ..common.least_squares import LeastSquares
-from ..common.problem import Unknown
-from ..common.result import Fit
 from .search import JoinSearch
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 QUICK = 3000  # the budget of a search that is repeated many times
 
 
 class BrokenLine(LeastSquares):
-    """The unknowns are the intercept, the first slope, the changes of slope and the joins."""
+    """The parameters are the intercept, the first slope, the changes of slope and the joins."""
 
     broadcasts = True
 
@@ -29,20 +25,20 @@ class BrokenLine(LeastSquares):
         self.search, self.count, (self.x_label, self.y_label) = search, count, labels
         rise, span = float(np.ptp(search.y)), float(search.span)
         suffixes = [""] if count == 1 else [f"_{i + 1}" for i in range(count)]
-        change = Unknown(scale=rise / span, meaning="what the slope gains at the join")
-        join = Unknown(
+        change = FreeParameter(scale=rise / span, meaning="what the slope gains at the join")
+        join = FreeParameter(
             search.values[0], search.values[-1], scale=span, meaning=f"the {labels[0]} of the bend"
         )
-        unknowns = {
-            "intercept": Unknown(scale=rise, meaning="the first stretch, at 0"),
-            "slope": Unknown(scale=rise / span, meaning="of the first stretch"),
+        parameters = {
+            "intercept": FreeParameter(scale=rise, meaning="the first stretch, at 0"),
+            "slope": FreeParameter(scale=rise / span, meaning="of the first stretch"),
             **{f"change{suffix}": change for suffix in suffixes},
             **{f"join{suffix}": join for suffix in suffixes},
         }
         title = ["Straight line", "Broken line with one join", f"Broken line with {count} joins"][
             min(count, 2)
         ]
-        super().__init__(title, unknowns, {"x": search.x}, search.y, weights=weights)
+        super().__init__(title, parameters, {"x": search.x}, search.y, weights=weights)
 
     def predict(self, theta: Any, x: Floats) -> Floats:
         bends = zip(theta[2 : 2 + self.count], theta[2 + self.count :], strict=True)
@@ -98,11 +94,3 @@ class BrokenLine(LeastSquares):
             else:
                 limits.append(brentq(beyond, inward[first - 1], inward[first], xtol=1e-7 * search.span))
         return limits
-
-    def plot(self, fit: Fit, ax: Any, band: str | None, level: float) -> "Figure":
-        from ...plots.joinpoint import mark_joins
-
-        figure = super().plot(fit, ax, band, level)
-        limits = [self.join_limits(fit._theta, which, fit._critical(level)) for which in range(self.count)]
-        mark_joins(figure.axes[0] if ax is None else ax, fit._theta[2 + self.count :], limits, level)
-        return figure

@@ -1,7 +1,7 @@
 """The instar model, refitted to crabs of known age."""
 
 from collections.abc import Hashable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,11 +10,14 @@ from ...core.columns import take_columns
 from ...core.errors import InputError
 from ...core.typing import Floats
 from ...models.instar import InstarModel
-from ..common.result import Fit
 from ..common.rows import refuse_rows
 from .broken_line import BrokenLine
 from .joinpoint import JoinpointFit
 from .search import JoinSearch
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 def fit_instars(
@@ -70,7 +73,7 @@ def fit_instars(
         )
     if problem.may_be_straighter(theta):
         notes.append("One straight line fits nearly as well, so the bend may be chance. Add older crabs.")
-    return JoinpointFit(problem, theta, notes, rows)
+    return _InstarFit(problem, theta, notes, rows)
 
 
 class _MoltLine(BrokenLine):
@@ -78,11 +81,13 @@ class _MoltLine(BrokenLine):
         super().__init__(search, 1, None, ("degree-days since settlement", "Molts since settlement"))
         self.title, self.x_label, self.given = "Instar model", "Degree-days since settlement", given
 
-    def plot(self, fit: Fit, ax: Any, band: str | None, level: float) -> Any:
-        figure = super().plot(fit, ax, band, level)
-        (figure.axes[0] if ax is None else ax).locator_params(axis="y", integer=True)
-        return figure
-
     def model(self, theta: Floats) -> InstarModel:
         intercept, slope, change, join = theta
         return self.given.replace(intercept=intercept, slope=slope, late_slope=slope + change, join=join)
+
+
+class _InstarFit(JoinpointFit):
+    def _plot(self, ax: "Axes | None", band: str | None, level: float) -> "Figure":
+        figure = super()._plot(ax, band, level)
+        (figure.axes[0] if ax is None else ax).locator_params(axis="y", integer=True)
+        return figure

@@ -4,7 +4,7 @@ y = intercept + slope · x + change · max(x − join, 0)        with one such l
 """
 
 from collections.abc import Hashable, Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,10 @@ from ..common.result import Fit
 from ..common.rows import refuse_rows
 from .broken_line import BrokenLine
 from .search import JoinSearch
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 MOST_JOINS = 3
 PERMUTATIONS = 1999
@@ -152,8 +156,22 @@ class JoinpointFit(Fit):
         limits = super().confint(level, method=method, n=n, seed=seed)
         if method in (None, "profile"):
             for which, name in enumerate(limits.index[2 + self._problem.count :]):
-                limits.loc[name] = self._problem.join_limits(self._theta, which, self._critical(level))
+                limits.loc[name] = self._problem.join_limits(
+                    self._theta, which, self._estimate.critical(level)
+                )
         return limits
+
+    def _plot(self, ax: "Axes | None", band: str | None, level: float) -> "Figure":
+        from ...plots.joinpoint import mark_joins
+
+        figure, problem, critical = (
+            super()._plot(ax, band, level),
+            self._problem,
+            self._estimate.critical(level),
+        )
+        limits = [problem.join_limits(self._theta, which, critical) for which in range(problem.count)]
+        mark_joins(figure.axes[0] if ax is None else ax, self._theta[2 + problem.count :], limits, level)
+        return figure
 
     def _summary(self) -> tuple[str, list[list[str]], str, list[str]]:
         title, rows, footer, warnings = super()._summary()

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,10 @@ from ...models.fishery import Fishery
 from ...models.seasons import calendar_day
 from ..common.dates import day_column
 from ..common.result import Fit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 CLASSES = (0.5, 1.5)  # years: the thesis's limits between age classes
 _FAR = np.geomspace(1, 1e3, 400)[1:]
@@ -48,6 +52,13 @@ class LipofuscinFit(Fit):
     """A `Fit` of lipofuscin on age. ``.predict(age)`` is the median index, and `age_at` turns that round."""
 
     _problem: Any
+
+    def _plot(self, ax: "Axes | None", band: str | None, level: float) -> "Figure":
+        from ...plots.lipofuscin import finish_calibration
+
+        figure = super()._plot(ax, band, level)
+        finish_calibration(figure.axes[0] if ax is None else ax, self._problem.rows)
+        return figure
 
     @property
     def r_squared(self) -> float:

@@ -7,7 +7,7 @@ The index is in µg per mg of protein and age is in years. Both have normal erro
 """
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,13 +15,9 @@ import pandas as pd
 from ...core.columns import as_table, number_column, take_columns
 from ...core.errors import InputError, listing, unknown
 from ...core.typing import Floats
+from ..common.free import FreeParameter
 from ..common.least_squares import LeastSquares
-from ..common.problem import Unknown
-from ..common.result import Fit
 from .ages import LipofuscinFit, check_indices
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 OLDEST = 30  # years: an age above this was probably given in days
 
@@ -78,7 +74,7 @@ def fit_lipofuscin(
             n, stderr = ("n", "stderr") if n is None and {"n", "stderr"} <= set(table) else (n, stderr)
     rows, notes = _observations(table, age, index, log_index, n, stderr)
     problem = CURVES[curve](rows)
-    ages, needed = rows["age"].nunique(), len(problem.unknowns)
+    ages, needed = rows["age"].nunique(), len(problem.parameters)
     if ages < needed or problem.df < 1:
         raise InputError(
             f"There are {problem.n} crab(s) of {ages} different age(s), but a {curve} calibration needs at "
@@ -139,9 +135,9 @@ class _Linear(LeastSquares):
     broadcasts = True
     x_label, y_label = "Age (years)", "Lipofuscin index (µg per mg protein)"
     title = "Lipofuscin: ln index = intercept + slope · age"
-    unknowns = {  # noqa: RUF012
-        "intercept": Unknown(meaning="ln index at age 0"),
-        "slope": Unknown(unit="1/yr", meaning="gain in ln index a year"),
+    parameters = {  # noqa: RUF012
+        "intercept": FreeParameter(meaning="ln index at age 0"),
+        "slope": FreeParameter(unit="1/yr", meaning="gain in ln index a year"),
     }
 
     def __init__(self, rows: pd.DataFrame) -> None:
@@ -150,7 +146,7 @@ class _Linear(LeastSquares):
             n = rows["n"].to_numpy()
             groups = {"counts": n, "within": float((n - 1) * n @ rows["stderr"] ** 2)}
         x = {"age": rows["age"].to_numpy()}
-        super().__init__(self.title, self.unknowns, x, rows["index"].to_numpy(), log=True, **groups)
+        super().__init__(self.title, self.parameters, x, rows["index"].to_numpy(), log=True, **groups)
 
     def predict(self, theta: Any, age: Floats) -> Floats:
         intercept, slope = theta
@@ -164,21 +160,14 @@ class _Linear(LeastSquares):
     def starts(self) -> Floats:
         return np.polyfit(self.x["age"], self.target, 1, w=np.sqrt(self.weights))[::-1]
 
-    def plot(self, fit: Fit, ax: Any, band: str | None, level: float) -> "Figure":
-        from ...plots.lipofuscin import finish_calibration
-
-        figure = super().plot(fit, ax, band, level)
-        finish_calibration(figure.axes[0] if ax is None else ax, self.rows)
-        return figure
-
 
 class _Logistic(_Linear):
     interval = "profile"  # the asymptote's is far from symmetric
     title = "Lipofuscin: index = asymptote / (1 + exp(−k (age − ti)))"
-    unknowns = {  # noqa: RUF012
-        "asymptote": Unknown(0, open=True, unit="µg/mg", meaning="the index of a very old crab"),
-        "k": Unknown(0, open=True, unit="1/yr", meaning="gain in ln index a year, while young"),
-        "ti": Unknown(unit="yr", meaning="age at half of the asymptote"),
+    parameters = {  # noqa: RUF012
+        "asymptote": FreeParameter(0, open=True, unit="µg/mg", meaning="the index of a very old crab"),
+        "k": FreeParameter(0, open=True, unit="1/yr", meaning="gain in ln index a year, while young"),
+        "ti": FreeParameter(unit="yr", meaning="age at half of the asymptote"),
     }
 
     def predict(self, theta: Any, age: Floats) -> Floats:

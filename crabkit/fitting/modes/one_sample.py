@@ -5,7 +5,7 @@ log-likelihood  = Σ_j count_j · ln(chance of bin j)
 """
 
 from collections.abc import Hashable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,10 @@ from .histograms import Histogram, TooFewCrabs, as_histogram
 from .mixture import Mixture
 from .problem import SPREADS, ModeProblem
 from .search import SPIKE_PENALTY, best_point, collapsed
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 MOST_MODES = 12  # that are tried when the number is not given
 RULES = ("puckett", "ortega")
@@ -213,12 +217,25 @@ class ModeFit(Fit):
 
     def chi_square(self, *, pool: float = 5) -> ChiSquare:
         """The test of fit, with bins pooled to expect `pool` crabs. A small `p` says the modes do not fit."""
-        return chi_square(self._problem.observed, self.predict(), fitted=self._k, pool=pool)
+        return chi_square(self._problem.observed, self.predict(), fitted=self._estimate.k, pool=pool)
+
+    def _plot(self, ax: "Axes | None", band: str | None, level: float) -> "Figure":
+        return self._problem.draw(self._theta, ax, title=self._problem.title)
+
+    def plot_residuals(self, ax: "Axes | None" = None) -> "Figure":
+        """The residual of each bin. A run of one sign means a missing mode, or a skewed one."""
+        from ...plots.fits import residual_plot
+        from ...plots.modes import closed_edges, size_label
+
+        edges = closed_edges(self._problem.histogram.edges)
+        return residual_plot(
+            (edges[:-1] + edges[1:]) / 2, self.residuals, size_label(edges), "Standardised residual", ax
+        )
 
     def _summary(self) -> tuple[str, list[list[str]], str, list[str]]:
         title, _, _, warnings = super()._summary()
         modes = self.modes
-        variance = self._variance(lambda thetas: np.hstack(self._problem.parts(thetas)))
+        variance = self._estimate.variance(lambda thetas: np.hstack(self._problem.parts(thetas)))
         errors = np.sqrt(variance).reshape(3, -1).T * (np.nan if self.stderr.isna().any() else 1)
         rows = [["mode", "mean", "sd", "share"]] + [
             [str(mode), *(f"{number(x)} ± {number(e, 2)}" for x, e in zip(values, error, strict=True))]

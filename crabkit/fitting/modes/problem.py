@@ -8,20 +8,19 @@ from scipy.special import xlogy
 from ...core.errors import listing
 from ...core.progress import progress
 from ...core.typing import Bools, Floats
-from ..common.problem import Problem, Unknown
+from ..common.free import FreeParameter
+from ..common.problem import Problem
 from .histograms import Histogram
 from .mixture import TINY, Mixture, between
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ..common.result import Fit
-
 SPREADS = {"free": "each with its own SD", "equal": "with one SD", "cv": "with SD in proportion to the mean"}
 
 
 class ModeProblem(Problem):
-    """The unknowns are the means, then the SDs (or one SD or CV), then every share but the last."""
+    """The parameters are the means, then the SDs (or one SD or CV), then every share but the last."""
 
     def __init__(self, histogram: Histogram, mixture: Mixture) -> None:
         self.histogram, self.mixture, self.observed = histogram, mixture, histogram.counts
@@ -30,21 +29,23 @@ class ModeProblem(Problem):
         self.x = {"lower": histogram.edges[:-1], "upper": histogram.edges[1:]}
         self.title = "One normal mode" if k == 1 else f"{k} normal modes, {SPREADS[mixture.sd]}"
         spreads = [f"sd_{i + 1}" for i in range(k)] if mixture.sd == "free" else ["sd"]
-        self.unknowns = {
-            **{f"mean_{i + 1}": Unknown(scale=width) for i in range(k)},
-            **dict.fromkeys(["cv"] if mixture.sd == "cv" else spreads, Unknown(0, open=True, scale=width)),
-            **{f"share_{i + 1}": Unknown(0, 1, open=True, scale=0.1) for i in range(k - 1)},
+        self.parameters = {
+            **{f"mean_{i + 1}": FreeParameter(scale=width) for i in range(k)},
+            **dict.fromkeys(
+                ["cv"] if mixture.sd == "cv" else spreads, FreeParameter(0, open=True, scale=width)
+            ),
+            **{f"share_{i + 1}": FreeParameter(0, 1, open=True, scale=0.1) for i in range(k - 1)},
         }
 
     def parts(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
-        """The mean, SD and share of each mode, for one row of unknowns or several."""
+        """The mean, SD and share of each mode, for one row of parameters or several."""
         k = self.mixture.k
         mean, spread, shares = np.split(theta, [k, theta.shape[-1] - k + 1], axis=-1)
         sd = spread * (mean if self.mixture.sd == "cv" else np.ones(k))
         return mean, sd, np.concatenate([shares, 1 - shares.sum(axis=-1, keepdims=True)], axis=-1)
 
     def theta(self, points: Floats) -> Floats:
-        """The unknowns at the mixture's own points, with the modes in order of size."""
+        """The parameters at the mixture's own points, with the modes in order of size."""
         unpacked = self.mixture.unpack(points)
         crabs, mean, sd = (np.take_along_axis(each, np.argsort(unpacked[1]), -1) for each in unpacked)
         spread = sd if self.mixture.sd == "free" else np.exp(points[..., -1:])
@@ -73,7 +74,7 @@ class ModeProblem(Problem):
         )
 
     def diagnose(self, theta: Floats, stderr: Floats, loose: Bools) -> tuple[Bools, list[str]]:
-        names = listing(name for name, flat in zip(self.unknowns, loose, strict=True) if flat)
+        names = listing(name for name, flat in zip(self.parameters, loose, strict=True) if flat)
         sentence = (
             f"Quite different values of {names} fit as well, so they have no standard error. Fit fewer modes."
         )
@@ -97,15 +98,3 @@ class ModeProblem(Problem):
         edges, counts, _, fine = self.histogram
         bars = int(np.clip(2 * np.sqrt(self.total), 12, 80)) if fine else None
         return mode_plot(edges, counts, *self.parts(theta), bars=bars, ax=ax, **style)
-
-    def plot(self, fit: "Fit", ax: Any, band: str | None, level: float) -> "Figure":
-        return self.draw(fit._theta, ax, title=self.title)
-
-    def plot_residuals(self, fit: "Fit", ax: Any) -> "Figure":
-        from ...plots.fits import residual_plot
-        from ...plots.modes import closed_edges, size_label
-
-        edges = closed_edges(self.histogram.edges)
-        return residual_plot(
-            (edges[:-1] + edges[1:]) / 2, fit.residuals, size_label(edges), "Standardised residual", ax
-        )

@@ -14,8 +14,9 @@ from ...core.errors import InputError, listing, unknown
 from ...core.typing import Floats
 from ...core.water import DAYS_PER_YEAR
 from ..common.dates import day_column
+from ..common.free import FreeParameter
 from ..common.least_squares import LeastSquares
-from ..common.problem import Unknown
+from ..common.problem import predictions
 from ..common.result import Fit
 from .dated_modes import fitted_modes, has_column, listed_modes
 from .links import date_text, given_links, link_modes
@@ -134,35 +135,32 @@ class _Lines(LeastSquares):
         days = modes["day"].to_numpy() - self.origin
         self.first = pd.Series(days).groupby(code).min().to_numpy()
         self.defaults = {"cohort": self.names[0]} if len(names) == 1 else {}
-        unknowns = {}
+        parameters = {}
         for name in names:
-            unknowns[f"start_{name}"] = Unknown(
+            parameters[f"start_{name}"] = FreeParameter(
                 scale=100, unit="mm", meaning=f"cohort {name} when first seen"
             )
-            unknowns[f"rate_{name}"] = Unknown(unit="mm/day", meaning="its growth")
+            parameters[f"rate_{name}"] = FreeParameter(unit="mm/day", meaning="its growth")
         x = {"date": days, "cohort": code.astype(float)}
-        super().__init__("Modal progression", unknowns, x, modes["mean"].to_numpy())
+        super().__init__("Modal progression", parameters, x, modes["mean"].to_numpy())
 
     def predict(self, theta: Any, date: Floats, cohort: Floats) -> Floats:
         which = cohort.astype(int)
         return theta[2 * which] + theta[2 * which + 1] * (date - self.first[which])
 
     def optimum(self) -> Floats:
-        design = self.predictions(np.eye(len(self.unknowns)), self.x).T
+        design = predictions(self, np.eye(len(self.parameters)), self.x).T
         return np.linalg.lstsq(design, self.observed)[0]
 
-    def inputs(self, *args: Any, **named: Any) -> dict[str, Floats]:
+    def encode(self, name: str, value: Any) -> Floats:
         """Dates become days, and cohorts' names their numbers."""
-        if not args and not named:
-            return super().inputs()
-        given = {**self.defaults, **dict(zip(self.x, args, strict=False)), **named}
-        if given.keys() != self.x.keys():
-            raise InputError("A prediction from a modal progression takes a date and a cohort. Give both.")
-        cohorts = np.array(given["cohort"], dtype=object)
-        for name in set(cohorts.flat) - set(self.names):
-            raise unknown("cohort", name, self.names)
-        days = day_column(pd.DataFrame({"date": np.ravel(given["date"])}), "date")[0].to_numpy() - self.origin
-        return super().inputs(days.reshape(np.shape(given["date"])), np.vectorize(self.names.index)(cohorts))
+        if name == "date":
+            days = day_column(pd.DataFrame({"date": np.ravel(value)}), "date")[0].to_numpy() - self.origin
+            return days.reshape(np.shape(value))
+        cohorts = np.array(value, dtype=object)
+        for cohort in set(cohorts.flat) - set(self.names):
+            raise unknown("cohort", cohort, self.names)
+        return np.vectorize(self.names.index)(cohorts)
 
 
 class ProgressionFit(Fit):
@@ -199,7 +197,7 @@ class ProgressionFit(Fit):
         first, last = cohorts.first(), cohorts.last()
         rates = {"first": first["date"], "last": last["date"], "mm_per_day": self._theta[1::2]}
         percent = 100 * np.log(last["mean"] / first["mean"]) / (last["day"] - first["day"])
-        return pd.DataFrame({**rates, "stderr": self._stderr[1::2], "percent_per_day": percent})
+        return pd.DataFrame({**rates, "stderr": self._estimate.stderr[1::2], "percent_per_day": percent})
 
     @property
     def increments(self) -> pd.DataFrame:

@@ -40,7 +40,7 @@ def _evaluate(loglik: GridLikelihood, low: Floats, high: Floats, points: int) ->
     return grid.reshape(-1, len(axes)), loglik(*axes).ravel()
 
 
-def summit(loglik: GridLikelihood, grid: Floats, weights: Floats, limits: ArrayLike) -> Floats:
+def grid_maximum(loglik: GridLikelihood, grid: Floats, weights: Floats, limits: ArrayLike) -> Floats:
     """The most likely point, climbing from the best point of a grid."""
     from scipy.optimize import minimize
 

@@ -16,7 +16,7 @@ from scipy.special import softmax
 
 from ...core.typing import Floats
 from .intermolts import BackCalculation, Intermolts
-from .likelihood_grid import GridLikelihood, summit, weigh
+from .likelihood_grid import GridLikelihood, grid_maximum, weigh
 
 # The search is over `lead`, by how much ln DD of the shortest intermolt exceeds that at which F leaves 0,
 # and over ln molt_slope. The two are nearly independent, which suits a grid.
@@ -81,11 +81,11 @@ def fit_molt_curve(intermolts: Intermolts, timing: str, t_min: float | None) -> 
     if t_min is None:
         joint, limits = _joint(intermolts, timing), [intermolts.t_min_limits, *LIMITS]
         points, weights = weigh(joint, limits, 21)
-        best = summit(joint, points, weights, limits)
+        best = grid_maximum(joint, points, weights, limits)
     else:
         likelihood = _Likelihood(intermolts, timing, t_min)
         grid, weights = weigh(likelihood, LIMITS, 41)
-        best = np.insert(summit(likelihood, grid, weights, LIMITS), 0, t_min)
+        best = np.insert(grid_maximum(likelihood, grid, weights, LIMITS), 0, t_min)
         points = np.insert(grid, 0, t_min, axis=1)
     return _parameters(intermolts, best[None])[0], Weighed(_parameters(intermolts, points), softmax(weights))
 

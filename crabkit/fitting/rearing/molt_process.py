@@ -1,7 +1,7 @@
 """A molt process from rearing records (Brylawski & Miller 2006): growth, t_min and the molt curve."""
 
 from collections.abc import Hashable, Mapping
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,10 @@ from ..common.rows import name_rows
 from .intermolts import Line
 from .problem import Rearing
 from .records import Records, read_records
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 FEW = 20  # finished intermolts
 
@@ -126,8 +130,8 @@ class RearingFit(Fit):
         """
         if method not in (None, "profile"):
             return super().confint(level, method=method, n=n, seed=seed)
-        self._critical(level)
-        return pd.DataFrame(self._problem.limits(level), self._index, ["lower", "upper"])
+        self._estimate.critical(level)
+        return pd.DataFrame(self._problem.limits(level), self._estimate.names, ["lower", "upper"])
 
     def _band(self, x: Mapping[str, Floats], kind: str | None, level: float) -> tuple[Floats, Floats, Floats]:
         fitted, lower, upper = super()._band(x, kind, level)
@@ -146,7 +150,7 @@ class RearingFit(Fit):
                 "fast."
             )
         if (
-            "t_min" in self._index
+            "t_min" in self._estimate.names
             and self.confint().lower["t_min"] < problem.intermolts.t_min_limits[0] + 0.5
         ):
             doubts.append(
@@ -169,6 +173,11 @@ class RearingFit(Fit):
                     "chance allows, so do not trust its limits. See .plot(), and try timing='daily'."
                 )
         return doubts
+
+    def _plot(self, ax: "Axes | None", band: str | None, level: float) -> "Figure":
+        from ...plots.molt_records import plot_rearing
+
+        return plot_rearing(self, *self._problem.seen_to_molt(), band, level, ax)
 
     def _summary(self) -> tuple[str, list[list[str]], str, list[str]]:
         title, table, _, warnings = super()._summary()

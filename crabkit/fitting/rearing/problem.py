@@ -13,7 +13,8 @@ from ...core.errors import InputError
 from ...core.typing import Floats
 from ...models.molt_process import MoltProcess
 from ..common.derivatives import Covariance
-from ..common.problem import Problem, Unknown
+from ..common.free import FreeParameter
+from ..common.problem import Problem
 from .intermolts import BackCalculation, Intermolts
 from .likelihood_grid import weighted_quantiles
 from .molt_curve import Weighed, curve_loglik, fit_molt_curve, weigh_with
@@ -32,8 +33,8 @@ class Rearing(Problem):
         self.title = f"Molt process, {timing} reading" + ("" if t_min is None else f", t_min = {t_min:g} °C")
         self._free = np.array([name != "t_min" or t_min is None for name in NAMES])
         declared = declarations(MoltProcess)
-        self.unknowns = {
-            name: Unknown.declared(declared[name]) for name in np.array(NAMES)[self._free].tolist()
+        self.parameters = {
+            name: FreeParameter.declared(declared[name]) for name in np.array(NAMES)[self._free].tolist()
         }
         self._solve(records.molts.growth.to_numpy(), records.intermolts)
         self.n, self.observed = len(self.growth), np.concatenate([self.growth, self.intermolts.days])
@@ -76,7 +77,7 @@ class Rearing(Problem):
         return [self._weighed] if self._line is None else weigh_with(self.intermolts, self._line)
 
     def _values(self, theta: Floats) -> dict[str, Any]:
-        return {"t_min": self._given} | dict(zip(self.unknowns, theta, strict=True))
+        return {"t_min": self._given} | dict(zip(self.parameters, theta, strict=True))
 
     def model(self, theta: Floats) -> MoltProcess:
         return MoltProcess(timing=self.timing, **self._values(theta))
@@ -145,11 +146,6 @@ class Rearing(Problem):
 
     def maximize(self, start: Floats, held: int | None = None) -> Floats:
         return self.estimate
-
-    def plot(self, fit: Any, ax: Any, band: str | None, level: float) -> Any:
-        from ...plots.molt_records import plot_rearing
-
-        return plot_rearing(fit, *self.seen_to_molt(), band, level, ax)
 
     def seen_to_molt(self) -> tuple[Floats, Floats]:
         """What the curve describes, with no curve assumed: degree-days, and F as the crabs showed it."""

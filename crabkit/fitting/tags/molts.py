@@ -8,7 +8,7 @@ All crabs are fitted at once, by least squares on the width at recapture, with o
 
 from collections.abc import Hashable
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -17,12 +17,17 @@ from ...core.checks import check_count
 from ...core.columns import as_table
 from ...core.errors import InputError, listing, unknown
 from ...core.typing import Floats
+from ..common.drawing import band_label
 from ..common.problem import Problem
 from ..common.result import Fit
 from ..common.rows import name_rows, outliers
 from .molt_counts import Clouds, compose, find_clouds
 from .problems import MOST_MOLTS, InferredCounts, KnownCounts
 from .returns import MIN_GAIN, SOFT_DAYS, read_returns, too_fast
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 MOST_GROWTH = 2.0  # at one molt; the fastest small crabs reach about 1.5
 SURE = 0.9  # a count less probable than this is doubtful
@@ -189,6 +194,17 @@ class MoltsFit(Fit):
         if "days_at_liberty" not in self.crabs:
             return table
         return table.join(groups.days_at_liberty.agg(mean_days="mean", min_days="min", max_days="max"))
+
+    def _plot(self, ax: "Axes | None", band: str | None, level: float) -> "Figure":
+        from ...plots.molt_records import plot_returns
+
+        x = self._problem.x
+        grid = np.linspace(x["before"].min(), x["before"].max(), 100)
+        lines = {
+            int(molts): self._band({"before": grid, "molts": np.full(100, molts)}, band, level)
+            for molts in np.unique(x["molts"])
+        }
+        return plot_returns(self.crabs, grid, lines, band_label(self._problem, band, level), ax)
 
     def _summary(self) -> tuple[str, list[list[str]], str, list[str]]:
         title, table, footer, warnings = super()._summary()

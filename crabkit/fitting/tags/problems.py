@@ -11,15 +11,16 @@ from ...core.errors import InputError
 from ...core.typing import Floats
 from ...models.annual_molt import AnnualMolt
 from ...models.molt_increment import MoltIncrement
+from ..common.free import FreeParameter
 from ..common.least_squares import LeastSquares
-from ..common.problem import Problem, Unknown
+from ..common.problem import Problem
 from .molt_counts import Clouds, climb, compose
 
 MOST_MOLTS = 30
-_UNKNOWNS = {
-    "a": Unknown(unit="mm", meaning="intercept"),
-    "b": Unknown(meaning="slope on pre-molt width"),
-    "c": Unknown(scale=1e-3, unit="1/mm", meaning="curvature"),
+_PARAMETERS = {
+    "a": FreeParameter(unit="mm", meaning="intercept"),
+    "b": FreeParameter(meaning="slope on pre-molt width"),
+    "c": FreeParameter(scale=1e-3, unit="1/mm", meaning="curvature"),
 }
 
 
@@ -31,7 +32,7 @@ class KnownCounts(LeastSquares):
     def __init__(self, crabs: pd.DataFrame, degree: int) -> None:
         title = f"Width after one molt = a + b·X{' + c·X²' * (degree == 2)}"
         x = {name: crabs[name].to_numpy(float) for name in ("before", "molts")}
-        super().__init__(title, dict(list(_UNKNOWNS.items())[: degree + 1]), x, crabs.after.to_numpy())
+        super().__init__(title, dict(list(_PARAMETERS.items())[: degree + 1]), x, crabs.after.to_numpy())
 
     def predict(self, theta: Any, before: Floats, molts: Floats) -> Floats:
         if np.any((molts % 1 != 0) | (molts < 0) | (molts > MOST_MOLTS)):
@@ -41,7 +42,7 @@ class KnownCounts(LeastSquares):
     def start(self) -> Floats:
         """The same gain at every molt."""
         gain = np.mean((self.observed - self.x["before"]) / self.x["molts"])
-        return np.array([gain, 1.0, 0.0][: len(self.unknowns)])
+        return np.array([gain, 1.0, 0.0][: len(self.parameters)])
 
     def model(self, theta: Floats) -> AnnualMolt:
         """A double molter's residual holds the scatter of two molts, but a model needs that of one."""
@@ -54,16 +55,6 @@ class KnownCounts(LeastSquares):
         sd = self.scatter(theta) / np.sqrt(piled_up.mean())
         return AnnualMolt(increment=MoltIncrement(a=a, b=b, c=c, sd=round(sd, 9)))
 
-    def plot(self, fit: Any, ax: Any, band: str | None, level: float) -> Any:
-        from ...plots.molt_records import plot_returns
-
-        grid = np.linspace(self.x["before"].min(), self.x["before"].max(), 100)
-        lines = {
-            int(molts): fit._band({"before": grid, "molts": np.full(100, molts)}, band, level)
-            for molts in np.unique(self.x["molts"])
-        }
-        return plot_returns(fit.crabs, grid, lines, self.band_label(band, level), ax)
-
 
 class InferredCounts(Problem):
     """The mixture's likelihood, with its shares and SDs always at their best for the rule."""
@@ -73,16 +64,13 @@ class InferredCounts(Problem):
     def __init__(self, crabs: pd.DataFrame, clouds: Clouds) -> None:
         self._clouds, self._before, self._after = clouds, crabs.before.to_numpy(), crabs.after.to_numpy()
         # Plots, residuals and the model take each crab's most probable count.
-        likeliest = self._likeliest = KnownCounts(crabs[crabs.molts > 0], len(clouds.theta) - 1)
-        self.title, self.unknowns = f"{likeliest.title}, with molt counts inferred", likeliest.unknowns
+        likeliest = KnownCounts(crabs[crabs.molts > 0], len(clouds.theta) - 1)
+        self.title, self.parameters = f"{likeliest.title}, with molt counts inferred", likeliest.parameters
         self.n, self.n_variances = len(crabs), clouds.others
+        self.df, self.x_label = likeliest.df, likeliest.x_label
         self.x, self.observed = likeliest.x, self._after - self._before
-        for name in ("predict", "model", "scatter", "residuals", "plot", "plot_residuals"):
+        for name in ("predict", "model", "scatter", "residuals"):
             setattr(self, name, getattr(likeliest, name))
-
-    @property
-    def df(self) -> float:
-        return self._likeliest.df
 
     def _climb(self, theta: Floats, free: Any) -> Clouds:
         return climb(self._before, self._after, self._clouds._replace(theta=np.array(theta, float)), free)

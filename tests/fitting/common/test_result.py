@@ -7,8 +7,9 @@ from scipy.optimize import brentq, curve_fit
 from scipy.stats import chi2, poisson, t
 
 import crabkit as ck
+from crabkit.fitting.common.free import FreeParameter
 from crabkit.fitting.common.least_squares import LeastSquares
-from crabkit.fitting.common.problem import Problem, Unknown
+from crabkit.fitting.common.problem import Problem
 
 RNG = np.random.default_rng(5)
 X = np.repeat([1.0, 2, 3, 5, 8], 6)
@@ -28,7 +29,11 @@ class Counts(Problem):
     title, n = "Counts", len(X)
 
     def __init__(self, counts):
-        self.unknowns, self.x, self.observed = {"a": Unknown(), "b": Unknown()}, {"x": X}, counts
+        self.parameters, self.x, self.observed = (
+            {"a": FreeParameter(), "b": FreeParameter()},
+            {"x": X},
+            counts,
+        )
 
     def predict(self, theta, x):
         return np.exp(theta[0] + theta[1] * x)
@@ -41,7 +46,9 @@ class Counts(Problem):
 
 
 def line(x=X, y=Y, steepest=np.inf, **options):
-    problem = Line("Line", {"a": Unknown(), "b": Unknown(high=steepest, unit="mm")}, {"x": x}, y, **options)
+    problem = Line(
+        "Line", {"a": FreeParameter(), "b": FreeParameter(high=steepest, unit="mm")}, {"x": x}, y, **options
+    )
     return ck.Fit(problem, problem.maximize([0, 0]))
 
 
