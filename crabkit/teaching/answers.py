@@ -3,7 +3,6 @@
 import datetime
 import inspect
 from collections.abc import Mapping, Set
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ from ..core.declared import Declared, field_values
 from ..core.typing import Floats
 
 
-def is_blank(answer: Any) -> bool:
+def is_blank(answer: object) -> bool:
     """Whether the answer, or a part of it, is still `...`."""
     if isinstance(answer, Mapping):
         answer = list(answer.values())
@@ -21,15 +20,19 @@ def is_blank(answer: Any) -> bool:
     return answer is ... or answer is None
 
 
-def has_blank_code(answer: Any) -> bool:
+def has_blank_code(answer: object) -> bool:
     """Whether a function, or a method of a class or its instance, still holds a `...`."""
     kind = answer if isinstance(answer, type) else type(answer)
     functions = [inspect.unwrap(each) for each in [answer, *vars(kind).values()] if inspect.isfunction(each)]
     return any(constant is ... for function in functions for constant in function.__code__.co_consts)
 
 
-def as_numbers(value: Any) -> Floats | None:
+def as_numbers(value: object) -> Floats | None:
     """The value as floats with no dimensions of length one, or None if it is not numbers."""
+    if isinstance(value, list | tuple) and not all(isinstance(part, int | float) for part in value):
+        value = [as_numbers(part) for part in value]
+        if any(part is None for part in value):
+            return None
     try:
         array = np.squeeze(np.asarray(value))
         if array.dtype.kind == "O":
@@ -39,15 +42,25 @@ def as_numbers(value: Any) -> Floats | None:
     return array.astype(float) if array.dtype.kind in "iuf" else None
 
 
-def same(given: Any, expected: Any, tolerance: float, within: float | None) -> bool:
+def is_all_nan(value: object) -> bool:
+    """Whether the value is numbers, and every one of them is missing."""
+    numbers = as_numbers(value)
+    return numbers is not None and numbers.size > 0 and bool(np.isnan(numbers).all())
+
+
+def same(given: object, expected: object, tolerance: float, within: float | None) -> bool:
     """Whether two answers agree. Numbers may differ by `within`, or else by the share `tolerance`."""
+    if isinstance(given, Exception) or isinstance(expected, Exception):
+        return type(given) is type(expected) and str(given) == str(expected)
     if isinstance(expected, Declared):
-        alike = type(given) is type(expected)
-        return alike and same(field_values(given), field_values(expected), tolerance, within)
+        if not isinstance(given, Declared) or type(given) is not type(expected):
+            return False
+        return same(field_values(given), field_values(expected), tolerance, within)
     if isinstance(expected, Mapping):
         given = given.to_dict() if isinstance(given, pd.Series) else given
-        alike = isinstance(given, Mapping) and given.keys() == expected.keys()
-        return alike and all(same(given[key], expected[key], tolerance, within) for key in expected)
+        if not isinstance(given, Mapping) or given.keys() != expected.keys():
+            return False
+        return all(same(given[key], expected[key], tolerance, within) for key in expected)
     if isinstance(expected, Set):
         return np.iterable(given) and set(map(word, given)) == set(map(word, expected))
     if isinstance(expected, datetime.date | np.datetime64):
@@ -67,15 +80,15 @@ def same(given: Any, expected: Any, tolerance: float, within: float | None) -> b
     return word(given) == word(expected)
 
 
-def word(value: Any) -> str:
+def word(value: object) -> str:
     """A choice, with its case and the spaces around it ignored."""
-    return str(value.item() if getattr(value, "size", None) == 1 else value).strip().casefold()
+    return str(np.asarray(value).item() if getattr(value, "size", None) == 1 else value).strip().casefold()
 
 
-def days_late(given: Any, expected: Any) -> float:
+def days_late(given: object, expected: object) -> float:
     """By how many days one date follows another; NaN if it is no date."""
     try:
-        date = pd.Timestamp(np.ravel(given).item() if isinstance(given, str) else np.ravel(given)[0])
+        date = pd.Timestamp(given if isinstance(given, str) else np.asarray(given).ravel()[0])
         return (date.normalize() - pd.Timestamp(expected).normalize()).days
     except (TypeError, ValueError, IndexError, AttributeError):
         return np.nan

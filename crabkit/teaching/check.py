@@ -5,16 +5,16 @@ import functools
 import importlib
 import json
 import pkgutil
-from typing import Any
+from collections.abc import Callable
 
 from ..core.errors import InputError, collect_warnings, unknown
 from ..core.locations import shipped
 from . import lessons
 from .blanks import has_solution, without_marks
-from .exercise import Exercise, Feedback
+from .exercise import Exercise, Feedback, judge
 
 
-def check(exercise: str | Exercise, answer: Any) -> Feedback:
+def check(exercise: str | Exercise, answer: object) -> Feedback:
     """Say whether an answer is right and, if it is not, what probably went wrong.
 
     Parameters
@@ -23,6 +23,12 @@ def check(exercise: str | Exercise, answer: Any) -> Feedback:
         The number of one of the course's exercises, such as "01.2", or an `Exercise` of your own.
     answer
         While it is still `...`, the check only prompts.
+
+    Returns
+    -------
+    Feedback
+        It shows itself in a notebook, and is true when the answer is right. Its `status` is "unanswered",
+        "right", "slip" (a mistake that the exercise knows) or "wrong".
 
     Examples
     --------
@@ -33,7 +39,7 @@ def check(exercise: str | Exercise, answer: Any) -> Feedback:
         raise InputError(
             f'The exercise is {exercise!r}, but its number comes first, in quotes: ck.check("01.2", x).'
         )
-    return (find_exercise(exercise) if isinstance(exercise, str) else exercise)._judge(answer)
+    return judge(find_exercise(exercise) if isinstance(exercise, str) else exercise, answer)
 
 
 def lesson_numbers() -> list[str]:
@@ -42,7 +48,7 @@ def lesson_numbers() -> list[str]:
     return [name.removeprefix("lesson_") for name in names if name.startswith("lesson_")]
 
 
-def exercise_makers(lesson: str) -> dict[str, Any]:
+def exercise_makers(lesson: str) -> dict[str, Callable[[], Exercise]]:
     """The function that makes each exercise of a lesson, by number."""
     if lesson not in lesson_numbers():
         raise unknown("lesson", lesson, lesson_numbers())

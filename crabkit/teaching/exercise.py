@@ -6,12 +6,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
 from inspect import cleandoc
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
+import xarray as xr
 
 from ..core.errors import InputError, collect_warnings, listing
-from .answers import as_numbers, days_late, has_blank_code, is_blank, same, word
+from ..core.typing import Floats
+from .answers import as_numbers, days_late, has_blank_code, is_all_nan, is_blank, same, word
 
 Status = Literal["unanswered", "right", "slip", "wrong"]
 # The heading carries the verdict, so that it does not rest on colour alone.
@@ -21,6 +23,7 @@ _LOOKS = {
     "slip": ("✗ Not yet.", "#E69F00"),
     "wrong": ("✗ Not yet.", "#E69F00"),
 }
+_WAITING: tuple[Status, str] = ("unanswered", "Put your answer in place of `...` and run the cell again.")
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,7 +64,8 @@ class Exercise:
     meaning
         What the right answer tells us about crabs.
     slips
-        What to tell a student, mapped to the wrong answer that calls for it.
+        What to tell a student, mapped to the wrong answer that calls for it. If the probe meets an error in
+        a slip, a student whose code gives the same error has made that slip.
     hint, solution
         One click away, and two.
     choices
@@ -80,13 +84,13 @@ class Exercise:
     ✗ Not yet. That is the gain, not the new width.
     """
 
-    answer: Any
+    answer: object
     meaning: str = ""
-    slips: Mapping[str, Any] = field(default_factory=dict)
+    slips: Mapping[str, object] = field(default_factory=dict)
     hint: str = ""
     solution: str = ""
-    choices: Sequence[Any] = ()
-    probe: Callable[[Any], Any] | None = None
+    choices: Sequence[object] = ()
+    probe: Callable[..., object] | None = None
     tolerance: float = 0.01
     within: float | None = None
 
@@ -99,78 +103,104 @@ class Exercise:
                     f"slips has the key {message!r}, but it maps each message to a wrong answer."
                 )
 
-    def _judge(self, given: Any) -> Feedback:
-        with collect_warnings():
-            status, message = self._verdict(given)
-        if status == "right":
-            return Feedback(status, message)
-        return Feedback(status, message, self.hint, cleandoc(self.solution))
 
-    def _verdict(self, given: Any) -> tuple[Status, str]:
-        waiting: tuple[Status, str] = (
-            "unanswered",
-            "Put your answer in place of `...` and run the cell again.",
-        )
-        if is_blank(given):
-            return waiting
-        if callable(self.answer) and not callable(given):
-            return "wrong", "Give the function or class itself: its name, with no brackets after it."
-        try:
-            outcome = self._outcome(given)
-        except Exception as error:  # whatever the student's code raises is theirs to read
-            if has_blank_code(given):
-                return waiting
-            return "wrong", f"Trying your answer out gave this {type(error).__name__}: {error}"
-        if is_blank(outcome):
-            return (
-                waiting
-                if has_blank_code(given)
-                else ("wrong", "Your code gives nothing back. Add a `return`.")
-            )
-        expected = self._outcome(self.answer)
-        if self._same(outcome, expected):
-            return "right", self.meaning
-        for message, slip in self.slips.items():
-            if self._same(outcome, self._outcome(slip)):
+def judge(exercise: Exercise, given: object) -> Feedback:
+    """The feedback on one answer."""
+    with collect_warnings():
+        status, message = _verdict(exercise, given)
+    if status == "right":
+        return Feedback(status, message)
+    return Feedback(status, message, exercise.hint, cleandoc(exercise.solution))
+
+
+def _verdict(exercise: Exercise, given: object) -> tuple[Status, str]:
+    if is_blank(given):
+        return _WAITING
+    if callable(exercise.answer) and not callable(given):
+        return "wrong", "Give the function or class itself: its name, with no brackets after it."
+    outcome = _outcome(exercise, given)
+    expected = exercise.answer if exercise.probe is None else exercise.probe(exercise.answer)
+    if _agree(exercise, outcome, expected):
+        return "right", exercise.meaning
+    if has_blank_code(given):
+        return _WAITING
+    if isinstance(outcome, Exception) and "ellipsis" in str(outcome):
+        return "unanswered", "This uses an earlier answer that is still `...`. Finish that one first."
+    if is_blank(outcome):
+        return "wrong", "Your code gives nothing back. Add a `return`."
+    # Many mistakes end in NaN, so it points to no slip in particular.
+    if not is_all_nan(outcome):
+        for message, slip in exercise.slips.items():
+            if _agree(exercise, outcome, _outcome(exercise, slip)):
                 return "slip", message
-        return "wrong", self._diagnose(outcome, expected)
+    return "wrong", _diagnose(exercise, outcome, expected)
 
-    def _outcome(self, answer: Any) -> Any:
-        return answer if self.probe is None else self.probe(answer)
 
-    def _same(self, given: Any, expected: Any) -> bool:
-        return same(given, expected, self.tolerance, self.within)
+def _outcome(exercise: Exercise, answer: object) -> object:
+    """What the probe makes of an answer, or the error that it meets."""
+    try:
+        return answer if exercise.probe is None else exercise.probe(answer)
+    except Exception as error:  # whatever the student's code raises is theirs to read
+        return error
 
-    def _diagnose(self, given: Any, expected: Any) -> str:
-        """What can be said of a wrong answer that is not a known slip."""
-        if self.choices and word(given) not in map(word, self.choices):
-            return f"Choose from {listing(map(repr, self.choices), 20)}."
-        if isinstance(expected, datetime.date | np.datetime64):
-            late = days_late(given, expected)
-            if np.isnan(late):
-                return "I expected a date, such as '2002-07-15'."
-            return f"That date is too {'late' if late > 0 else 'early'}."
-        ours, theirs = as_numbers(expected), as_numbers(given)
-        if ours is None or self.choices:
-            return "Think it through again, or open the hint."
-        wanted = "one number" if ours.size == 1 else f"{ours.size:,} numbers"
-        if theirs is None:
-            return f"I expected {wanted}, but got a {type(given).__name__}."
-        if theirs.shape != ours.shape:
-            return f"I expected {wanted}, but got {theirs.size:,}" + (
-                " in another arrangement." if theirs.size == ours.size else "."
-            )
-        if np.isnan(theirs).any() and not np.isnan(ours).any():
-            return "Your answer holds NaN, which marks a missing value. Find the step where it first appears."
-        if self._same(theirs / 100, ours) or self._same(theirs, ours / 100):
-            return "You are out by a factor of 100. Does the question ask for a share or a percentage?"
-        if self._same(-theirs, ours):
-            return "The size is right, but the sign is not."
-        if ours.size == 1 and theirs == float(f"{ours:.2g}"):
-            return "That is close, but rounded too far. Give one more digit."
-        if ours.size == 1:
-            return f"{theirs:.4g} is too {'high' if theirs > ours else 'low'}."
-        return "Some of the values differ from mine. Try one of them by hand, or open the hint."
+
+def _agree(exercise: Exercise, given: object, expected: object) -> bool:
+    return same(given, expected, exercise.tolerance, exercise.within)
+
+
+def _diagnose(exercise: Exercise, given: object, expected: object) -> str:
+    """What can be said of a wrong answer that is not a known slip."""
+    if isinstance(given, Exception):
+        return f"Trying your answer out gave this {type(given).__name__}: {given}"
+    if exercise.choices and word(given) not in map(word, exercise.choices):
+        return f"Choose from {listing(map(repr, exercise.choices), 20)}."
+    if isinstance(expected, datetime.date | np.datetime64):
+        late = days_late(given, expected)
+        if np.isnan(late):
+            return "I expected a date, such as '2002-07-15'."
+        return f"That date is too {'late' if late > 0 else 'early'}."
+    if exercise.probe is None and isinstance(expected, tuple) and isinstance(given, tuple | list):
+        if len(given) != len(expected):
+            return f"I expected {len(expected)} parts, but your answer has {len(given)}."
+        for place, pair in enumerate(zip(given, expected, strict=True), 1):
+            if not _agree(exercise, *pair):
+                return f"Look at part {place} of {len(given)}. {_diagnose(exercise, *pair)}"
+    ours = as_numbers(expected)
+    if ours is None or exercise.choices:
+        return "Think it through again, or open the hint."
+    return _diagnose_numbers(exercise, given, ours)
+
+
+def _diagnose_numbers(exercise: Exercise, given: object, ours: Floats) -> str:
+    theirs = as_numbers(given)
+    if theirs is None:
+        kind = type(given).__name__
+        if isinstance(given, tuple | list):
+            return f"I expected {_count(ours)}, but some parts of your {kind} are not single numbers."
+        return f"I expected {_count(ours)}, but got {'an' if kind[0] in 'aeiouAEIOU' else 'a'} {kind}."
+    if theirs.shape != ours.shape:
+        said = f"I expected {_count(ours)}, but got {_count(theirs)}"
+        if theirs.size == ours.size:
+            return f"{said} in another arrangement."
+        if ours.size == 1 and isinstance(given, xr.DataArray):
+            sides = " and ".join(f"`{side}`" for side in given.squeeze().dims)
+            return f"{said}, one for each {sides}. Pick the one that you want with `.sel`."
+        return f"{said}."
+    if np.isnan(theirs).any() and not np.isnan(ours).any():
+        return "Your answer holds NaN, which marks a missing value. Find the step where it first appears."
+    if _agree(exercise, theirs / 100, ours) or _agree(exercise, theirs, ours / 100):
+        return "You are out by a factor of 100. Does the question ask for a share or a percentage?"
+    if _agree(exercise, -theirs, ours):
+        return "The size is right, but the sign is not."
+    if ours.size == 1 and theirs == float(f"{ours:.2g}"):
+        return "That is close, but rounded too far. Give one more digit."
+    if ours.size == 1:
+        return f"{theirs:.4g} is too {'high' if theirs > ours else 'low'}."
+    return "Some of the values differ from mine. Try one of them by hand, or open the hint."
+
+
+def _count(numbers: Floats) -> str:
+    return "one number" if numbers.size == 1 else f"{numbers.size:,} numbers"
 
 
 def _prose(text: str) -> str:

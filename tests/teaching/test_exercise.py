@@ -54,7 +54,8 @@ def test_a_blank_only_prompts(blank):
         (-0.34, "sign"),
         (0.5, "too high"),
         (0.1, "too low"),
-        ([0.34, 0.34], "one number, but got 2"),
+        ([0.34, 0.34], "one number, but got 2 numbers."),
+        (xr.DataArray(np.zeros((367, 1)), dims=["time", "scenario"]), "367 numbers, one for each `time`."),
         ("0.34", "got a str"),
         (np.nan, "NaN"),
     ],
@@ -142,3 +143,40 @@ def test_a_teachers_slips_are_refused():
 )
 def test_a_near_miss_is_told_which_way(answer, given, message):
     assert message in ck.check(ck.Exercise(answer=answer), given).message
+
+
+def test_a_tuple_is_judged_part_by_part():
+    pair = {"answer": (54.0, 42.0)}
+    assert says((xr.DataArray([54.0]), 42), **pair)
+    assert says((54, 50), **pair).message == "Look at part 2 of 2. 50 is too high."
+    assert "part 1 of 2. I expected one number, but got 3" in says((np.ones(3), 42), **pair).message
+    assert "part 1 of 2. I expected one number, but got a Dataset" in says((xr.Dataset(), 42), **pair).message
+    assert says((54, 42, 1), **pair).message == "I expected 2 parts, but your answer has 3."
+
+
+def test_nan_is_never_taken_for_a_slip():
+    feedback = says(np.nan, answer=1, slips={"The wrong kind of error.": np.nan})
+    assert (feedback.status, "NaN" in feedback.message) == ("wrong", True)
+
+
+def test_a_slip_may_be_an_error():
+    floor = {
+        "answer": lambda x: np.maximum(x, 0),
+        "probe": lambda f: f(np.array([-1.0, 2.0])),
+        "slips": {"`max` takes single numbers.": lambda x: max(x, 0)},
+    }
+    assert says(lambda x: max(x - 1, 0), **floor).status == "slip"
+    assert "ValueError" in says(lambda x: x.reshape(3), **floor).message
+
+
+def test_a_step_that_rests_on_a_blank_only_prompts():
+    def earlier(x):
+        return ...
+
+    def half_done(x):
+        gain = ...
+        return x if gain else 0
+
+    double = {"answer": lambda x: 2 * x, "probe": lambda f: f(3)}
+    assert "earlier answer" in says(lambda x: 2 * earlier(x), **double).message
+    assert says(half_done, **double).status == "unanswered"

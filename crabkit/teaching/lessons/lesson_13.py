@@ -113,12 +113,12 @@ def exercise_3() -> Exercise:
             "has mistaken the winter's pause for the approach to an asymptote."
         ),
         slips={
-            'That is the fit with additive errors. Add `error="multiplicative"`.': fit_curve(
-                _hill(), crabs
-            ).params["l_inf"],
             "That is the default, from before the fit.": 180,
         },
-        hint='Fit `Hill` as `Power` was fitted, give the fit to `put_to_work`, and read `.params["l_inf"]`.',
+        hint=(
+            'Fit `Hill` with `error="multiplicative"`, give the fit to `put_to_work`, and read '
+            '`.params["l_inf"]`. With additive errors the fit finds no asymptote, and gives NaN.'
+        ),
     )
 
 
