@@ -71,6 +71,8 @@ def student_copy(solved: NotebookNode) -> NotebookNode:
             cell.metadata.tags = tags
         if cell.cell_type == "code":
             cell.source, cell.outputs, cell.execution_count = blank(cell.source), [], None
+        else:
+            cell.source = cell.source.replace("](../glossary.md", "](glossary.md")
         if "solution" in tags:
             cell.source = "# Your answer here." if cell.cell_type == "code" else "*Your answer here.*"
         if "hide" in tags:
