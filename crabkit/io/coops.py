@@ -1,11 +1,13 @@
 """Water temperatures from a station of NOAA's Center for Operational Oceanographic Products and Services."""
 
+import datetime
 import json
 import re
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -16,15 +18,30 @@ from .temperature import read_temperature
 
 URL = "https://api.tidesandcurrents.noaa.gov/api/prod/datagetter"
 _SETTLED = pd.Timedelta(days=2)  # a half-year is cached once its last readings have had time to arrive
+PAUSE = 3  # seconds between requests, as in NOAA's own tools
+
+When = int | str | datetime.date | np.datetime64 | pd.Period
+
+
+class Reply(NamedTuple):
+    """What the service answered: rows of time, value and flags, or an error."""
+
+    rows: list[list[str]]
+    station_name: str = ""
+    error: str = ""
+
+    @property
+    def has_readings(self) -> bool:
+        return any(str(value or "").strip() for _, value, _ in self.rows)
 
 
 def download_temperature(
-    station: str | int, first: Any, last: Any = None, *, max_gap: int = 3
+    station: str | int, first: When, last: When | None = None, *, max_gap: int = 3
 ) -> xr.DataArray:
     """Download daily mean water temperature in °C from a NOAA CO-OPS station.
 
-    Hourly readings are averaged over days in GMT. Finished half-years are cached, so asking again needs no
-    connection. Without one, a ConnectionError says so in one line.
+    Hourly readings are averaged over days in GMT. They come half a year at a time, three seconds apart so as
+    not to burden the service. Finished half-years are cached, so asking again needs no connection.
 
     Parameters
     ----------
@@ -35,6 +52,16 @@ def download_temperature(
         `last` is the end of the first year.
     max_gap
         As in `read_temperature`.
+
+    Returns
+    -------
+    xarray.DataArray
+        Along `time`, as from `read_temperature`.
+
+    Raises
+    ------
+    ConnectionError
+        With a message of one line, if there is no connection or the service keeps turning requests away.
 
     Examples
     --------
@@ -57,14 +84,14 @@ def download_temperature(
     end = min(end, today)
     halves = pd.date_range(start.replace(month=1 if start.month < 7 else 7, day=1), end, freq="6MS")
     replies = [_half_year(station, half, today) for half in progress(halves, f"Station {station}")]
-    rows = pd.DataFrame([row for reply in replies for row in reply["data"]], columns=["t", "v", "f"])
+    rows = pd.DataFrame([row for reply in replies for row in reply.rows], columns=["t", "v", "f"])
     rows = rows[rows["t"].str[:10].between(f"{start:%Y-%m-%d}", f"{end:%Y-%m-%d}")].drop_duplicates("t")
     if rows.empty:
         raise InputError(
             f"NOAA has no water temperature for station {station} from {start:%Y-%m-%d} to {end:%Y-%m-%d}. "
             "Check on the station's page that it has this sensor, and for which years."
         )
-    name = next((reply["metadata"].get("name", "") for reply in replies if "metadata" in reply), "")
+    name = max(reply.station_name for reply in replies)
     rows.attrs["source"] = f"NOAA CO-OPS station {station} {name}".strip()
     daily = read_temperature(rows, "v", units="C", max_gap=max_gap)
     covered = daily.indexes["time"]
@@ -76,7 +103,7 @@ def download_temperature(
     return daily.assign_attrs(station=station, time_zone="GMT", kind="real")
 
 
-def _period(name: str, value: Any) -> pd.Period:
+def _period(name: str, value: When) -> pd.Period:
     """A year, a month or a day."""
     text = re.split("[ T]", str(value).strip())[0]
     try:
@@ -89,10 +116,10 @@ def _period(name: str, value: Any) -> pd.Period:
         ) from None
 
 
-def _half_year(station: str, start: pd.Timestamp, today: pd.Timestamp) -> dict[str, Any]:
+def _half_year(station: str, start: pd.Timestamp, today: pd.Timestamp) -> Reply:
     end = start + pd.DateOffset(months=6, days=-1)
     path = cache_folder() / f"coops_{station}_{start:%Y-%m}.json"
-    if path.exists() and "data" in (reply := _decode(path.read_bytes())):
+    if path.exists() and (reply := _decode(path.read_bytes())) and reply.has_readings:
         return reply
     what = f"The temperatures of station {station}"
     request = {
@@ -106,31 +133,31 @@ def _half_year(station: str, start: pd.Timestamp, today: pd.Timestamp) -> dict[s
         "format": "json",
         "application": "crabkit",
     }
-    status, body = get(URL, what, request)
+    status, body = get(URL, what, request, PAUSE)
     reply = _decode(body)
-    if "error" in reply and (status != 200 or "no data" not in reply["error"].casefold()):
+    if reply and reply.error and (status != 200 or "no data" not in reply.error.casefold()):
         raise InputError(
-            f"NOAA refused the request for station {station}: {reply['error']} Check the station's number."
+            f"NOAA refused the request for station {station}: {reply.error} Check the station's number."
         )
-    if "error" in reply:
-        return {"data": []}  # not cached, because the service says the same when it is having trouble
-    if status != 200 or "data" not in reply:
+    if status != 200 or reply is None:
         raise failure(what, f"the server answered {status}, without readings")
+    if not reply.has_readings:
+        return Reply([])  # not cached, because the service says the same when it is having trouble
     if end + _SETTLED < today:
         _store(path, body)
     return reply
 
 
-def _decode(body: bytes) -> dict[str, Any]:
-    """The readings or the error in a reply; empty if it is neither, as with a proxy's web page."""
+def _decode(body: bytes) -> Reply | None:
+    """The readings or the error in a reply; None if it is neither, as with a proxy's web page."""
     try:
         reply = json.loads(body)
         if "error" in reply:
-            return {"error": " ".join(str(reply["error"]["message"]).split())}
+            return Reply([], error=" ".join(str(reply["error"]["message"]).split()))
         rows = [[str(row["t"]), row["v"], row.get("f", "")] for row in reply["data"]]
-        return {"data": rows, "metadata": dict(reply.get("metadata", {}))}
+        return Reply(rows, str(dict(reply.get("metadata", {})).get("name", "")))
     except (ValueError, KeyError, TypeError):
-        return {}
+        return None
 
 
 def _store(path: Path, body: bytes) -> None:

@@ -39,6 +39,8 @@ class Handler(BaseHTTPRequestHandler):
         self.send_response(reply.get("status", 200))
         if reply.get("length", True):
             self.send_header("Content-Length", str(len(body)))
+        if "wait" in reply:
+            self.send_header("Retry-After", reply["wait"])
         self.end_headers()
         self.wfile.write(body[:-10] if reply.get("cut") else body)
 
@@ -57,6 +59,26 @@ def cache(tmp_path, monkeypatch):
     return tmp_path
 
 
+class Clock:
+    """Stands in for the `time` module, so that no test waits."""
+
+    def __init__(self):
+        self.waits = []
+
+    def sleep(self, seconds):
+        self.waits.append(seconds)
+
+    def monotonic(self):
+        return sum(self.waits)
+
+
+@pytest.fixture(autouse=True)
+def waits(monkeypatch):
+    monkeypatch.setattr(downloads, "time", clock := Clock())
+    monkeypatch.setattr(downloads, "_last_reply", {})
+    return clock.waits
+
+
 @pytest.fixture(autouse=True)
 def server(monkeypatch, cache):
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
@@ -64,7 +86,6 @@ def server(monkeypatch, cache):
         point_at(monkeypatch, server.server_port)
         monkeypatch.delenv("CRABKIT_OFFLINE", raising=False)
         monkeypatch.setenv("no_proxy", "127.0.0.1")
-        monkeypatch.setattr(downloads, "BACKOFF", 0)
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield server
         server.shutdown()
@@ -142,6 +163,51 @@ def test_a_failed_download_leaves_nothing_in_the_cache(download, server, cache, 
 def test_a_busy_server_is_asked_again(download, server):
     server.script = [{"status": 429}, {"status": 500}, {"status": 503}]
     assert len(download()) == 2
+
+
+def test_requests_are_paced_within_and_between_calls_but_the_cache_is_not(waits):
+    ck.download_temperature(8577330, 2020)
+    assert waits == [3]
+    ck.download_temperature(8577330, 2020)
+    assert waits == [3]
+    ck.download_temperature(8571892, 2020)
+    assert waits == [3, 3, 3]
+
+
+FORBIDDEN = {"status": 403, "body": b'{"message":"Forbidden"}'}
+
+
+@pytest.mark.parametrize(
+    ("script", "expected"),
+    [
+        ([FORBIDDEN, FORBIDDEN | {"status": 200}, {"status": 429}], [6, 12, 24]),
+        ([{"status": 429, "wait": "20"}, {"status": 503, "wait": "9999"}], [20, 60]),
+    ],
+)
+def test_throttling_is_waited_out(server, waits, script, expected):
+    server.script = list(script)
+    assert ck.download_temperature(8577330, "2021-01", "2021-01").sizes["time"] == 31
+    assert waits == expected
+
+
+def test_lasting_throttling_is_named_and_trying_again_resumes(server):
+    server.script = [{}, *[FORBIDDEN] * 4]
+    with pytest.raises(ConnectionError, match=r"^[^\n]+limiting how often[^\n]+few minutes[^\n]+$"):
+        ck.download_temperature(8577330, 2021)
+    assert ck.download_temperature(8577330, 2021).sizes["time"] == 365
+    assert [query["begin_date"] for query in server.asked].count("20210101") == 1
+
+
+@pytest.mark.parametrize(
+    "empty", [b'{"data": []}', b'{"data": [{"t": "2021-01-01 00:00", "v": "", "f": ""}]}']
+)
+def test_an_empty_reply_is_neither_cached_nor_believed_from_the_cache(server, cache, empty):
+    server.script = [{"body": empty}]
+    with pytest.raises(ck.InputError, match="NOAA has no water temperature"):
+        ck.download_temperature(8577330, "2021-01", "2021-01")
+    assert not list(cache.iterdir())
+    (cache / "coops_8577330_2021-01.json").write_bytes(empty)
+    assert ck.download_temperature(8577330, "2021-01", "2021-01").sizes["time"] == 31
 
 
 def test_a_damaged_cache_is_replaced(download, cache):
