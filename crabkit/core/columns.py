@@ -10,8 +10,10 @@ import pandas as pd
 from .errors import InputError, listing, unknown
 from .typing import Floats
 
+Table = pd.DataFrame | Mapping[Any, Any]  # or columns by their headings
 
-def as_table(data: Any) -> pd.DataFrame:
+
+def as_table(data: Table) -> pd.DataFrame:
     """`data` as a DataFrame."""
     if isinstance(data, pd.DataFrame):
         return data
@@ -62,8 +64,8 @@ def _numbers(column: pd.Series) -> Floats:
             return values
     if column.dtype.kind in "mM":
         raise InputError(
-            f"Column {column.name!r} holds dates or durations, but numbers are needed. "
-            "Convert it first: (later - earlier).dt.days / 365.25 gives years."
+            f"Column {column.name!r} holds {'dates' if column.dtype.kind == 'M' else 'durations'}, but "
+            "numbers are needed. For a time since some date, subtract that date; .dt.days then gives days."
         )
     cells = column if column.dtype.kind in "biuf" else column.astype(object)
     numbers = pd.to_numeric(cells, errors="coerce").astype(float)
@@ -83,7 +85,7 @@ def _numbers(column: pd.Series) -> Floats:
 
 
 def take_columns(
-    data: Any, numbers: Mapping[str, Hashable | None], labels: Mapping[str, Hashable | None] | None = None
+    data: Table, numbers: Mapping[str, Hashable | None], labels: Mapping[str, Hashable | None] | None = None
 ) -> tuple[pd.DataFrame, list[str]]:
     """The complete rows of some columns, and a sentence about the rows left out, if any were.
 

@@ -123,7 +123,7 @@ class Comparison(pd.DataFrame):
     def __init__(
         self, *args: Any, fits: Mapping[Any, Fit] | None = None, warnings: Iterable[str] = (), **options: Any
     ) -> None:
-        super().__init__(*args, **options)  # type: ignore[call-arg]
+        super().__init__(*args, **options)
         self._fits, self.warnings = dict(fits or {}), list(warnings)
 
     @property

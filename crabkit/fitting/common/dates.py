@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...core.columns import find_column, number_column
 from ...core.errors import InputError, listing
+from ...core.units import as_duration, conversion, spelled, stated_unit
 from ...io.series.dates import ORDERS, readings, without_clock
 
 EPOCH = pd.Timestamp("1970-01-01")
@@ -19,7 +20,9 @@ def as_dates(days: Any) -> Any:
 
 
 def days_since(origin: pd.Timestamp | None, value: Any) -> Any:
-    """Dates, as days since `origin`. Numbers, and anything without an origin, are left as they are."""
+    """Dates or timedeltas, as days since `origin`. Numbers are left as they are, and so are dates if None."""
+    if (duration := as_duration(value, "day")) is not None:
+        return duration
     if origin is None or np.asarray(value).dtype.kind in "iuf":
         return value
     days, dated = day_column(pd.DataFrame({"date": np.ravel(value)}), "date")
@@ -31,6 +34,8 @@ def day_column(data: pd.DataFrame, name: Hashable) -> tuple[pd.Series, bool]:
     column = data[find_column(data, name)]
     if column.dtype.kind == "M":
         return (column.dt.tz_localize(None) - EPOCH).dt.days.astype(float), True
+    if (duration := as_duration(column, "day")) is not None:
+        return pd.Series(duration // 1, column.index, name=column.name), False
     numbers = pd.to_numeric(column.astype(object), errors="coerce")
     filled = (column.notna() & (column.astype(str).str.strip() != "")).to_numpy()
     if numbers[filled].notna().all():
@@ -58,3 +63,58 @@ def day_column(data: pd.DataFrame, name: Hashable) -> tuple[pd.Series, bool]:
     days = np.full(len(column), np.nan)
     days[filled] = np.array(possible.pop())[which]
     return pd.Series(days, column.index), True
+
+
+def day_warnings(data: pd.DataFrame, name: Hashable) -> list[str]:
+    """Sentences about a column that `day_column` takes as day numbers, if it seems to hold something else."""
+    heading = find_column(data, name)
+    if day_column(data, name)[1] or as_duration(data[heading], "day") is not None:
+        return []
+    days, unit = number_column(data, name).dropna(), stated_unit(data, heading, "day")
+    if codes := time_codes(days, heading):
+        return codes
+    if unit not in (None, "day"):
+        return [
+            f"Column {heading!r} says that it is in {spelled(unit)}, but it is taken as days. Give dates, or "
+            f"convert it and name the new column: {conversion(heading, unit, 'day')}"
+        ]
+    seen = np.unique(days)
+    if unit is None and len(seen) > 1 and seen[0] >= 0 and seen[-1] <= 24 and np.median(np.diff(seen)) <= 1:
+        return [
+            f"Column {heading!r} holds {listing(f'{day:g}' for day in seen)}, which are taken as days. If "
+            "they number the samples or the months, give dates. If they are days, call the column 'day'."
+        ]
+    return []
+
+
+def time_codes(column: pd.Series, name: Hashable) -> list[str]:
+    """A sentence if some times are codes for "unknown", or if all are dates written as numbers."""
+    values = column.to_numpy(float)
+    if len(values) < 2:
+        return []
+    nines = np.isin(values, [99, 999, 9999, 99999, 99.9, 99.99, 999.9])
+    nines &= values > 2.5 * values[~nines].max(initial=0) if not nines.all() else False
+    if nines.any():
+        cells = listing(f"{value:g} in row {row}" for row, value in column[nines].items())
+        return [
+            f"Column {name!r} has {cells}, which looks like a code for 'unknown', but is used as a time. "
+            "Empty those cells to leave the rows out."
+        ]
+    for what, year, month, day in [
+        ("calendar years", values, 1, 1),
+        ("years and months", values // 100, values % 100, 1),
+        ("dates", values // 10_000, values // 100 % 100, values % 100),
+        (
+            "dates",
+            np.where(values > 10_000, 2000 + values // 10_000 % 100, 0),
+            values // 100 % 100,
+            values % 100,
+        ),
+    ]:
+        if np.all((year >= 1900) & (year <= 2100) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)):
+            return [
+                f"Column {name!r} holds {listing((f'{each:.10g}' for each in np.unique(values)), 3)}, which "
+                f"look like {what}, but are used as amounts of time. Give dates like 2002-07-15 where dates "
+                "are meant, and otherwise the time since a start."
+            ]
+    return []

@@ -44,7 +44,7 @@ class Fit:
     ) -> None:
         self._estimate = estimate = Estimate(problem, theta)
         self._problem, self._theta, k = problem, estimate.theta, estimate.k
-        self.n = problem.n
+        self.n, self._rows = problem.n, None if rows is None else rows.index
         self.loglik = float(problem.loglik(self._theta))
         self.aic, spare = 2 * k - 2 * self.loglik, self.n - k - 1
         self.aicc = self.aic + (2 * k * (k + 1) / spare if spare > 0 else math.inf)
@@ -78,6 +78,14 @@ class Fit:
     def residuals(self) -> Floats:
         """Observed minus fitted for each row used, on the scale of the errors, times √weight."""
         return self._problem.residuals(self._theta)
+
+    @property
+    def residuals_by_row(self) -> pd.Series:
+        """The `residuals` under the index of the table, so that ``data.assign(miss=...)`` lines them up."""
+        residuals = self.residuals
+        if self._rows is None or len(self._rows) != len(residuals):
+            raise InputError("This fit's residuals do not belong to single rows of a table. Use .residuals.")
+        return pd.Series(residuals, self._rows, name="residual")
 
     @property
     def model(self) -> Any:

@@ -51,7 +51,7 @@ def maximize(
     rows, free = np.atleast_2d(np.asarray(starts, dtype=float)), list(parameters)
 
     def costs(thetas: Floats) -> Floats:
-        values = -np.ravel(objective(thetas) if batched else [objective(theta) for theta in thetas]) / n
+        values = -np.array(objective(thetas) if batched else [objective(theta) for theta in thetas]) / n
         return np.where(np.isfinite(values), values, IMPOSSIBLE)
 
     if keep is not None:

@@ -1,0 +1,134 @@
+"""The columns that a fit is given, with their units, and the slips that are common in them."""
+
+from collections.abc import Collection, Hashable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from ...core.columns import Table, as_table, find_column, take_columns
+from ...core.errors import InputError, listing
+from ...core.typing import Bools, Floats
+from ...core.units import UNITS, as_duration, conversion, spelled, stated_unit
+from .dates import day_column, time_codes
+from .rows import name_rows
+
+# The ratios between the units that get mixed up.
+SLIPS = {"length": (10, 25.4, 100, 1000), "time": (12, 30.4, 52, 365.25), "weight": (10, 28.35, 453.6, 1000)}
+
+
+def take_measurements(
+    data: Table,
+    numbers: Mapping[str, Hashable | None],
+    labels: Mapping[str, Hashable | None] | None = None,
+    *,
+    units: Mapping[str, str],
+    any_unit: Collection[str] = (),
+) -> tuple[pd.DataFrame, list[str]]:
+    """`take_columns`, for columns that have units. `units` gives the kit's unit for each such role.
+
+    A duration may be timedeltas or a pair of columns of dates, and comes back in the kit's unit. Numbers are
+    never converted. A column that states another unit draws a sentence, unless its role is in `any_unit`:
+    the fit then labels its results from ``rows.attrs["units"]``, which has the unit of each role.
+
+    >>> table = {"in": ["2020-05-01"], "out": ["2020-05-15"], "CW (cm)": [9.5]}
+    >>> roles, units = {"time": ("in", "out"), "size": "CW (cm)"}, {"time": "day", "size": "mm"}
+    >>> rows, notes = take_measurements(table, roles, units=units, any_unit=["size"])
+    >>> rows.to_dict("records"), rows.attrs["units"]
+    ([{'time': 14.0, 'size': 9.5}], {'time': 'day', 'size': 'cm'})
+    """
+    table, names, found, notes = as_table(data), dict(numbers), dict(units), []
+    given = {role: name for role, name in numbers.items() if name is not None and role in units}
+    for role, name in given.items():
+        wanted = units[role]
+        duration = _duration(table, name, wanted) if UNITS[wanted].kind == "time" else None
+        if duration is not None:
+            names[role] = f"{role} (as read)"
+            table = table.assign(**{str(names[role]): duration})
+            continue
+        heading = find_column(table, name)
+        found[role] = stated_unit(table, heading, wanted) or wanted
+        if found[role] != wanted and role not in any_unit:
+            notes.append(
+                f"Column {heading!r} says that it is in {spelled(found[role])}, but it is taken as "
+                f"{spelled(wanted)}. Convert it, and name the new column: "
+                f"{conversion(heading, found[role], wanted)}"
+            )
+    rows, missing = take_columns(table, names, labels)
+    for role, name in given.items():
+        is_time = UNITS[units[role]].kind == "time"
+        codes = time_codes(rows[role], name) if is_time and names[role] == name else []
+        notes += codes or odd_values(rows[role], name, units[role])
+    rows.attrs["units"] = found
+    return rows, missing + notes
+
+
+def _duration(table: pd.DataFrame, name: Hashable, unit: str) -> Floats | None:
+    if not isinstance(name, tuple | list) or name in table.columns.tolist():
+        return as_duration(table[find_column(table, name)], unit)
+    if len(name) != 2:
+        raise InputError(f"{name!r} must name two columns of dates: the earlier, and then the later.")
+    (first, dated), (last, also_dated) = (day_column(table, each) for each in name)
+    if not (dated and also_dated):
+        raise InputError(
+            f"A pair of columns must both hold dates, but {name[int(dated)]!r} holds numbers. Subtract one "
+            "from the other yourself, and name the column of differences."
+        )
+    return (last.to_numpy() - first.to_numpy()) / UNITS[unit].size
+
+
+def odd_values(column: pd.Series, name: Hashable, unit: str, expected: Floats | None = None) -> list[str]:
+    """A sentence about a few values that would be like the rest if they were in another unit.
+
+    They stand far apart from all the others or, if `expected` values are given, far from their own.
+    """
+    values, kind = column.to_numpy(float), UNITS[unit].kind
+    if len(values) < 5:
+        return []
+    odd = _apart(values, kind) if expected is None else _unexpected(values, expected)
+    if not odd.any():
+        return []
+    cells = listing(f"{value:g} in row {row}" for row, value in column[odd].items())
+    return [
+        f"Column {name!r} has {cells}, far from the rest, as a value in another unit or with a slipped "
+        "decimal point would be. It is used as it stands: correct it, or leave it out."
+    ]
+
+
+def _apart(values: Floats, kind: str) -> Bools:
+    """Up to a twentieth of the values, beyond a wide gap, that a change of unit would put among the rest."""
+    few, odd = max(1, len(values) // 20), np.zeros(len(values), bool)
+    ordered = np.sort(values[values > 0])
+    if len(ordered) < 5:
+        return odd
+    gaps = ordered[1:] / ordered[:-1]
+    # A short time or a light animal is natural. Weights spread as the cube of widths do.
+    high = np.flatnonzero(gaps > (8 if kind == "weight" else 3.5))
+    low = np.flatnonzero(gaps > {"length": 4, "weight": 100, "time": np.inf}[kind])
+    top = ordered[high[high >= len(gaps) - few].min(initial=len(gaps))]
+    bottom = ordered[low[low < few].max(initial=-1) + 1]
+    for factor in SLIPS[kind]:
+        moved = np.where(values > top, values / factor, values * factor)
+        odd |= ((values > top) | (values < bottom)) & (moved >= bottom / 1.5) & (moved <= top * 1.5)
+    return odd
+
+
+@np.errstate(all="ignore")
+def _unexpected(values: Floats, expected: Floats) -> Bools:
+    """Values five times off, where nine in ten of those with a like expectation are less than twice off."""
+    misses = np.abs(np.log(values / expected))
+    odd = (misses > np.log(5)) & np.isfinite(misses)
+    for row in np.flatnonzero(odd)[:200]:
+        alike = np.abs(np.log(expected / expected[row])) < np.log(2)
+        alike[row] = False
+        odd[row] = alike.sum() >= 3 and np.mean(misses[alike] < np.log(2)) >= 0.9
+    return odd & (odd.sum() < 200)
+
+
+def drop_zeros(rows: pd.DataFrame, name: Hashable, zero: Bools) -> tuple[pd.DataFrame, list[str]]:
+    """The rows without those marked `zero`, whose 0 can only mean "not measured", and a sentence if any."""
+    if not zero.any():
+        return rows, []
+    return rows[~zero], [
+        f"Column {name!r} is 0 in {name_rows(rows, zero)}. That is taken to mean 'not measured', and "
+        f"{zero.sum():,} of {len(rows):,} rows left out. Empty those cells, or correct them."
+    ]
