@@ -11,6 +11,7 @@ from typing import Any, get_type_hints
 import crabkit as ck
 from crabkit.accessor import CrabAccessor
 from crabkit.core.declared import Declared, declarations
+from crabkit.reproduce.row import VERDICTS
 
 NOTICE = "<!-- Written by `make docs`. Edit the code, not this page. -->"
 # Groups by the subpackage that defines a name.
@@ -119,7 +120,7 @@ def api() -> str:
 def papers() -> str:
     table = ck.reproduce()
     tally = table.groupby(["paper", "verdict"]).size().unstack(fill_value=0)
-    verdicts = ["reproduced", "close, on stand-in data", "misprint", "not checkable"]
+    meanings = "\n".join(f"| {verdict} | {meaning} |" for verdict, meaning in VERDICTS.items())
     text = f"""# The papers, reproduced
 
 {NOTICE}
@@ -129,14 +130,16 @@ def papers() -> str:
 
 | Verdict | Meaning |
 |---|---|
-| reproduced | computed from the paper's own numbers, within what their rounding allows |
-| close, on stand-in data | computed with other real data in place of records that are not published |
-| misprint | the paper contradicts itself; the note gives the evidence |
-| not checkable | what it rests on is not published; the note says what is missing |
+{meanings}
 
-Nothing recovered from synthetic data, or true by construction, counts as reproduced.
+Nothing recovered from synthetic data, or true by construction, counts as reproduced. Some verdicts come from
+reading the paper, such as two figures that disagree. Their Computed cell is empty, and their note says so.
+They test nothing, and nor do the rows that are not checkable.
 
-{markdown_table(tally[verdicts].reset_index())}
+The papers were read as text extracted from PDFs, without their figures. A lost sign or bracket could be our
+copy's, so look at the original before you cite a misprint.
+
+{markdown_table(tally[list(VERDICTS)].reset_index())}
 """
     for paper, rows in table.groupby("paper"):
         text += f"\n## {paper}\n\n{markdown_table(rows.drop(columns=['paper', 'holds']))}\n"

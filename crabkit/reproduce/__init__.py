@@ -33,7 +33,14 @@ def reproduce() -> pd.DataFrame:
     DataFrame
         A row for each result: `paper`, `where` in it, the `quantity`, what is `printed`, what is `computed`
         now, the `verdict`, the `note` that gives its evidence, and whether the verdict still `holds`. The
-        verdicts are "reproduced", "close, on stand-in data", "misprint" and "not checkable".
+        verdicts are "reproduced", "close, on stand-in data", "misprint", "wording or rounding", "flaw of
+        method" and "not checkable". Where a verdict comes from reading the paper, `computed` is empty. Such a
+        row, like one that is not checkable, tests nothing and always `holds`.
+
+    Examples
+    --------
+    >>> table = reproduce()  # doctest: +SKIP
+    >>> table[table.verdict == "misprint"]  # doctest: +SKIP
     """
     return pd.DataFrame([row for part in PARTS for row in rows(part)]).sort_values(
         "paper", kind="stable", ignore_index=True

@@ -14,7 +14,7 @@ from ..models.energy.bioenergetics import Bioenergetics
 from ..models.energy.diet import Diet
 from ..models.molt_process import MoltProcess
 from .row import BIOENERGETICS as PAPER
-from .row import Row
+from .row import MISPRINT, Row
 
 CRAB = Bioenergetics()
 # The paper's field diet. The clam's energy density is inferred.
@@ -65,14 +65,13 @@ def _budget() -> Iterator[Row]:
 
 
 def _rations() -> Iterator[Row]:
-    in_text, in_figure = 0.067, 0.065
-    yield PAPER.misprint(
+    yield PAPER.read(
+        MISPRINT,
         "Discussion, Fig. 6",
         "p of the laboratory crabs",
-        in_text,
-        in_figure,
-        shown=in_text != in_figure,
-        note="The Discussion and the caption of Fig. 6 give different values for the same run.",
+        "0.067; 0.065",
+        note="The Discussion has the first and the caption the second, for the same run. Which is meant "
+        "cannot be told, and nothing turns on it.",
     )
     yield PAPER.not_checkable(
         "Fig. 6A",
@@ -144,12 +143,11 @@ def _summer() -> Iterator[Row]:
         ),
     ]:
         yield PAPER.not_checkable(where, quantity, printed, computed, missing=missing)
-    share = 100 * 0.2 / (7 / 0.21)
-    yield PAPER.misprint(
+    yield PAPER.read(
+        MISPRINT,
         "Results",
         "0.2 g as a share of the summer's food (%)",
         ">1",
-        share,
-        shown=share < 1,
-        note="If 7 g is 21% of the food, 0.2 g is less than 1% of it.",
+        note="The sign should be <. The sentence calls the difference very small, and the one before it "
+        "makes 7 g 21% of the food.",
     )

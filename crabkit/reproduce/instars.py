@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import chdtrc, ndtri
 
 from .. import datasets
+from ..core.model import Model
 from ..core.starts import lognormal_sizes
 from ..core.temperature import degree_days
 from ..core.typing import Floats
@@ -16,8 +17,8 @@ from ..fitting.recruitment import fit_recruitment
 from ..models.fishery import Fishery
 from ..models.instar import InstarModel
 from ..summaries.recruitment import fraction_legal
+from .row import METHOD, MISPRINT, WORDING, Row
 from .row import THESIS as PAPER
-from .row import Row
 
 MODEL = InstarModel()
 SURVEYED = {2002: 1041, 2003: 1180}
@@ -62,13 +63,15 @@ def _molt_model() -> Iterator[Row]:
         missing="The pond samples are not published. ck.fit_instars makes this fit from such samples.",
     )
     coarse = (12.9 + 1.2) / (0.01 - 0.0009)
-    yield PAPER.misprint(
+    yield PAPER.shown(
+        WORDING,
         "Results",
-        "degree-days at which the lines cross, with the slopes as the text rounds them",
-        1093,
+        "the two lines as the text rounds them; computed, where those cross (degree-days)",
+        "−1.2 + 0.01 x; 12.9 + 0.0009 x",
         coarse,
-        shown=abs(coarse - 1093) > 400,
-        note="0.01 is too coarse for the first slope. Appendix 2b has 0.013855.",
+        holds=abs(coarse - crossing) > 400,
+        note="The rounding is correct, and so is the join of 1,093. To use the lines, take Appendix 2b's "
+        "longer coefficients.",
     )
 
     widths = np.arange(5.0, 70)
@@ -92,24 +95,28 @@ def _molt_model() -> Iterator[Row]:
         note=f"From whole millimetres of 5 to 69. They began at {widths[final.argmin()]:g} and "
         f"{widths[final.argmax()]:g} mm, so the smallest do not end smallest.",
     )
-    yield PAPER.misprint(
+    yield PAPER.shown(
+        WORDING,
         "Table 2.3",
-        "its degree-days as the minimum of each instar",
-        MODEL.degree_days_at(17),
+        "the 'minimum' degree-days of instar 17; computed, the fewest of a crab that reaches it",
+        printed["degree_days"][16],
         totals.min(),
-        shown=totals.min() < MODEL.degree_days_at(17) and reached.min() == 17,
-        note="The thesis has every crab in instar 17, some with only this many. Molts are rounded, so the "
-        "column is the middle of each instar.",
+        holds=totals.min() < MODEL.degree_days_at(17) and reached.min() == 17,
+        note="The column is right as the degree-days at which the lines reach each whole molt. The model "
+        "rounds its molts, so a crab enters each instar half a molt sooner.",
     )
     # In Appendix 2e the molt into instar 6 already counts as a late one.
-    as_coded = (final * np.where(instars <= 5, MODEL.growth_per_molt / MODEL.early_growth, 1)).min()
-    yield PAPER.misprint(
+    early = np.maximum(5 - instars, 0)
+    as_listed = (widths * 1.5**early * 1.2 ** (reached - instars - early)).min()
+    yield PAPER.shown(
+        MISPRINT,
         "Appendix 2e",
-        "narrowest crab after 2,621 degree-days, by the code as printed (mm)",
+        "narrowest crab after 2,621 degree-days (mm), in the Results and by the listing as printed",
         117,
-        as_coded,
-        shown=as_coded < 100,
-        note="The code gives four molts of ×1.5, where Table 2.3 and the results have five.",
+        as_listed,
+        holds=as_listed < 100,
+        note="The listing gives four molts of ×1.5, where Table 2.3 has five. The thesis's results follow "
+        "the table, so the slip seems to be in the listing alone.",
     )
     start = lognormal_sizes(27, 12)
     middles = (start.lower + start.upper) / 2
@@ -232,28 +239,39 @@ def _seasons() -> Iterator[Row]:
         )
 
 
+class _Molting(Model):
+    """Molts on every day, so that it is always a peeler; or never, with no gain."""
+
+    molts = True
+    gain: float = 1.0
+
+    def grow(self, widths: Floats, water: Water, rng: np.random.Generator) -> Floats:
+        return widths + self.gain * np.arange(water.days + 1)[:, None]
+
+
 def _printed_statistics() -> Iterator[Row]:
-    fishery, year = Fishery(), Water(np.zeros(365), pd.Timestamp("2002-01-01"))
-    crab, day = np.array([[150.0]]), slice(150, 151)
-    hard, peeling = (
-        fishery._rates(year, True)(day, crab, np.array([[each]])).ravel() for each in (False, True)
-    )
+    def daily_fishing(model: Model) -> float:
+        """The F that a 150 mm crab meets on 1 June."""
+        water = pd.Series(20.0, pd.date_range("2002-06-01", periods=2))
+        risks = {"fished": Fishery(), "unfished": Fishery(fishing=0)}
+        fished, unfished = simulate(model, 150, water, mortality=risks)["survival"].to_numpy()[1]
+        return np.log(unfished / fished)
+
     yield PAPER.reproduced(
         "Appendix 2f",
         "daily F of peelers and of hard crabs, from the season's dates (per million)",
         [512.643, 4563.032],
-        [1e6 * peeling[1] / 7, 1e6 * hard[2]],
+        [1e6 * daily_fishing(_Molting()) / 7, 1e6 * daily_fishing(_Molting(gain=0))],
         within=0.001,
     )
-    charged = fishery.replace(as_in_thesis=True)._rates(year, True)(day, crab, np.array([[True]]))[0].item()
-    yield PAPER.misprint(
+    yield PAPER.read(
+        METHOD,
         "Appendix 2f",
-        "days of natural mortality charged on the day of a molt",
-        1,
-        charged / peeling[0],
-        shown=charged > peeling[0],
-        note="Eq. 2.7 charges M once a day. The code multiplies both F and M by a peeler's seven days, and "
-        "charges M on the other six as well. Fishery(as_in_thesis=True) does the same.",
+        "a peeler's survival on the day of its molt",
+        "exp(−7 (F + M))",
+        note="The seven days of exposure to the fishery are charged at once, and natural mortality with "
+        "them. The crab also pays M on each of the other six days, so they count twice. The effect is "
+        "small, and Fishery(as_in_thesis=True) does the same.",
     )
     tests = datasets.load("puckett_2006_table2_12").dropna()
     p = chdtrc(tests["df"], tests["chi_square"]).to_numpy()
@@ -264,10 +282,15 @@ def _printed_statistics() -> Iterator[Row]:
         [*p[2:], chdtrc(6, 14.9)],
         within=0.005,
     )
-    yield PAPER.misprint(
-        "Table 2.12", "P of χ² = 23.4 on 6 degrees of freedom", 0.0001, p[0], shown=p[0] > 0.0005,
+    yield PAPER.shown(
+        MISPRINT,
+        "Table 2.12",
+        "P of χ² = 23.4 on 6 degrees of freedom",
+        0.0001,
+        p[0],
+        holds=p[0] > 0.0005,
         note="The fit is rejected either way.",
-    )  # fmt: skip
+    )
     yield PAPER.not_checkable(
         "Table 2.12, Results",
         "χ² of the predictions against the next survey, and of monthly landings between years",

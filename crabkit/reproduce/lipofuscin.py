@@ -10,8 +10,8 @@ from .. import datasets
 from ..fitting.lipofuscin.ages import CLASSES, age_class
 from ..fitting.lipofuscin.calibration import fit_lipofuscin
 from ..models.curves.seasonal import PitcherMacDonald
+from .row import METHOD, MISPRINT, Row
 from .row import THESIS as PAPER
-from .row import Row
 
 RAW = "The assays of single crabs are not published."
 ROUNDED = "From the means of Table 3.3, which are rounded to 0.01."
@@ -43,13 +43,14 @@ def _calibration(ponds: pd.DataFrame) -> Iterator[Row]:
     yield PAPER.reproduced(
         "Table 3.1", "slope of ln index on age (1/yr)", 1.74, slope, within=0.01, note=ROUNDED
     )
-    yield PAPER.misprint(
+    yield PAPER.shown(
+        MISPRINT,
         "Table 3.1",
         "intercept of ln index on age",
         3.82,
         intercept,
-        shown=abs(intercept + 3.82) < 0.01,
-        note="The minus sign is dropped.",
+        holds=abs(intercept + 3.82) < 0.01,
+        note="The minus sign is missing. The intercepts of Table 3.4 have it.",
     )
     yield PAPER.reproduced(
         "Discussion", "r² of ln index on age", 0.72, fit.r_squared, within=0.02, note=RESTORED
@@ -61,13 +62,15 @@ def _calibration(ponds: pd.DataFrame) -> Iterator[Row]:
         + curve.k * curve.t0
     )
     as_printed = top / (curve.k - curve.c * np.sin(2 * np.pi))
-    yield PAPER.misprint(
+    yield PAPER.shown(
+        METHOD,
         "Table 3.1",
-        "age from width, for the curve's own width at 1 year",
-        1,
+        "age from width; computed for the curve's own width at 1 year",
+        "a formula for age",
         as_printed,
-        shown=abs(as_printed - 1) > 0.5,
-        note="The formula is no inverse of the curve, which has none in closed form.",
+        holds=abs(as_printed - 1) > 0.5,
+        note="It should give 1. Age stands both inside and outside the curve's sine, so no such formula can "
+        "undo it. Whether the thesis's ages from width were found with this one cannot be told.",
     )
     logistic = fit_lipofuscin(ponds, curve="logistic")
     yield PAPER.not_checkable(
@@ -155,35 +158,31 @@ def _resolution(ponds: pd.DataFrame) -> Iterator[Row]:
 
 def _samples() -> Iterator[Row]:
     table = datasets.load("puckett_2006_table3_2")
-    second, third = (table[table["cohort"] == number] for number in (2, 3))
+    second = table[table["cohort"] == 2]
     hatched = pd.to_datetime(second["date"]) - pd.to_timedelta(second["age_days"], "D")
     late = (hatched.median() - hatched.min()).days
-    yield PAPER.misprint(
+    yield PAPER.shown(
+        MISPRINT,
         "Table 3.2",
         "date of cohort 2 at 621 days",
         "29 March 2004",
         f"{late} days too early",
-        shown=late == 365,
+        holds=late == 365,
         note="Its other dates and ages put this sample in 2005.",
     )
-    backward = table[table["width_min"] > table["width_max"]]
-    yield PAPER.misprint(
+    yield PAPER.read(
+        MISPRINT,
         "Table 3.2",
         "widths of cohort 2 at 621 days (mm)",
         "157-156",
-        f"{len(backward)} range runs backward",
-        shown=len(backward) == 1,
         note="The smallest is above the largest.",
     )
-    ends = ["width_min", "width_max"]
-    same = int((third[ends].to_numpy() == second[ends].to_numpy()[: len(third)]).all(axis=1).sum())
-    yield PAPER.misprint(
+    yield PAPER.read(
+        MISPRINT,
         "Table 3.2",
         "widths of cohort 3 (mm)",
         "15-33, 27-33, 86-111, 92-137",
-        f"{same} of {len(third)} are cohort 2's",
-        shown=same == len(third),
-        note="The column repeats the first rows of cohort 2.",
+        note="These are the first four ranges of cohort 2, whose crabs were of other ages.",
     )
 
 
@@ -195,13 +194,12 @@ def _rivers() -> Iterator[Row]:
     yield PAPER.reproduced(
         "Tables 3.6 and 3.8", "wild crabs assayed in each river", [552, 366], by_river, within=0
     )
-    yield PAPER.misprint(
+    yield PAPER.read(
+        MISPRINT,
         "Fig. 3.9",
         "Patuxent males and females",
-        "211 + 167",
-        by_river["Patuxent"],
-        shown=by_river["Patuxent"] != 211 + 167,
-        note="Table 3.6 has 202 and 164, which add up to Table 3.8's total.",
+        "211, 167",
+        note="Table 3.6 has 202 and 164, which make the 366 of Fig. 3.8 and Table 3.8.",
     )
     summer = share.xs("summer", level="season")
     yield PAPER.reproduced(
@@ -236,11 +234,12 @@ def _rivers() -> Iterator[Row]:
     )
     r_squared, n = 0.035, 247  # the most that rounds to the printed 0.03
     p = stats.f.sf(r_squared / (1 - r_squared) * (n - 2), 1, n - 2)
-    yield PAPER.misprint(
+    yield PAPER.shown(
+        MISPRINT,
         "Table 3.7",
         "P for ln index on width in Choptank females",
         "< 0.0001",
         f"at least {p:.3f}",
-        shown=p > 1e-4,
-        note="An r² of 0.03 in 247 crabs cannot give so small a P.",
+        holds=p > 1e-4,
+        note="An r² of 0.03 in 247 crabs cannot give so small a P. The slope is significant either way.",
     )

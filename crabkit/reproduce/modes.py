@@ -10,7 +10,7 @@ from .. import datasets
 from ..fitting.modes.one_sample import separation_table
 from ..fitting.modes.progression import fit_progression
 from .row import THESIS as PAPER
-from .row import Row
+from .row import WORDING, Row
 
 RAW = "The widths of single crabs and the histograms' counts are not published."
 
@@ -124,11 +124,13 @@ def _fits(modes: pd.DataFrame) -> Iterator[Row]:
         within=0,
     )
     p = chdtrc(odd["df"], odd["chi_square"])
-    yield PAPER.misprint(
+    yield PAPER.shown(
+        WORDING,
         "Table 2.7",
         "P for the Patuxent in September",
         odd["p"],
         p,
-        shown=p > 0.95,
-        note="χ² = 6.2 on 16 df gives a P that was cut short, not rounded.",
+        holds=0.95 < p < 1,
+        note="χ² = 6.2 on 16 df gives a P that was cut short rather than rounded up to 1. The conclusion is "
+        "the same.",
     )

@@ -11,8 +11,8 @@ from ..core.temperature import degree_days
 from ..engine.simulate import simulate
 from ..models.molt_process import MoltProcess
 from ..summaries.sizes import fraction_above
+from .row import MISPRINT, WORDING, Row
 from .row import MOLT_PROCESS as PAPER
-from .row import Row
 
 STAND_IN = "Wachapreague's monthly temperatures stand in for the paper's pier record."
 RAW = "The observations of single crabs are not published."
@@ -44,23 +44,20 @@ def _experiments() -> Iterator[Row]:
         _pooled_sd(sexes),
         within=0.1,
     )
-    least = tanks["growth_min"].min()
-    yield PAPER.misprint(
+    yield PAPER.read(
+        MISPRINT,
         "Table 1",
-        "least growth per molt (%)",
-        overall["growth_min"],
-        least,
-        shown=least < overall["growth_min"],
-        note="The minimum at 28 °C is below the overall minimum.",
+        "least growth per molt, overall and at 28 °C (%)",
+        "104.44; 101.1",
+        note="One temperature has a minimum below the overall one, and below that of either sex.",
     )
-    increase = overall["growth_mean"] - 100
-    yield PAPER.misprint(
+    yield PAPER.read(
+        WORDING,
         "Abstract",
         "increase in width at a molt (%)",
-        119.5,
-        increase,
-        shown=overall["growth_min"] > 100 and overall["growth_max"] < 200,
-        note="The methods define it as post-molt over pre-molt width, so no molt in Table 1 doubles a crab.",
+        "119.5",
+        note="The number is right. The methods define it as width after a molt over width before, so a crab "
+        "gains 19.5%.",
     )
     # A mean is the area under the share still waiting.
     pool = np.linspace(0, 2000, 20_001)
@@ -92,13 +89,15 @@ def _table_6() -> Iterator[Row]:
     yield PAPER.reproduced(
         "Table 6", "sum of observed minus predicted (mm)", 117.1, difference.sum(), within=0.05
     )
-    yield PAPER.misprint(
+    yield PAPER.shown(
+        WORDING,
         "Results",
-        "mean underestimate of width (mm)",
+        "mean underestimate of width (mm); computed without signs, then with",
         19.3,
-        difference.mean(),
-        shown=abs(difference.abs().mean() - 19.3) < 0.05 < abs(difference.mean() - 19.3),
-        note="19.3 is the mean absolute difference; two of the seven years are overestimates.",
+        [difference.abs().mean(), difference.mean()],
+        holds=abs(difference.abs().mean() - 19.3) < 0.05 < abs(difference.mean() - 19.3),
+        note="19.3 is right as the mean size of the differences, which is how the Discussion puts it. Two "
+        "of the seven years are overestimates, as the Results also say.",
     )
     ends = [
         simulate(
@@ -134,12 +133,13 @@ def _table_6() -> Iterator[Row]:
 def _warm_and_cold() -> Iterator[Row]:
     water = {year: datasets.water_temperature("wachapreague", year) for year in (1996, 1998)}
     warmer = (water[1998].mean() - water[1996].mean()).item()
-    yield PAPER.misprint(
+    yield PAPER.shown(
+        MISPRINT,
         "Abstract",
         "the warm year",
         "1996",
         f"1998, by {warmer:.1f} °C",
-        shown=warmer > 0,
+        holds=warmer > 0,
         note=f"The methods have 1996 cold and 1998 warm. {STAND_IN}",
     )
     yield PAPER.not_checkable(

@@ -9,8 +9,8 @@ from scipy.special import chdtrc
 from .. import datasets
 from ..core.water import DAYS_PER_YEAR
 from ..models.curves.seasonal import PitcherMacDonald
+from .row import MISPRINT, Row
 from .row import THESIS as PAPER
-from .row import Row
 
 RAW = "The widths of single pond crabs are not published."
 STAND_IN = "Table 2.4's curves, rounded to one or two digits, stand in for the unrounded ones."
@@ -30,21 +30,24 @@ def _dates(cohorts: pd.DataFrame, born: pd.Series) -> Iterator[Row]:
     ages = (pd.to_datetime(cohorts["release_date"]) - born).dt.days
     printed = cohorts["release_age_days"]
     yield PAPER.reproduced("Table 2.1", "age of cohort 2 at release (days)", printed[2], ages[2], within=0)
-    yield PAPER.misprint(
+    yield PAPER.shown(
+        MISPRINT,
         "Table 2.1",
         "age of cohort 1 at release (days)",
         printed[1],
         ages[1],
-        shown=ages[1] != printed[1],
-        note="The two dates are further apart. Table 3.2 has that age on 2 June, not on the 4th.",
+        holds=ages[1] != printed[1],
+        note="Birth and release are two days further apart. 66 days is the age at which Table 3.2 has them "
+        "sampled, on 2 June.",
     )
     released = born[3] + pd.Timedelta(days=printed[3])
-    yield PAPER.misprint(
+    yield PAPER.shown(
+        MISPRINT,
         "Table 2.1",
         "release of cohort 3",
         cohorts.at[3, "release_date"],
         f"{released:%Y-%m-%d}",
-        shown=ages[3] < 0,
+        holds=ages[3] < 0,
         note="As printed, it was released before it hatched.",
     )
     legal = datasets.load("puckett_2006_table2_6").set_index(["cohort", "fishery"])
@@ -57,12 +60,13 @@ def _dates(cohorts: pd.DataFrame, born: pd.Series) -> Iterator[Row]:
         between.drop(odd),
         within=1,
     )
-    yield PAPER.misprint(
+    yield PAPER.shown(
+        MISPRINT,
         "Table 2.6",
         "date on which cohort 2 reached peeler size",
         legal.at[odd, "date"],
         f"{born[2] + pd.Timedelta(days=legal.at[odd, 'age_days']):%Y-%m-%d}",
-        shown=between[odd] < 0,
+        holds=between[odd] < 0,
         note="As printed, that is before it hatched.",
     )
 
@@ -72,13 +76,15 @@ def _curves(curves: dict[int, PitcherMacDonald], cohorts: pd.DataFrame) -> Itera
     as_printed = -second.l_inf * np.expm1(
         -second.c * np.sin(2 * np.pi * (ages - second.ts) + second.k * (ages - second.t0))
     )
-    yield PAPER.misprint(
+    intended = ", ".join(f"{width:.0f}" for width in second.size_at(ages))
+    yield PAPER.shown(
+        MISPRINT,
         "Eq. 2.1",
-        "width of cohort 2 at 83, 237, 320, 429 and 672 days (mm)",
+        "the seasonal curve; computed, the width of cohort 2 at 83, 237, 320, 429 and 672 days (mm)",
+        "K (t − t0) inside the sine",
         as_printed.round(),
-        second.size_at(ages).round(),
-        shown=as_printed.min() < 0 < second.size_at(ages).min(),
-        note="A misplaced bracket puts K (t − t0) inside the sine, which gives negative widths.",
+        holds=as_printed.min() < 0 < second.size_at(ages).min(),
+        note=f"A bracket is misplaced. Table 3.1 has it right, and that form gives {intended} mm.",
     )
     yield PAPER.close(
         "Table 2.1",

@@ -1,4 +1,4 @@
-"""One result of a paper, and the four verdicts that it can get."""
+"""One result of a paper, and the verdicts that it can get."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,7 +9,19 @@ from numpy.typing import ArrayLike
 REPRODUCED = "reproduced"
 CLOSE = "close, on stand-in data"
 MISPRINT = "misprint"
+WORDING = "wording or rounding"
+METHOD = "flaw of method"
 NOT_CHECKABLE = "not checkable"
+
+VERDICTS = {
+    REPRODUCED: "computed from the paper's own numbers, within what their rounding allows",
+    CLOSE: "computed with other real data in place of records that are not published",
+    MISPRINT: "two things in the paper cannot both be right, as when a digit or a sign has slipped",
+    WORDING: "the result stands, but its words or its rounding could mislead",
+    METHOD: "a step, as the paper describes it, does not do what it is meant to",
+    NOT_CHECKABLE: "what it rests on is not published, or not legible in our copy; the note says which",
+}
+READ = "Read from the paper, not computed."
 
 
 class Row(NamedTuple):
@@ -50,11 +62,23 @@ class Paper:
         """Computed with real data in place of the paper's. The note names them and explains `within`."""
         return self._compared(where, quantity, printed, computed, within, CLOSE, note)
 
-    def misprint(
-        self, where: str, quantity: str, printed: object, computed: object, *, shown: bool, note: str
+    def shown(
+        self,
+        verdict: str,
+        where: str,
+        quantity: str,
+        printed: object,
+        computed: object,
+        *,
+        holds: bool,
+        note: str,
     ) -> Row:
-        """The paper contradicts itself. `shown` is the computed evidence, and the note explains it."""
-        return Row(self.name, where, quantity, _text(printed), _text(computed), MISPRINT, bool(shown), note)
+        """A verdict that a calculation shows. `holds` says whether it still does."""
+        return Row(self.name, where, quantity, _text(printed), _text(computed), verdict, bool(holds), note)
+
+    def read(self, verdict: str, where: str, quantity: str, printed: str, *, note: str) -> Row:
+        """A verdict from reading the paper. Nothing is computed, so nothing can fail."""
+        return Row(self.name, where, quantity, printed, "", verdict, True, f"{note} {READ}")
 
     def not_checkable(
         self, where: str, quantity: str, printed: object, computed: object = "", *, missing: str

@@ -8,8 +8,8 @@ import pandas as pd
 from .. import datasets
 from ..fitting.common.comparison import compare
 from ..models.curves.schnute import Schnute
+from .row import METHOD, MISPRINT, Row
 from .row import SCHNUTE as PAPER
-from .row import Row
 
 ROUNDED = "AICc is printed to 0.01, which moves a weight by up to 0.1."
 
@@ -17,7 +17,7 @@ ROUNDED = "AICc is printed to 0.01, which moves a weight by up to 0.1."
 def rows() -> Iterator[Row]:
     table = datasets.load("ortega_2016_table3").set_index(["crabs", "case"])
     yield from _weights(table)
-    yield from _curves(table)
+    yield from _curves()
 
 
 def _percent(table: pd.DataFrame) -> pd.Series:
@@ -36,48 +36,46 @@ def _weights(table: pd.DataFrame) -> Iterator[Row]:
             where, quantity, part["weight_percent"], _percent(part), within=0.1, note=ROUNDED
         )
     printed = reared["weight_percent"]
-    yield PAPER.misprint(
+    yield PAPER.shown(
+        MISPRINT,
         "Table 3",
         "Akaike weights of cases 1 to 5, reared crabs (%)",
         printed,
         _percent(reared),
-        shown=printed.sum() < 99 and np.allclose(100 * printed / printed.sum(), _percent(reared), atol=0.1),
-        note=f"They add up to {printed.sum():.1f}%. Scaled to 100%, they are what the AICc values give.",
+        holds=printed.sum() < 99 and np.allclose(100 * printed / printed.sum(), _percent(reared), atol=0.1),
+        note=f"They add up to {printed.sum():.1f}%. Scaled to 100%, they are what the AICc values give, "
+        "so the order of the cases stands.",
     )
     best = [_percent(part).idxmax() for part in (wild, reared, pooled)]
     yield PAPER.reproduced(
         "Results", "best case for wild, reared and pooled crabs", [3, 3, 5], best, within=0
     )
-    errors = datasets.load("ortega_2016_table1")
-    yield PAPER.not_checkable(
+    yield PAPER.read(
+        METHOD,
         "Table 1",
         "comparisons, of ten, that additive errors win",
-        10,
-        (errors["aicc_additive"] < errors["aicc_multiplicative"]).sum(),
-        missing="True by construction: both fits are scored by the additive residuals that one of them "
-        "minimises. A fair comparison needs the widths, which are not published.",
+        "10",
+        note="To put them on one scale, the paper scores both fits by their additive residuals. The "
+        "additive fit minimises those, so it cannot lose. A fair comparison needs the widths, which "
+        "are not published.",
     )
 
 
-def _curves(table: pd.DataFrame) -> Iterator[Row]:
-    case5 = table.loc["reared", 5]
-    yield PAPER.misprint(
+def _curves() -> Iterator[Row]:
+    yield PAPER.read(
+        MISPRINT,
         "Methods",
-        "a in case 5",
-        0,
-        case5["a"],
-        shown=case5["a"] != 0 and case5["b"] == 1,
-        note="Table 3 estimates a for case 5, which is a ≠ 0 and b = 1: von Bertalanffy's curve.",
+        "a in case 5 of the curves at age",
+        "a = 0",
+        note="Table 3 estimates a for case 5, as 0.966 and 2.214. It is a ≠ 0 and b = 1: von Bertalanffy's "
+        "curve.",
     )
-    reared = Schnute.published("ortega_2016_reared_case2")
-    per_year, per_day = reared.size_at(0.25), reared.replace(a=365 * reared.a).size_at(0.25)
-    yield PAPER.misprint(
+    yield PAPER.not_checkable(
         "Methods",
-        "unit of the growth parameter",
+        "unit of k in the increment curves of wild crabs",
         "per day",
-        "per year",
-        shown=per_year < 0.8 * reared.y2 < 0.99 * reared.y2 < per_day,
-        note=f"Per year, case 2 gives {per_year:.0f} mm at three months; per day, growth would be over.",
+        missing="Table 2's estimates of k are not legible in our copy. Table 3's a is a different parameter, "
+        "of the curves at age, whose ages are in years.",
     )
     yield PAPER.not_checkable(
         "Table 3", "estimates of y1, y2, a and b", "ten fits", missing="The widths at age are not published."

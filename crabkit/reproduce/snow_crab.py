@@ -6,8 +6,8 @@ import numpy as np
 
 from .. import datasets
 from ..models.molt_increment import MoltIncrement
+from .row import MISPRINT, WORDING, Row
 from .row import SNOW_CRAB as PAPER
-from .row import Row
 
 RAW = "The widths and dates of single crabs are not published."
 
@@ -72,14 +72,17 @@ def _joint_fit() -> Iterator[Row]:
     yield PAPER.not_checkable("Results", "a and b for both bays together", [9.21, 1.02], missing=RAW)
     curved, x = MoltIncrement(a=7.0, b=1.1, c=-0.0005), 100.0
     as_printed, corrected = (_equation_a3(curved, x, term) for term in (curved.c**2 * x, curved.c * x**2))
-    yield PAPER.misprint(
+    yield PAPER.shown(
+        MISPRINT,
         "Eq. A.3",
         "the quadratic's term for single molters",
         "c²X",
-        "cX²",
-        shown=np.allclose(corrected, [curved.after(x), curved.after(x, molts=2)])
+        f"{as_printed[0]:.4g} mm with c²X, {corrected[0]:.4g} with cX², and {curved.after(x):.4g} by eq. A.1",
+        holds=np.allclose(corrected, [curved.after(x), curved.after(x, molts=2)])
         and not np.allclose(as_printed, corrected),
-        note="Only with cX² does it reduce to eqs. A.1 and A.2, as the paper says that it does.",
+        note="It should be cX²: only then does it reduce to eqs. A.1 and A.2, as the paper says that it "
+        "does. Computed for one molt from 100 mm, with our own example of a = 7, b = 1.1 and c = "
+        "−0.0005. None of the paper's estimates uses the quadratic.",
     )
 
 
@@ -91,23 +94,22 @@ def _equation_a3(rule: MoltIncrement, x: float, term: float) -> list[float]:
 
 
 def _counts() -> Iterator[Row]:
-    groups = datasets.load("taylor_hoenig_1990_table1").crabs
-    by_gain = sum([751, 3, 93])
-    yield PAPER.misprint(
+    yield PAPER.read(
+        MISPRINT,
         "Results",
-        "crabs recovered from Conception Bay",
-        850,
-        by_gain,
-        shown=by_gain != 850,
-        note="The three classes of gain, 751, 3 and 93, leave three crabs unaccounted for.",
+        "crabs recovered from Conception Bay, then by class of gain",
+        "850; 751, 3, 93",
+        note="The classes are given as the whole, but leave three crabs unaccounted for. The estimates use "
+        "only the 93 that grew.",
     )
-    yield PAPER.misprint(
+    yield PAPER.read(
+        WORDING,
         "Abstract",
         "crabs that molted once",
-        21,
-        groups[0],
-        shown=93 - 1 - groups[1] == groups[0],
-        note="Of 93 that grew, one double molter was rejected and Table 1 has 72 more, which leaves its 20.",
+        "21",
+        note="Table 1 has 20, and 72 that molted twice. The abstract's 21 would fit if it counts the 93rd "
+        "crab, which gained as much as a double molter in only 29 days and is left out of the "
+        "regressions.",
     )
     yield PAPER.not_checkable(
         "Results",
