@@ -1,6 +1,6 @@
 """Where a meal goes, the scope for growth, and what growth costs in food."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
@@ -34,9 +34,10 @@ LOSSES = {
     "shell": ("shed shell", PURPLE),
 }
 TEMPERATURE_LABEL = "Temperature (°C)"
+Target = Axes | Sequence[Axes] | None  # where to draw; None makes a new figure
 
 
-def draw_meal(ax: Axes, x: Any, flows: xr.Dataset) -> None:
+def draw_meal(ax: Axes, x: Floats, flows: xr.Dataset) -> None:
     """Losses stacked under the line of consumption. The gap between them is growth, or a deficit."""
     top, eaten = np.zeros(len(x)), flows["consumption"].to_numpy()
     for name, (label, color) in LOSSES.items():
@@ -57,7 +58,7 @@ def so_far(daily: xr.DataArray) -> Floats:
     return values.cumsum(axis=0) - values
 
 
-def meal_plot(scope: xr.Dataset, ax: Any = None) -> Figure:
+def meal_plot(scope: xr.Dataset, ax: Target = None) -> Figure:
     """The budget of one weight against temperature."""
     figure, (ax,) = panels(1, ax, size=(7.5, 3.7))
     draw_meal(ax, scope["temperature"].to_numpy(), scope)
@@ -72,7 +73,7 @@ def meal_plot(scope: xr.Dataset, ax: Any = None) -> Figure:
     return figure
 
 
-def energy_plot(result: xr.Dataset, ax: Any = None) -> Figure:
+def energy_plot(result: xr.Dataset, ax: Target = None) -> Figure:
     """The picture of a result of `budget`, `food_needed`, `demand` or `scope_for_growth`."""
     if "time" in result.dims:
         return _through_time(result, ax)
@@ -83,7 +84,7 @@ def energy_plot(result: xr.Dataset, ax: Any = None) -> Figure:
     return _scope_plot(result, ax) if "weight" in result.dims else meal_plot(result, ax)
 
 
-def _scope_plot(scope: xr.Dataset, ax: Any) -> Figure:
+def _scope_plot(scope: xr.Dataset, ax: Target) -> Figure:
     figure, axes = panels(2, ax)
     count = scope.sizes["weight"]
     for index, color in enumerate(colormaps["viridis"](np.linspace(0, 0.85, count))):
@@ -103,7 +104,7 @@ def _scope_plot(scope: xr.Dataset, ax: Any) -> Figure:
     return figure
 
 
-def _through_time(result: xr.Dataset, ax: Any) -> Figure:
+def _through_time(result: xr.Dataset, ax: Target) -> Figure:
     result = result if "scenario" in result.dims else result.expand_dims("scenario")
     result, count = result.transpose("time", ..., "scenario"), result.sizes["scenario"]
     time, days = result["time"].to_numpy(), result.isel(time=slice(-1))

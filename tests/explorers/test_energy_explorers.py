@@ -1,4 +1,5 @@
 import math
+import re
 
 import pytest
 
@@ -20,3 +21,10 @@ def test_the_button_makes_the_final_widths_meet():
     explorer.set(**fit(explorer._run))
     final = 262.5 - (262.5 - 50) * math.exp(-0.59 * 91 / 365.25)
     assert explorer.result.width[-1].item() == pytest.approx(final, abs=0.02)
+
+
+def test_the_best_temperature_is_not_just_under_the_lethal_one():
+    best = ck.Bioenergetics(cto=35).scope_for_growth(range(1, 35), weight=10).growth.idxmax()
+    readout = ck.explore("budget", cto=35).readout
+    assert float(re.search(r"do best at ([\d.]+) °C", readout)[1]) == pytest.approx(best, abs=0.5)
+    assert "eat most at 34 °C (the warmest" in readout

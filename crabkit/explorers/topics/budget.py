@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...models.energy.bioenergetics import Bioenergetics
 from ...plots.energy import TEMPERATURE_LABEL, draw_meal
-from ...plots.style import BLACK, GREEN
+from ...plots.style import BLACK, GREEN, GREY
 from ..controls import Control, Slider
 from ..parts import model_code, parameter_controls
 from ..picture import PINNED, headroom, keep_margin
@@ -15,6 +16,7 @@ from ..script import Run, Values
 from ..topic import Topic
 
 DAYS = 100
+HOTTEST = 39  # °C, the end of the axis
 
 
 class Budget(Topic):
@@ -45,7 +47,7 @@ class Budget(Topic):
 
     def axes(self, figure: Figure) -> list[Axes]:
         meal, tank = figure.subplots(1, 2, width_ratios=[3, 2])
-        meal.set(xlabel=TEMPERATURE_LABEL, ylabel="Energy on the first day (J)", xlim=(1, 39))
+        meal.set(xlabel=TEMPERATURE_LABEL, ylabel="Energy on the first day (J)", xlim=(1, HOTTEST))
         tank.set(xlabel="Days in the tank", ylabel="Weight (g)", xlim=(0, DAYS))
         keep_margin(tank, digits=4)
         return [meal, tank]
@@ -54,6 +56,8 @@ class Budget(Topic):
         meal, tank = axes
         scope, weight = run.scope, run.result["weight"].to_numpy()
         draw_meal(meal, scope["temperature"].to_numpy(), scope)
+        warmest = scope["temperature"].to_numpy()[-1]
+        meal.axvspan(warmest, HOTTEST, color=GREY, alpha=0.15, linewidth=0, label="the model does not hold")
         meal.axvline(run.values["temperature"], color=BLACK, linestyle=":")
         eaten = scope["consumption"].to_numpy()
         meal.set_ylim(0, headroom(max(eaten.max(), (eaten - scope["growth"].to_numpy()).max())))
@@ -73,6 +77,12 @@ class Budget(Topic):
         final = f"{first}; after {DAYS} days it weighs {run.result['weight'].to_numpy()[-1]:.1f} g."
         if not eaten:
             return final
-        growth, temperature = run.scope["growth"].to_numpy(), run.scope["temperature"].to_numpy()
-        best = temperature[growth.argmax()]
-        return f"{final} It would eat most at {run.crab.cto:g} °C, and do best at {best:g} °C."
+        most, best = (_peak(run.scope[name]) for name in ("consumption", "growth"))
+        return f"{final} It would eat most at {most}, and do best at {best}."
+
+
+def _peak(flow: xr.DataArray) -> str:
+    """The temperature at which a flow is greatest, among those at which the model holds."""
+    temperature, highest = flow["temperature"].to_numpy(), flow.to_numpy().argmax()
+    at_the_end = " (the warmest that the model covers)" if highest == len(temperature) - 1 else ""
+    return f"{temperature[highest]:g} °C{at_the_end}"

@@ -1,11 +1,12 @@
 """The ration, and the clams, that it takes to keep up with another model's growth."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ...core.typing import Floats
 from ...fitting.ration import fit_ration
 from ...models.energy.bioenergetics import Bioenergetics
 from ...plots.energy import so_far
@@ -100,11 +101,11 @@ class Ration(Topic):
         )
 
 
-def _lines(run: Run) -> list[Any]:
+def _lines(run: Run) -> list[Floats]:
     """Width, ration and food so far, of the crab on a constant ration."""
     return [
         run.result["width"].to_numpy(),
-        [run.crab.p] * (run.values["days"] + 1),
+        np.full(run.values["days"] + 1, run.crab.p),
         so_far(run.result["food"]),
     ]
 

@@ -1,1 +1,1 @@
-"""Energy budgets. Begin with `bioenergetics.py`, the blue crab's."""
+"""Energy budgets. Begin with `equations.py`, which is the blue crab's biology."""

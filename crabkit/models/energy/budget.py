@@ -2,12 +2,14 @@
 
 import itertools
 import json
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from ...core.declared import declarations, describe
 from ...core.errors import InputError, warn
@@ -17,12 +19,14 @@ from ...core.version import provenance
 from ...core.water import Water
 from ...core.weight import weight_from_width, width_from_weight
 from ...engine.cube import run_coords
-from ...engine.scenarios import name_and_labels, options, waters
+from ...engine.scenarios import Option, name_and_labels, options, waters
 from .checks import check_weight, warn_if_small, warn_of_conditions, warn_of_starving
-from .run import FLOWS, Run
+from .diet import prey_of
+from .equations import EnergyEquations
+from .run import FLOWS, Trajectories
 
-if TYPE_CHECKING:
-    from .bioenergetics import Bioenergetics
+Numbers = ArrayLike | Mapping[Hashable, float]  # one, a list, or a dict of name to value
+Temperature: TypeAlias = ArrayLike | pd.Series | xr.DataArray
 
 # name: (units, long name)
 LABELS = {
@@ -32,6 +36,8 @@ LABELS = {
     "food": ("g/day", "wet weight of prey eaten"),
     "prey_eaten": ("g/day", "wet weight eaten of each prey"),
     **{name: ("J/day", meaning) for name, meaning in FLOWS.items()},
+    "shell": ("J/day", "energy lost with shed shells"),
+    "growth": ("J/day", "energy stored"),
     "stored_energy": ("J", "energy in the body"),
     "p": ("1", "share of maximum consumption"),
     "crabs": ("1", "number of crabs alive"),
@@ -42,7 +48,12 @@ LABELS = {
 
 
 def budget(
-    self: "Bioenergetics", temperature: Any, *, weight: Any, days: int | None = None, p: Any = None
+    self: EnergyEquations,
+    temperature: Temperature | Mapping[Hashable, Temperature],
+    *,
+    weight: Numbers,
+    days: int | None = None,
+    p: Numbers | None = None,
 ) -> xr.Dataset:
     """Every daily flow of energy, and the weight that results.
 
@@ -79,7 +90,7 @@ def budget(
     feeds = options("ration", given, partial(declarations(self)["p"].check, "p"))
     if not isinstance(given, Mapping):
         self = self.replace(p=feeds[0].value)  # so that the result records the ration that it ran with
-    arguments: list[Any] = [
+    arguments: list[Sequence[Option[Any]]] = [
         options("start", _named("weight", weight), check_weight),
         waters(temperature, days),
         feeds,
@@ -87,7 +98,7 @@ def budget(
     runs = list(itertools.product(*arguments))
     names, labels = zip(*(name_and_labels(chosen, type(self).__name__) for chosen in runs), strict=True)
     starts, each_water, rations = ([option.value for option in column] for column in zip(*runs, strict=True))
-    run = Run(self, each_water, np.array(starts), np.array(rations))
+    run = Trajectories(self, each_water, np.array(starts), np.array(rations))
     warn_if_small(self, min(starts))
     warn_of_conditions(run, names)
     warn_of_starving(run, names)
@@ -96,7 +107,7 @@ def budget(
     if self.weight_a and self.weight_b:
         states["width"] = _widths(self, run.weight)
     states |= {"stored_energy": run.energy, "temperature": with_last_time(run.temperature, np.nan)}
-    daily = eaten(self, run.food, run.meal.shares) | run.flows()
+    daily = eaten(self, run.food, run.meal.shares) | run.flows
     result = labelled(
         self,
         states | {name: with_last_time(values) for name, values in daily.items()},
@@ -106,18 +117,18 @@ def budget(
     return result if labels[0] else result.isel(scenario=0, drop=True)
 
 
-def grow(self: "Bioenergetics", widths: Floats, water: Water, rng: np.random.Generator) -> Floats:
+def grow(self: EnergyEquations, widths: Floats, water: Water, rng: np.random.Generator) -> Floats:
     """The width of each crab on each day, through W = weight_a · width^weight_b.
 
     A crab that loses weight keeps its shell, and widens again only once it has filled it.
     """
-    start = weigh(self, widths)
-    run = Run(self, [water], start, self.p)
+    start = weight_at(self, widths)
+    run = Trajectories(self, [water], start, self.p)
     typical = float(np.median(widths))
-    warn_if_small(self, weigh(self, typical))
+    warn_if_small(self, float(np.median(start)))
     warn_of_conditions(run)
     # A distribution's far tail reaches widths that hardly any crab has, and that starve at the first chill.
-    starved = ~run.alive[-1] & (widths >= min(self._smallest_width, typical))
+    starved = ~run.alive[-1] & (widths >= min(run.species.smallest_width, typical))
     if starved.any():
         widest = np.where(starved, widths, 0).argmax()
         warn(
@@ -128,7 +139,7 @@ def grow(self: "Bioenergetics", widths: Floats, water: Water, rng: np.random.Gen
     return np.maximum(_widths(self, run.weight), widths)
 
 
-def weigh(model: "Bioenergetics", widths: Any) -> Any:
+def weight_at(model: EnergyEquations, widths: Floats) -> Floats:
     """Weight in g by the model's own key."""
     if model.weight_a is None or model.weight_b is None:
         raise InputError(
@@ -138,11 +149,11 @@ def weigh(model: "Bioenergetics", widths: Any) -> Any:
     return weight_from_width(widths, a=model.weight_a, b=model.weight_b)
 
 
-def _widths(model: "Bioenergetics", weights: Floats) -> Floats:
+def _widths(model: EnergyEquations, weights: Floats) -> Floats:
     return width_from_weight(np.maximum.accumulate(weights, axis=0), a=model.weight_a, b=model.weight_b)
 
 
-def _named(name: str, given: Any) -> Any:
+def _named(name: str, given: Numbers) -> object:
     """A list of numbers as scenarios named by their values."""
     if isinstance(given, Mapping | str) or not (isinstance(given, list | tuple) or np.ndim(given)):
         return given
@@ -160,16 +171,16 @@ def with_last_time(daily: Floats, last: float = 0.0) -> Floats:
     return np.concatenate([daily, np.full_like(daily[:1], last)])
 
 
-def eaten(model: "Bioenergetics", food: Floats, shares: Any) -> dict[str, Floats]:
+def eaten(model: EnergyEquations, food: Floats, shares: Floats) -> dict[str, Floats]:
     """All food as (day, run) and, if there is a diet, each prey as (day, prey, run)."""
     return {"food": food} | ({} if model.diet is None else {"prey_eaten": (shares * food).swapaxes(0, 1)})
 
 
 def labelled(
-    model: "Bioenergetics",
+    model: EnergyEquations,
     arrays: Mapping[str, Floats],
-    coords: Mapping[str, Any],
-    attrs: Mapping[str, Any],
+    coords: Mapping[str, object],
+    attrs: Mapping[str, object],
     dims: tuple[str, str] = ("time", "scenario"),
 ) -> xr.Dataset:
     """Arrays as a Dataset that says what they are and which model made them."""
@@ -178,7 +189,7 @@ def labelled(
         for name, values in arrays.items()
     }
     if model.diet is not None and "prey_eaten" in arrays:
-        coords = {**coords, "prey": model.diet._prey()}
+        coords = {**coords, "prey": prey_of(model.diet)}
     made_by = {"models": json.dumps({"": describe(model)}, ensure_ascii=False)}
     return xr.Dataset(variables, coords, provenance() | made_by | dict(attrs))
 

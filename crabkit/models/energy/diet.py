@@ -1,10 +1,11 @@
 """A diet of several prey, constant or changing through time."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ...core.checks import check_array, check_number
 from ...core.declared import Declared
@@ -13,14 +14,25 @@ from ...core.typing import Floats
 from ...core.water import Water
 
 ROUNDING = 1e-6  # how far shares may miss 1
+PARTS = ("shares", "energy", "indigestible")
+
+Pairs = tuple[tuple[str, float | tuple[float, ...]], ...]
+ByPrey: TypeAlias = Mapping[str, ArrayLike] | pd.DataFrame | pd.Series | Pairs
+Days: TypeAlias = Sequence[float] | Sequence[str] | pd.Index
 
 
 class Meal(NamedTuple):
     """The mix on some days. `shares` has a row for each prey; the others are means over prey."""
 
-    shares: Any
-    energy: Any
-    indigestible: Any
+    shares: Floats
+    energy: float | Floats
+    indigestible: float | Floats
+
+    def on(self, day: int) -> Self:
+        """One day's meal, of a mix that has a row for each day or never changes."""
+        if isinstance(self.energy, float) or isinstance(self.indigestible, float):
+            return self
+        return type(self)(self.shares[:, day], self.energy[day], self.indigestible[day])
 
 
 class Diet(Declared):
@@ -55,14 +67,14 @@ class Diet(Declared):
     equation = "prey energy = Σ share · energy"
 
     # Kept as tuples of (name, value), so that a diet can be compared, hashed and saved.
-    shares: Any = ()
-    energy: Any = ()
-    indigestible: Any = ()
-    days: Any = None
+    shares: ByPrey = ()
+    energy: ByPrey = ()
+    indigestible: ByPrey = ()
+    days: Days | None = None
 
     def __post_init__(self) -> None:
         days = self.days
-        for name in ("shares", "energy", "indigestible"):
+        for name in PARTS:
             given = getattr(self, name)
             if isinstance(given, pd.DataFrame) and not given.index.equals(pd.RangeIndex(len(given))):
                 if days is not None and _days(days) != _days(given.index):
@@ -77,10 +89,10 @@ class Diet(Declared):
         self._check_values()
 
     def _check_names(self) -> None:
-        prey = self._prey()
+        prey = prey_of(self)
         if not prey:
             raise InputError("The diet has no prey. Give them as in shares={'clam': 0.5, 'crab': 0.5}.")
-        for name, _ in self.energy + self.indigestible:
+        for name, _ in [*self.energy, *self.indigestible]:
             if name not in prey:
                 raise unknown("share for the prey", name, prey)
         if lacking := [name for name in prey if name not in dict(self.energy)]:
@@ -90,7 +102,7 @@ class Diet(Declared):
             )
 
     def _check_values(self) -> None:
-        count = self._count()
+        count = _count(self)
         for part, low, high in [("shares", 0, 1), ("energy", 50, 40_000), ("indigestible", 0, 1)]:
             hint = "Give J in a gram of wet prey." if part == "energy" else "Give 0.5 for 50%."
             for name, values in getattr(self, part):
@@ -101,7 +113,7 @@ class Diet(Declared):
                     )
                 for end in (np.min(values), np.max(values)):
                     check_number(f"{part}[{name!r}]", end, at_least=low, at_most=high, hint=hint)
-        totals = self._table(self.shares).sum(axis=0)
+        totals = _table(self, "shares").sum(axis=0)
         if (wrong := np.flatnonzero(np.abs(totals - 1) > ROUNDING)).size:
             day = wrong[0] if self.days is None else self.days[wrong[0]]
             when = f" on day {day}" if np.ptp(totals) else ""
@@ -110,55 +122,61 @@ class Diet(Declared):
                 "Add the missing prey, or divide each share by the total."
             )
 
-    def _prey(self) -> list[str]:
-        return [name for name, _ in self.shares]
 
-    def _count(self) -> int:
-        """How many days the diet is given for."""
-        if self.days is not None:
-            return len(self.days)
-        return max(np.size(values) for _, values in self.shares + self.energy + self.indigestible)
-
-    def _table(self, pairs: Any) -> Floats:
-        """A row for each prey and a column for each of the diet's own days."""
-        values, count = dict(pairs), self._count()
-        return np.array([np.broadcast_to(values.get(name, 0.0), count) for name in self._prey()])
-
-    def _at(self, positions: Any) -> Meal:
-        """The mix at positions among the diet's own days: 0.5 is midway from the first to the second."""
-        shares, energy, indigestible = (
-            np.array([np.interp(positions, np.arange(len(row)), row) for row in self._table(pairs)])
-            for pairs in (self.shares, self.energy, self.indigestible)
-        )
-        return Meal(shares, (shares * energy).sum(axis=0), (shares * indigestible).sum(axis=0))
-
-    def _during(self, water: Water) -> Meal:
-        """The mix on each day of a run."""
-        day, count = np.arange(water.days), self._count()
-        if self.days is None:
-            if 1 < count < water.days:
-                raise InputError(
-                    f"The diet has values for {count} days, but the run has {water.days}. Give one for every "
-                    "day, or say which days they are for, as in days=(0, 90, 180)."
-                )
-            return self._at(day)
-        known = self.days
-        if isinstance(known[0], str):
-            if water.first_date is None:
-                raise InputError(
-                    f"The diet begins on {known[0]}, but the temperatures have no dates. Give dated "
-                    "temperatures, or the diet's days as days since the start."
-                )
-            known = (pd.DatetimeIndex(known) - water.first_date).days
-            if count > 1 and (known[-1] < 0 or known[0] >= water.days):
-                raise InputError(
-                    f"The diet is for {self.days[0]} to {self.days[-1]}, but the run is {water.days} "
-                    f"days from {water.first_date:%Y-%m-%d}. Correct the dates, or give days since the start."
-                )
-        return self._at(np.interp(day, known, np.arange(count)))
+def prey_of(diet: Diet) -> list[str]:
+    """The names of the prey, in order."""
+    return list(dict(diet.shares))
 
 
-def _pairs(part: str, given: Any) -> tuple[tuple[str, Any], ...]:
+def _count(diet: Diet) -> int:
+    """How many days the diet is given for."""
+    if diet.days is not None:
+        return len(diet.days)
+    return max(np.size(values) for part in PARTS for _, values in getattr(diet, part))
+
+
+def _table(diet: Diet, part: str) -> Floats:
+    """A row for each prey and a column for each of the diet's own days."""
+    values, count = dict(getattr(diet, part)), _count(diet)
+    return np.array([np.broadcast_to(values.get(name, 0.0), count) for name in prey_of(diet)])
+
+
+def meal_at(diet: Diet, positions: float | Floats) -> Meal:
+    """The mix at positions among the diet's own days: 0.5 is midway from the first to the second."""
+    shares, energy, indigestible = (
+        np.array([np.interp(positions, np.arange(len(row)), row) for row in _table(diet, part)])
+        for part in PARTS
+    )
+    return Meal(shares, (shares * energy).sum(axis=0), (shares * indigestible).sum(axis=0))
+
+
+def meals_during(diet: Diet, water: Water) -> Meal:
+    """The mix on each day of a run."""
+    day, count = np.arange(float(water.days)), _count(diet)
+    if diet.days is None:
+        if 1 < count < water.days:
+            raise InputError(
+                f"The diet has values for {count} days, but the run has {water.days}. Give one for every "
+                "day, or say which days they are for, as in days=(0, 90, 180)."
+            )
+        return meal_at(diet, day)
+    known = diet.days
+    if isinstance(known[0], str):
+        if water.first_date is None:
+            raise InputError(
+                f"The diet begins on {known[0]}, but the temperatures have no dates. Give dated "
+                "temperatures, or the diet's days as days since the start."
+            )
+        known = (pd.DatetimeIndex(known) - water.first_date).days
+        if count > 1 and (known[-1] < 0 or known[0] >= water.days):
+            raise InputError(
+                f"The diet is for {diet.days[0]} to {diet.days[-1]}, but the run is {water.days} "
+                f"days from {water.first_date:%Y-%m-%d}. Correct the dates, or give days since the start."
+            )
+    return meal_at(diet, np.interp(day, np.asarray(known), np.arange(count)))
+
+
+def _pairs(part: str, given: ByPrey) -> Pairs:
     try:
         named = dict(given.items() if isinstance(given, Mapping | pd.DataFrame | pd.Series) else given)
     except (TypeError, ValueError):
@@ -172,7 +190,7 @@ def _pairs(part: str, given: Any) -> tuple[tuple[str, Any], ...]:
     return tuple((name, tuple(each.tolist()) if each.ndim else each.item()) for name, each in arrays.items())
 
 
-def _days(days: Any) -> tuple[Any, ...]:
+def _days(days: Days) -> tuple[float | str, ...]:
     """Day numbers, or dates as text, in rising order."""
     index = pd.Index(days if np.ndim(days) else [days])
     try:

@@ -1,30 +1,31 @@
 """The scope for growth at each temperature and size, and the parameters that growth rests on."""
 
-from typing import TYPE_CHECKING, Any
-
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from ...core.checks import check_number
 from ...core.declared import declarations
 from ...core.errors import InputError, listing, warn
 from ...core.temperature import as_water
-from .budget import attrs_of, labelled
-from .checks import celsius, check_weight, grams, warn_if_small, warn_of_conditions, warn_of_starving
-from .run import Run, left_over, meal_flows, ration_for
+from .budget import Temperature, attrs_of, labelled
+from .checks import check_weight, warn_if_small, warn_of_conditions, warn_of_heat, warn_of_starving
+from .equations import EnergyEquations, celsius, grams, meal_of
+from .run import Trajectories, check_flows, daily_flows, net_gain, ration_for
+from .species import species_of
 
-if TYPE_CHECKING:
-    from .bioenergetics import Bioenergetics
 
-
-def scope_for_growth(self: "Bioenergetics", temperature: Any = None, *, weight: Any) -> xr.Dataset:
+def scope_for_growth(
+    self: EnergyEquations, temperature: ArrayLike | None = None, *, weight: ArrayLike
+) -> xr.Dataset:
     """One day's budget at each temperature and weight: what is left for growth, and how well food is used.
 
     Parameters
     ----------
     temperature
-        One or several °C. The default is every 0.1 °C from 1 °C up to the lethal temperature, or to 35.
+        One or several °C. The default is every 0.1 °C from 1 °C for as long as the model holds: up to
+        respiration's optimum, `rto`, or to a lethal temperature below it. With neither, it ends at 35 °C.
     weight
         One or several wet weights, in g.
 
@@ -42,24 +43,25 @@ def scope_for_growth(self: "Bioenergetics", temperature: Any = None, *, weight: 
     >>> scope.consumption.idxmax().item(), scope.growth.idxmax().item()
     (31.0, 25.6)
     """
-    lethal = self._lethal()
+    species = species_of(self)
     if temperature is None:
-        temperature = np.arange(10, 10 * min(lethal, 45) if np.isfinite(lethal) else 351) / 10
+        tenths = np.arange(10, 450 if min(species.warmest, species.lethal) < np.inf else 351) / 10
+        temperature = tenths[(tenths <= species.warmest) & (tenths < species.lethal)]
     given = {"temperature": celsius(temperature), "weight": grams(weight)}
     for name, values in given.items():
         if values.ndim > 1 or not values.size or not np.isfinite(values).all():
             raise InputError(f"{name} must be one number or a list of them, with none missing. Correct it.")
     down, across = given["temperature"].reshape(-1, 1), given["weight"].reshape(1, -1)
-    if (down >= lethal).any():
-        warn(f"Water at {lethal:g} °C or more is lethal, so the budget ({down.max():g} °C) means nothing.")
+    warn_of_heat(self, down, lambda flagged: f"from {down[flagged].min():g} °C")
     warn_if_small(self, across.min())
-    flows = meal_flows(self, across, down) | {"respiration": self.respiration(across, down)}
-    growth, meal = left_over(flows), flows["consumption"]
+    flows = daily_flows(self, across, down)
+    check_flows(self, flows, down)
+    growth, meal = net_gain(flows), flows["consumption"]
     arrays = flows | {
         "growth": growth,
-        "growth_rate": growth / self._energy_in(across),
+        "growth_rate": growth / species.body.energy(across),
         "efficiency": np.divide(growth, meal, out=np.full_like(growth, np.nan), where=meal > 0),
-        "maintenance": ration_for(self, flows["respiration"], across, down),
+        "maintenance": ration_for(self, 0.0, across, down, meal_of(self)),
     }
     coords = {name: (name, values.ravel(), attrs_of(name)) for name, values in given.items()}
     scope = labelled(self, arrays, coords, {}, ("temperature", "weight"))
@@ -67,12 +69,26 @@ def scope_for_growth(self: "Bioenergetics", temperature: Any = None, *, weight: 
 
 
 def sensitivity(
-    self: "Bioenergetics", temperature: Any, *, weight: float, days: int | None = None, change: float = 0.1
+    self: EnergyEquations,
+    temperature: Temperature,
+    *,
+    weight: float,
+    days: int | None = None,
+    change: float = 0.1,
 ) -> pd.DataFrame:
     """How the weight gained over a run answers to each parameter, the most influential first.
 
     Each parameter in turn is multiplied by 1 − `change` and by 1 + `change`, so a negative exponent grows
     more negative when it is raised. Parameters that the run does not use are left out.
+
+    Parameters
+    ----------
+    temperature, days
+        One series of daily °C, or one number with `days`, as for `simulate`.
+    weight
+        Wet weight at the start, in g.
+    change
+        The share by which each parameter is lowered and raised.
 
     Returns
     -------
@@ -88,7 +104,7 @@ def sensitivity(
     """
     water, weight = as_water(temperature, days), check_weight(weight)
     change = check_number("change", change, above=0, at_most=0.9, hint="Give 0.1 for 10%.")
-    usual = Run(self, [water], weight, self.p)
+    usual = Trajectories(self, [water], weight, self.p)
     warn_if_small(self, weight)
     warn_of_conditions(usual)
     warn_of_starving(usual)
@@ -103,7 +119,9 @@ def sensitivity(
             model = self.replace(**{name: getattr(self, name) * factor})
         except InputError:
             return np.nan
-        return 100 * (Run(model, [water], weight, model.p).weight[-1, 0] - final) / abs(final - weight)
+        return (
+            100 * (Trajectories(model, [water], weight, model.p).weight[-1, 0] - final) / abs(final - weight)
+        )
 
     names = [name for name, each in declarations(self).items() if not each.choices and getattr(self, name)]
     names = [name for name in names if name != "prey_energy" or self.diet is None]

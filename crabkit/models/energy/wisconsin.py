@@ -1,6 +1,6 @@
 """The Wisconsin model's other standard equations (Hanson et al. 1997), for species besides the blue crab.
 
-The budget is that of bioenergetics.py. The equations, numbered as in Fish Bioenergetics 4:
+The budget is that of equations.py. The equations, numbered as in Fish Bioenergetics 4:
 
     ceq       1  f_C = exp(CQ · T)    2  the crab's dome    3  a rising times a falling logistic
     req       1  f_R = exp(RQ · T), and activity = exp(RTO · swimming speed)    2  the crab's dome, and ACT
@@ -11,21 +11,26 @@ The budget is that of bioenergetics.py. The equations, numbered as in Fish Bioen
 
 import dataclasses
 import math
-from collections.abc import Callable
-from typing import Any, ClassVar, Self
+from collections.abc import Mapping
+from os import PathLike
+from typing import IO, Any, ClassVar, Self
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
 from ...core.declared import declarations, field_values
 from ...core.errors import InputError, listing
 from ...core.parameters import parameter
 from ...core.typing import Floats
 from .bioenergetics import Bioenergetics
-from .checks import celsius, check_order, grams
+from .body import Body, ConstantDensity, PowerDensity, TwoLines
+from .equations import celsius, check_order, grams, meal_of
+from .species import Scaling, Species, species_of
 
 # What each equation needs, besides the parameters that all species have.
 ALWAYS = ("ca", "cb", "cq", "ra", "rb", "rq", "rto", "sda", "fa", "ua")
-NEEDS = {
+NEEDS: dict[str, dict[float, tuple[str, ...]]] = {
     "ceq": {1: (), 2: ("cto", "ctm"), 3: ("cto", "ctm", "ctl", "ck1", "ck4")},
     "req": {1: (), 2: ("rtm", "act")},
     "egeq": {1: (), 2: ("fb", "fg"), 3: ("fb", "fg")},
@@ -59,12 +64,15 @@ class WisconsinModel(Bioenergetics):
     ... )
     >>> round(invented.budget(15, weight=20, days=30).weight.sel(time=30).item(), 1)
     32.5
+
+    References
+    ----------
+    Hanson, Johnson, Schindler & Kitchell (1997). Fish Bioenergetics 3.0.
     """
 
     equation = "growth = C − F − U − S − R   (J a day), by the numbered equations of Fish Bioenergetics 4"
     source = "Hanson, Johnson, Schindler & Kitchell (1997), Fish Bioenergetics 3.0."
     _published: ClassVar = {}
-    _smallest_width: ClassVar[float] = 0.0
 
     # fmt: off
     body_energy: float = _unset("body_energy")
@@ -112,7 +120,9 @@ class WisconsinModel(Bioenergetics):
     # fmt: on
 
     @classmethod
-    def from_fb4(cls, source: Any, species: str, **changes: Any) -> Self:
+    def from_fb4(
+        cls, source: str | PathLike[str] | IO[bytes] | pd.DataFrame, species: str, **changes: Any
+    ) -> Self:
         """A species from your own Fish Bioenergetics 4 parameter file, such as Parameters_official.csv.
 
         Parameters
@@ -123,6 +133,11 @@ class WisconsinModel(Bioenergetics):
             Its name in the `Species` column, or a part of the name that no other has.
         changes
             Parameters to add or replace, such as `p`, `prey_energy`, or a `body_energy` that the row lacks.
+
+        Returns
+        -------
+        WisconsinModel
+            Its `notes` hold the row's source and cautions.
         """
         from ...io.fb4 import species_row
 
@@ -143,7 +158,7 @@ class WisconsinModel(Bioenergetics):
         except InputError as error:
             raise InputError(f"{row.species} cannot be run. {error}") from None
 
-    def consumption_factor(self, temperature: Any) -> Any:
+    def consumption_factor(self, temperature: ArrayLike) -> Floats:
         """f_C(T), by equation `ceq`. The third is that of Thornton & Lessem (1978)."""
         if self.ceq == 2:
             return super().consumption_factor(temperature)
@@ -153,27 +168,27 @@ class WisconsinModel(Bioenergetics):
         rising = _limb(temperature, self.cq, self.ck1, self.cto)
         return rising * _limb(temperature, self.ctl, self.ck4, self.ctm)
 
-    def respiration_factor(self, temperature: Any) -> Any:
+    def respiration_factor(self, temperature: ArrayLike) -> Floats:
         """f_R(T), by equation `req`."""
         if self.req == 2:
             return super().respiration_factor(temperature)
         return np.exp(self.rq * celsius(temperature))
 
-    def egestion(self, consumed: Any, temperature: Any = None) -> Any:
+    def egestion(self, consumed: ArrayLike, temperature: ArrayLike | None = None) -> Floats:
         """F: the J of a meal that leave as faeces, by equation `egeq`."""
         share = self.fa if self.egeq == 1 else self.fa * self._elliott(temperature, self.fb, self.fg)
         if self.egeq == 3:
             # Stewart et al. (1983) take Elliott's prey as 10% indigestible, and put the diet's share instead.
-            indigestible = self._meal().indigestible
+            indigestible = meal_of(self).indigestible
             share = (share - 0.1) / 0.9 * (1 - indigestible) + indigestible
         return np.multiply(share, consumed)
 
-    def excretion(self, assimilated: Any, temperature: Any = None) -> Any:
+    def excretion(self, assimilated: ArrayLike, temperature: ArrayLike | None = None) -> Floats:
         """U: the J that leave as ammonia and urea, of those assimilated, by equation `exeq`."""
         share = self.ua if self.exeq == 1 else self.ua * self._elliott(temperature, self.ub, self.ug)
         return np.multiply(share, assimilated)
 
-    def _elliott(self, temperature: Any, exponent: float, per_ration: float) -> Any:
+    def _elliott(self, temperature: ArrayLike | None, exponent: float, per_ration: float) -> Floats:
         """How waste changes with temperature and ration (Elliott 1976)."""
         if temperature is None:
             raise InputError("This species' waste depends on temperature. Give temperature= in °C too.")
@@ -185,64 +200,13 @@ class WisconsinModel(Bioenergetics):
             )
         return temperature**exponent * np.exp(per_ration * self.p)
 
-    def _swims(self) -> bool:
-        return self.req == 1 and bool(self.rto)
-
-    def _swimming_cost(self, temperature: Floats) -> Floats:
-        """RTO times the speed of a 1 g animal."""
-        cold, warm = self.act * np.exp(self.bact * temperature), self.rk1 * np.exp(self.rk5 * temperature)
-        return self.rto * np.where(temperature <= self.rtl, cold, warm)
-
-    def _activity(self, weight: Any, temperature: Any) -> Any:
-        if not self._swims():
+    def _activity(self, weight: ArrayLike, temperature: ArrayLike) -> float | Floats:
+        if not _swims(self):
             return self.act if self.req == 2 else 1.0
-        return np.exp(self._swimming_cost(celsius(temperature)) * grams(weight) ** self.rk4)
-
-    def _by_size(self, temperature: Floats) -> Callable[[Any, Any], tuple[Any, Any]]:
-        at_rest = super()._by_size(temperature)
-        if not self._swims():
-            return at_rest
-        cost = self._swimming_cost(temperature)
-
-        def swimming(day: Any, weight: Any) -> tuple[Any, Any]:
-            eating, breathing = at_rest(day, weight)
-            return eating, breathing * np.exp(cost[day] * (weight**self.rk4 - 1))
-
-        return swimming
-
-    def _energy_in(self, weight: Any) -> Any:
-        if self.prededeq == 1:
-            return super()._energy_in(weight)
-        if self.prededeq == 3:
-            return self.alpha1 * weight ** (1 + self.beta1)
-        alpha, beta = self._line(weight >= self.cutoff)
-        return (alpha + beta * weight) * weight
-
-    def _weight_with(self, energy: Any, before: Any) -> Any:
-        if self.prededeq == 1:
-            return super()._weight_with(energy, before)
-        if self.prededeq == 3:
-            return (energy / self.alpha1) ** (1 / (1 + self.beta1))
-        # Published lines seldom meet. Where they overlap the animal keeps to its line for as long as it can,
-        # and where they leave a gap it waits at the cutoff, so that no energy is made or lost.
-        end_of_first = (self.alpha1 + self.beta1 * self.cutoff) * self.cutoff
-        step = (self.alpha2 + self.beta2 * self.cutoff) * self.cutoff - end_of_first
-        alpha, beta = self._line(energy >= end_of_first + step * (before >= self.cutoff))
-        weight = 2 * energy / (alpha + (alpha**2 + 4 * beta * energy) ** 0.5)
-        in_gap = (energy > end_of_first) & (energy < end_of_first + step)
-        return weight + in_gap * (self.cutoff - weight)
-
-    def _line(self, heavy: Any) -> tuple[Any, Any]:
-        """The intercept and slope of energy density."""
-        return self.alpha1 + heavy * (self.alpha2 - self.alpha1), self.beta1 + heavy * (
-            self.beta2 - self.beta1
-        )
-
-    def _lethal(self) -> float:
-        return min(self.ctm if self.ceq == 2 else math.inf, self.rtm if self.req == 2 else math.inf)
+        return np.exp(_swimming_cost(self, celsius(temperature)) * grams(weight) ** self.rk4)
 
     def _check_equations(self) -> None:
-        needed = _needed(field_values(self), self._swims()) + ["weight_b"] * bool(self.shell_loss)
+        needed = _needed(field_values(self), _swims(self)) + ["weight_b"] * bool(self.shell_loss)
         if lacking := [name for name in needed if getattr(self, name) is None]:
             raise InputError(
                 f"The chosen equations need {listing(lacking, 30)}. Give each, or read a species with "
@@ -261,7 +225,44 @@ class WisconsinModel(Bioenergetics):
             check_order(self, lower, higher)
 
 
-def _needed(equations: dict[str, Any], swims: bool) -> list[str]:
+@species_of.register
+def _species_of(model: WisconsinModel) -> Species:
+    def scaling(temperature: Floats) -> Scaling:
+        eating, breathing = 1 + model.cb, 1 + model.rb
+        if not _swims(model):
+            return lambda day, weight: (weight**eating, weight**breathing)
+        cost = _swimming_cost(model, temperature)
+        return lambda day, weight: (
+            weight**eating,
+            weight**breathing * np.exp(cost[day] * (weight**model.rk4 - 1)),
+        )
+
+    bodies: dict[int, Body] = {
+        1: ConstantDensity(model.body_energy),
+        2: TwoLines(model.alpha1, model.beta1, model.cutoff, model.alpha2, model.beta2),
+        3: PowerDensity(model.alpha1, model.beta1),
+    }
+    return Species(
+        body=bodies[model.prededeq],
+        warmest=model.rto if model.req == 2 else math.inf,
+        lethal=min(model.ctm if model.ceq == 2 else math.inf, model.rtm if model.req == 2 else math.inf),
+        smallest_width=0.0,
+        scaling=scaling,
+        scaled_class=WisconsinModel,
+    )
+
+
+def _swims(model: WisconsinModel) -> bool:
+    return model.req == 1 and bool(model.rto)
+
+
+def _swimming_cost(model: WisconsinModel, temperature: Floats) -> Floats:
+    """RTO times the speed of a 1 g animal."""
+    cold, warm = model.act * np.exp(model.bact * temperature), model.rk1 * np.exp(model.rk5 * temperature)
+    return model.rto * np.where(temperature <= model.rtl, cold, warm)
+
+
+def _needed(equations: Mapping[str, float], swims: bool) -> list[str]:
     own = [name for equation, needs in NEEDS.items() for name in needs[equations[equation]]]
     return [*ALWAYS, *own, *(SWIMMING if swims else ())]
 

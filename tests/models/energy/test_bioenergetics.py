@@ -191,3 +191,32 @@ def test_starving_is_reported_for_a_cohort_but_not_for_its_far_tail():
 def test_bad_input_is_refused(call, message):
     with pytest.raises(ck.InputError, match=message):
         call()
+
+
+def test_a_best_temperature_is_sought_where_the_model_holds():
+    crab = ck.Bioenergetics(cto=35)
+    growth = crab.scope_for_growth(weight=10).growth
+    assert growth.temperature.max() == crab.rto
+    with pytest.warns(ck.CrabkitWarning, match="no longer holds.* to 34 °C or less"):
+        beyond = crab.scope_for_growth(np.arange(1, 39, 0.1), weight=10).growth
+    assert growth.idxmax() < 25 < 38 < beyond.idxmax()
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda water: CRAB.budget(water, weight=10),
+        lambda water: CRAB.sensitivity(water, weight=10),
+        lambda water: ck.simulate(CRAB, 50, water),
+        lambda water: ck.simulate_individuals(CRAB, 50, water, n=3),
+        lambda water: ck.fit_ration(CRAB, water, start_weight=10, final_weight=10),
+        lambda water: CRAB.food_needed(ck.simulate(ck.MoltProcess(), 15, water)),
+        lambda water: CRAB.demand(ck.simulate(ck.MoltProcess(), 50, water), n=1),
+    ],
+)
+def test_water_above_respiration_s_optimum_is_warned_of(call):
+    with pytest.warns(
+        ck.CrabkitWarning, match=r"optimum \(rto, 34 °C\) on day 1\. The model no longer holds"
+    ):
+        call([20, 38, 20])
+    call([20, 34, 20])

@@ -1,26 +1,24 @@
 """The price in prey of any model's cohort: for one crab to grow so, and for a whole population."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from ...core.checks import check_number
-from ...core.errors import InputError
+from ...core.errors import InputError, warn
 from ...core.temperature import spans
 from ...core.typing import Floats
 from ...core.water import Water
-from .budget import eaten, labelled, weigh, with_last_time
-from .checks import warn_if_small, warn_of_conditions, warn_of_days
-from .run import Run, daily_meals, molts_between, ration_for
+from .budget import eaten, labelled, weight_at, with_last_time
+from .checks import flagged_dates, warn_if_small, warn_of_conditions, warn_of_heat
+from .equations import EnergyEquations, feeding
+from .run import Trajectories, daily_meals, molts_between, ration_for
+from .species import species_of
 
-if TYPE_CHECKING:
-    from .bioenergetics import Bioenergetics
 
-
-def food_needed(self: "Bioenergetics", cohort: xr.Dataset) -> xr.Dataset:
+def food_needed(self: EnergyEquations, cohort: xr.Dataset) -> xr.Dataset:
     """The food that a crab must eat each day to keep up with the mean width of any model's cohort.
 
     The budget is solved backwards, for the ration that pays for each day's growth and upkeep. The model's
@@ -46,19 +44,18 @@ def food_needed(self: "Bioenergetics", cohort: xr.Dataset) -> xr.Dataset:
     0.5
     """
     cohort, waters, names = _runs(cohort)
-    weight = weigh(self, cohort["mean_size"].to_numpy())
+    weight = weight_at(self, cohort["mean_size"].to_numpy())
     if np.isnan(weight).any():
         raise InputError(
             "The cohort dies out, so it has no mean width to follow. Simulate it without mortality."
         )
     temperature, meal = cohort["temperature"].to_numpy()[:-1], daily_meals(self, waters)
-    energy, fed = self._energy_in(weight), self._feeding(1.0, meal)
+    energy = species_of(self).body.energy(weight)
     before_shedding = energy[1:]
     if self.shell_loss:
         peak = np.maximum.accumulate(weight, axis=0)
         before_shedding = before_shedding / (1 - self.shell_loss) ** molts_between(self, peak[:-1], peak[1:])
-    need = before_shedding - energy[:-1] + self.respiration(weight[:-1], temperature)
-    p = ration_for(fed, need, weight[:-1], temperature)
+    p = ration_for(self, before_shedding - energy[:-1], weight[:-1], temperature, meal)
     for water, name, hopeless in zip(waters, names, np.isnan(p).T, strict=True):
         if hopeless.any():
             raise InputError(
@@ -66,18 +63,18 @@ def food_needed(self: "Bioenergetics", cohort: xr.Dataset) -> xr.Dataset:
                 "cannot eat, or digest, enough in that water. Choose other days or slower growth."
             )
     warn_if_small(self, weight[0].min())
-    for flagged, sentence in [
-        (p > 1, "This growth needs p above 1, more than a crab is thought able to eat, on {}."),
-        (need < 0, "On {} the crab shrinks faster than fasting would make it. Its food is taken as 0."),
-    ]:
-        warn_of_days(flagged, waters, names, sentence.format)
-    consumed = p * fed.consumption(weight[:-1], temperature)
+    warn_of_heat(self, temperature, lambda days: f"on {flagged_dates(days, waters, names)}")
+    if when := flagged_dates(p > 1, waters, names):
+        warn(f"This growth needs p above 1, more than a crab is thought able to eat, on {when}.")
+    if when := flagged_dates(p == 0, waters, names):
+        warn(f"On {when} the crab shrinks faster than fasting would make it. Its food is taken as 0.")
+    consumed = feeding(self, p, meal).consumption(weight[:-1], temperature)
     daily = eaten(self, consumed / meal.energy, meal.shares) | {"consumption": consumed}
     arrays = {"weight": weight, **{name: with_last_time(values) for name, values in daily.items()}}
     return _beside(cohort, self, arrays | {"p": with_last_time(p, np.nan)})
 
 
-def demand(self: "Bioenergetics", cohort: xr.Dataset, *, n: float) -> xr.Dataset:
+def demand(self: EnergyEquations, cohort: xr.Dataset, *, n: float) -> xr.Dataset:
     """The prey that a population eats each day, if every living crab feeds at this model's ration.
 
     Each size bin of the cohort eats as a crab of its middle width does, so growth, spread of sizes and deaths
@@ -106,17 +103,17 @@ def demand(self: "Bioenergetics", cohort: xr.Dataset, *, n: float) -> xr.Dataset
     """
     n = check_number("n", n, above=0, hint="It is the number of crabs at the start.")
     cohort, waters, names = _runs(cohort)
-    one_gram = Run(self, waters, 1.0, self.p)
-    warn_of_conditions(one_gram, names)
-    appetite = weigh(self, cohort["size"].to_numpy()) ** (1 + self.cb)
-    mouths = n * np.einsum("tsc,s->tc", cohort["abundance"].to_numpy()[:-1], appetite)
-    consumed, meal = mouths * one_gram.per_gram["consumption"], one_gram.meal
+    typical = Trajectories(self, waters, weight_at(self, cohort["mean_size"].to_numpy()[0]), self.p)
+    warn_of_conditions(typical, names)
+    weights, meal = weight_at(self, cohort["size"].to_numpy()).reshape(-1, 1, 1), typical.meal
+    each = feeding(self, self.p, meal).consumption(weights, typical.temperature)  # (size, day, scenario)
+    consumed = n * (cohort["abundance"].to_numpy()[:-1].swapaxes(0, 1) * each).sum(axis=0)
     daily = eaten(self, consumed / meal.energy, meal.shares) | {"consumption": consumed}
     arrays = {name: with_last_time(values) for name, values in daily.items()}
     return _beside(cohort, self, {"crabs": n * cohort["survival"].to_numpy(), **arrays})
 
 
-def _runs(cohort: Any) -> tuple[xr.Dataset, list[Water], list[Hashable]]:
+def _runs(cohort: xr.Dataset) -> tuple[xr.Dataset, list[Water], list[Hashable]]:
     """The cohort with its dimensions in order, and the water and name of each scenario."""
     needed = ["abundance", "survival", "mean_size", "temperature"]
     if not isinstance(cohort, xr.Dataset) or any(name not in cohort for name in needed):
@@ -147,7 +144,7 @@ def _runs(cohort: Any) -> tuple[xr.Dataset, list[Water], list[Hashable]]:
     return cohort, [Water(*each) for each in zip(series, dates, strict=True)], names
 
 
-def _beside(cohort: xr.Dataset, model: "Bioenergetics", arrays: dict[str, Floats]) -> xr.Dataset:
+def _beside(cohort: xr.Dataset, model: EnergyEquations, arrays: dict[str, Floats]) -> xr.Dataset:
     """A result with the cohort's own days and scenarios."""
     coords = {str(name): each.variable for name, each in cohort["mean_size"].coords.items()}
     return labelled(model, arrays, coords, {"cohort_models": cohort.attrs.get("models", "")})
