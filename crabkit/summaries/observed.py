@@ -1,11 +1,8 @@
 """Predicted against observed size distributions."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
-import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from ..core.checks import check_widths
 from ..core.chi_square import chi_square
@@ -14,13 +11,14 @@ from ..core.typing import Floats
 from ..core.version import provenance
 from ..engine.bins import check_edges
 from ..engine.cube import size_coords
-from ..io.frequencies import is_frequency_table, size_frequencies
+from ..io.frequencies import Measured, SizeData, check_one_sample, read_sizes
 from .sizes import fraction_above, is_individuals
 
 BIN_WIDTH = 10  # mm, as in the thesis
 
 
-def compare_sizes(cohort: xr.Dataset, observed: Any, bins: Any, pool: float) -> xr.Dataset:
+def compare_sizes(cohort: xr.Dataset, observed: SizeData, bins: ArrayLike | None, pool: float) -> xr.Dataset:
+    """Pearson's chi-square of one day of a cohort against a sample, for each scenario."""
     is_individuals(cohort)
     if cohort.sizes.get("time", 1) > 1:
         raise InputError(
@@ -29,8 +27,10 @@ def compare_sizes(cohort: xr.Dataset, observed: Any, bins: Any, pool: float) -> 
         )
     cohort = (cohort.squeeze("time") if "time" in cohort.dims else cohort).compute()
     cohort = cohort if "scenario" in cohort.dims else cohort.expand_dims("scenario")
-    tabled = isinstance(observed, pd.DataFrame | Mapping)
-    edges, counts, total = _tallied(observed, bins) if tabled else _measured(observed, bins)
+    sample = read_sizes(observed)
+    edges, counts, total = _tallied(sample, bins) if sample.counted else _measured(sample, bins)
+    for note in sample.notes:
+        warn(note)
     if not counts.any():
         raise InputError(
             f"No observed crab lies between {edges[0]:g} and {edges[-1]:g} mm. Give wider bins=."
@@ -68,9 +68,9 @@ def compare_sizes(cohort: xr.Dataset, observed: Any, bins: Any, pool: float) -> 
     return result.drop_vars("limit")
 
 
-def _measured(observed: Any, bins: Any) -> tuple[Floats, Floats, float]:
+def _measured(sample: Measured, bins: ArrayLike | None) -> tuple[Floats, Floats, float]:
     """Edges, the count in each bin, and the count of all. A width at an edge goes above it."""
-    widths = check_widths("observed", observed).ravel()
+    widths = check_widths("observed", sample.rows["size"])
     if not widths.size:
         raise InputError("observed is empty. Give the measured widths in mm.")
     steps = np.arange(widths.min() // BIN_WIDTH, widths.max() // BIN_WIDTH + 2)
@@ -78,18 +78,14 @@ def _measured(observed: Any, bins: Any) -> tuple[Floats, Floats, float]:
     return edges, np.diff(np.searchsorted(np.sort(widths), edges)).astype(float), widths.size
 
 
-def _tallied(observed: Any, bins: Any) -> tuple[Floats, Floats, float]:
+def _tallied(sample: Measured, bins: ArrayLike | None) -> tuple[Floats, Floats, float]:
     """The same from a size-frequency table, whose classes can be joined but not split."""
-    if not is_frequency_table(observed):
-        raise InputError(
-            "observed is a table, but not one of lower, upper and count. For measured crabs, give the one "
-            "column that holds their widths."
-        )
-    table = size_frequencies(observed)
-    if "sample" in table:
-        raise InputError(f"observed holds the samples {listing(table['sample'].unique())}. Choose one.")
-    lower, upper, count = np.maximum(table["lower"], 0).to_numpy(), table["upper"].to_numpy(), table["count"]
-    edges = np.union1d(lower, upper) if bins is None else check_edges(bins)
+    check_one_sample(sample, "Choose one.")
+    rows = sample.rows.dropna()
+    lower, upper, count = np.maximum(rows["lower"], 0).to_numpy(), rows["upper"].to_numpy(), rows["count"]
+    if sample.rounding and sample.rounding.step <= 1 and bins is not None:  # readings, not classes
+        lower, upper = (np.where(np.isfinite(upper - lower), rows["size"], end) for end in (lower, upper))
+    edges = np.unique(sample.edges().clip(0)) if bins is None else check_edges(bins)
     cut = edges[((lower[:, None] + 1e-9 < edges) & (edges < upper[:, None] - 1e-9)).any(axis=0)]
     if cut.size:
         raise InputError(

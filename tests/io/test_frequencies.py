@@ -1,9 +1,14 @@
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import crabkit as ck
-from crabkit.io.frequencies import is_frequency_table, size_frequencies
+from crabkit.io.counts import unused_counts
+from crabkit.io.frequencies import is_frequency_table, read_sizes, size_frequencies
 
 ONE_SAMPLE = {"lower": [10, 15, 20], "upper": [15, 20, 25], "count": [3, 12, 0]}
 TWO_SAMPLES = {
@@ -115,3 +120,147 @@ def test_an_empty_limit_in_a_nullable_column_is_named():
     table = pd.DataFrame({"lower": [10, None], "upper": [20, 30], "count": [1, 2]}).convert_dtypes()
     with pytest.raises(ck.InputError, match="empty in row 1"):
         size_frequencies(table)
+
+
+WIDTHS = np.r_[np.random.default_rng(1).normal([[40], [80]], [[5], [8]], (2, 150)).ravel().round()]
+TALLY = pd.Series(WIDTHS, name="width").value_counts().sort_index().reset_index()
+
+
+def crabs_and_mean(measured):
+    return measured.rows["count"].sum(), np.average(measured.rows["size"], weights=measured.rows["count"])
+
+
+@pytest.mark.parametrize("size", [None, "width"])
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "count",
+        "N",
+        "number",
+        "Freq",
+        "measured",
+        "Anzahl",
+        "n_males",
+        "2021-06-15",
+        "Total",
+        "trap",
+        "Site 2",
+    ],
+)
+def test_counts_are_found_under_any_heading(heading, size):
+    for table in (TALLY, TALLY.sample(frac=1, random_state=0), TALLY.iloc[:, ::-1].assign(sex="f")):
+        measured = read_sizes(table.rename(columns={"count": heading}), size)
+        assert crabs_and_mean(measured) == pytest.approx((300, WIDTHS.mean()))
+        assert bool(measured.notes) == (heading in ("measured", "Anzahl", "Total", "trap", "Site 2"))
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        WIDTHS,
+        WIDTHS.tolist(),
+        Counter(WIDTHS.tolist()),
+        np.unique(WIDTHS, return_counts=True),
+        np.histogram(WIDTHS, np.arange(9.5, 120)),
+        np.histogram(WIDTHS, np.arange(9.5, 120))[::-1],
+        pd.Series(WIDTHS).value_counts(),
+        pd.Series(Counter(WIDTHS.tolist())),
+        pd.Series(WIDTHS).value_counts().to_frame(),
+        pd.DataFrame({"width": WIDTHS}).groupby("width").size(),
+        pd.cut(WIDTHS, np.arange(9.5, 120)).value_counts(),
+        pd.DataFrame({"width": pd.cut(WIDTHS, np.arange(9.5, 120))}),
+        pd.DataFrame({"width": WIDTHS, "count": 1}),
+    ],
+    ids=lambda data: type(data).__name__,
+)
+def test_every_container_holds_the_same_crabs(data):
+    measured = read_sizes(data)
+    assert crabs_and_mean(measured) == pytest.approx((300, WIDTHS.mean()))
+    assert measured.counts(measured.edges()).sum() == 300
+    assert not measured.notes
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        {"number": np.arange(300) * 2 + 7, "weight": (WIDTHS**3 / 1e4).round()},
+        {"n": np.tile(np.arange(1, 51), 6), "missing legs": np.arange(300) % 3},
+        {"count in haul": np.repeat([20, 100, 30, 150], [20, 100, 30, 150])},
+        {"left": WIDTHS * 0.3, "right": WIDTHS * 0.35, "length": WIDTHS / 2, "shell": np.arange(300) % 4},
+    ],
+)
+def test_other_numbers_beside_single_crabs_are_not_counts(others):
+    table = pd.DataFrame({"width": WIDTHS, **others})
+    for rows in (table, table[:25]) if "count in haul" not in others else (table,):
+        measured = read_sizes(rows)
+        assert (measured.counted, measured.notes) == (False, [])
+        assert unused_counts(rows, "width") == []
+
+
+def test_a_column_that_may_be_counts_is_named():
+    table = pd.DataFrame({"width": WIDTHS, "density": np.repeat([5, 10], 150)})
+    assert "'density' may hold counts" in read_sizes(table).notes[0]
+    assert read_sizes(table.rename(columns={"density": "count"})).rows["count"].sum() == 2250
+    (warning,) = unused_counts(TALLY, "width")
+    assert len(eval(warning.split("the rows: ")[1].split(". If")[0], {"data": TALLY})) == 300
+
+
+@pytest.mark.parametrize(
+    ("labels", "edges"),
+    [
+        (["50", "60", "70", "80+"], [50, 60, 70, 80, np.inf]),
+        (["<50", "50", "60", "80"], [-np.inf, 50, 60, 70, 80, 90]),
+        (["50", "60", "70", ">70"], [40, 50, 60, 70, np.inf]),
+        (["55", "65", "75", "80 and over"], [50, 60, 70, 80, np.inf]),
+        (["50", "51", "52", "53+"], [49.5, 50.5, 51.5, 52.5, np.inf]),
+        (["50-54", "55-59", "70-74", "75+"], [49.5, 54.5, 59.5, 64.5, 69.5, 74.5, np.inf]),
+    ],
+)
+def test_an_open_class_shows_what_the_numbers_beside_it_mean(labels, edges):
+    for table in ({"width": labels, "count": [1, 5, 3, 2]}, pd.DataFrame([[1, 5, 3, 2]], columns=labels)):
+        assert read_sizes(table).edges().tolist() == edges
+
+
+def test_limits_that_are_both_included_meet():
+    table = {"from": [10, 15, 20], "to": [14, 19, 24], "n": [2, 9, 4]}
+    assert read_sizes(table).edges().tolist() == [9.5, 14.5, 19.5, 24.5]
+
+
+@pytest.mark.parametrize(
+    ("step", "decimals"), [(6.35, 9), (6.35, 1), (6.35, 0), (3.175, 0), (3, 0), (20, 0), (0.3704, 9), (1, 0)]
+)
+def test_the_step_of_the_readings_is_found(step, decimals):
+    widths = np.random.default_rng(0).normal([[90], [140]], 12, (2, 400)).ravel()
+    readings = ((widths / step).round() * step).round(decimals)
+    for data in (readings, pd.Series(readings).value_counts()):
+        assert read_sizes(data).rounding.step == pytest.approx(step, rel=0.01)
+
+
+@given(seed=st.integers(0, 999), n=st.integers(30, 300), decimals=st.integers(0, 2), wide=st.integers(1, 9))
+@settings(max_examples=25)
+def test_no_crab_is_lost_or_moved_in_binning(seed, n, decimals, wide):
+    widths = np.random.default_rng(seed).gamma(20, 3, n).round(decimals)
+    for data in (widths, pd.Series(widths).value_counts()):
+        measured = read_sizes(data)
+        edges = measured.edges(wide)
+        np.testing.assert_array_equal(measured.counts(edges)[0], np.histogram(widths, edges)[0])
+        assert measured.counts(edges).sum() == n
+
+
+def test_real_tables_of_single_crabs_are_read_as_such(reference):
+    for name, size in [("green_crab_growth", "CW"), ("snow_crab_sgsl_survey_1996", "carapace.width")]:
+        measured = read_sizes(ck.read_table(reference / f"files/{name}.csv"), size)
+        assert not measured.counted
+        assert all("missing values" in note for note in measured.notes)
+    seine = pd.read_csv(reference / "files/blue_crab_seine_solomons.csv")
+    seine[["count_in_haul", "size_as_recorded"]] = seine.iloc[:, -2:].apply(pd.to_numeric, errors="coerce")
+    measured = read_sizes(seine.dropna(subset="size_as_recorded"), "size_as_recorded")
+    assert (measured.counted, measured.notes) == (False, [])
+
+
+def test_a_cohort_is_compared_with_every_crab_of_a_tally():
+    cohort = ck.simulate(ck.VonBertalanffy(), ck.normal_sizes(60, 22), 20, days=1).sel(time=0)
+    expected = cohort.crab.compare_sizes(WIDTHS, bins=[30, 40, 60, 100]).observed
+    for tally in (pd.Series(WIDTHS).value_counts(), Counter(WIDTHS), TALLY, pd.DataFrame({"width": WIDTHS})):
+        assert cohort.crab.compare_sizes(tally).observed.sum() == 300
+        assert cohort.crab.compare_sizes(tally, bins=[30, 40, 60, 100]).observed.equals(expected)

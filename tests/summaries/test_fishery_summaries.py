@@ -172,7 +172,7 @@ class TestCompareSizes:
             (widths, [10, 20, 30], "No observed crab"),
             ([10, 15, 25], [10, 20, 30], "no living crab"),
             ({"lower": [110, 130], "upper": [130, 150], "count": [9, 9]}, [110, 120, 150], "cannot be split"),
-            (pd.DataFrame({"sex": ["f", "m"], "width": [120, 131]}), None, "one column"),
+            (pd.DataFrame({"sex": ["f", "m"], "weight": [120, 131]}), None, "not a size-frequency"),
             ([120, np.nan], None, "positive"),
         ],
     )
