@@ -13,6 +13,7 @@ from ..core.checks import check_array, check_number
 from ..core.columns import as_table, find_column, number_column
 from ..core.errors import InputError, listing, warn
 from ..core.typing import Floats, Ints
+from ..core.units import conversion, spelled, stated_unit
 from .counts import TOTAL, count_columns, describes_rows, is_date, without_r_prefix, words
 from .size_classes import Rounding, class_ends, close_gaps, even_step, find_rounding, labelled_classes
 
@@ -47,8 +48,18 @@ class Measured:
     labels: pd.DataFrame
     notes: list[str]
     counted: bool  # it came as a size-frequency table
-    heading: Hashable | None = None  # of the column of sizes, which may name their unit
+    heading: Hashable | None = None  # of the column of sizes, if there is one
     rounding: Rounding | None = None  # None if the classes were given by their limits
+    unit: str = "mm"  # unless the table says otherwise; the sizes are never converted
+
+    def unit_warnings(self) -> list[str]:
+        """A sentence for a calculation that has mm built in, if the table states another unit."""
+        said = f"The table says that its sizes are in {spelled(self.unit)}, but they are taken as mm."
+        if self.unit == "mm":
+            return []
+        if self.heading is None or (self.counted and self.rounding is None):
+            return [f"{said} Write the limits of its classes in mm."]
+        return [f"{said} Convert them, and use the new column: {conversion(self.heading, self.unit, 'mm')}"]
 
     def select(self, which: ArrayLike) -> "Measured":
         """Some of the rows, by position or by a mask, without the notes."""
@@ -108,7 +119,13 @@ def read_sizes(data: SizeData, size: Hashable | None = None, keep: Collection[Ha
     2  55.0   52.5   57.5    1.0
     """
     table, notes = _as_table(data)
-    keep = [name for name in table.columns if words(name) in map(words, keep)]
+    measured = _read(table, size, [name for name in table if words(name) in map(words, keep)], notes)
+    if measured.heading is None:
+        return replace(measured, unit="cm" if str(_size_headings(table)[1]).endswith("cm") else "mm")
+    return replace(measured, unit=stated_unit(table, measured.heading, "mm") or "mm")
+
+
+def _read(table: pd.DataFrame, size: Hashable | None, keep: list[Hashable], notes: list[str]) -> Measured:
     roles = _roles(table, size, keep)
     if not roles and len(_size_headings(table)) > 2:
         return _sizes_across(table, notes)

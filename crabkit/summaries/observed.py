@@ -29,7 +29,7 @@ def compare_sizes(cohort: xr.Dataset, observed: SizeData, bins: ArrayLike | None
     cohort = cohort if "scenario" in cohort.dims else cohort.expand_dims("scenario")
     sample = read_sizes(observed)
     edges, counts, total = _tallied(sample, bins) if sample.counted else _measured(sample, bins)
-    for note in sample.notes:
+    for note in sample.notes + sample.unit_warnings():
         warn(note)
     if not counts.any():
         raise InputError(

@@ -13,7 +13,8 @@ from ...core.errors import InputError, listing
 from ...core.typing import Floats, Ints
 from ...io.counts import TOTAL, words
 from ...io.frequencies import HEADING, Measured, SizeData, read_sizes
-from .dates import as_dates, day_column
+from .dates import as_dates, day_column, day_warnings
+from .measurements import odd_values
 
 _MONTH = re.compile(r"(?:19|20)\d\d[-/ ](?:\d\d?|[^\W\d]{3,})|(?:[^\W\d]{3,}|\d\d?)[-/ ](?:19|20)\d\d")
 
@@ -55,7 +56,8 @@ def read_samples(data: SizeData, date: Hashable = "date", size: Hashable | None 
     measured = read_sizes(data, size, keep=[date])
     source, written, notes = _written_dates(measured, date)
     days, dated = sample_days(written, headings=source == [HEADING])
-    counts, notes = measured.rows["count"].to_numpy(), measured.notes + notes
+    counts, notes = measured.rows["count"].to_numpy(), size_notes(measured) + notes
+    notes += [] if dated else day_warnings(written.to_frame(), written.name)
     if (lost := np.isnan(days) & (counts > 0)).any():
         notes.append(
             f"{counts[lost].sum():,.6g} of {counts.sum():,.6g} crabs have no date, and were left out (row "
@@ -66,6 +68,12 @@ def read_samples(data: SizeData, date: Hashable = "date", size: Hashable | None 
         raise InputError("The table has no crab with both a date and a size. Check the rows and the columns.")
     distinct, sample = np.unique(days, return_inverse=True)
     return Samples(measured, sample, distinct, dated, notes + _pooled(measured, sample, source))
+
+
+def size_notes(measured: Measured) -> list[str]:
+    """The reader's notes, and a sentence about single crabs that seem to be in another unit than the rest."""
+    sizes = measured.rows["size"].dropna()
+    return measured.notes + ([] if measured.counted else odd_values(sizes, measured.heading, "mm"))
 
 
 def sample_days(written: pd.Series, headings: bool = False) -> tuple[Floats, bool]:
