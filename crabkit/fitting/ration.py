@@ -2,26 +2,31 @@
 
 import functools
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..core.checks import check_number
-from ..core.columns import as_table, find_column, take_columns
+from ..core.columns import Table, as_table, find_column
 from ..core.declared import declarations
 from ..core.errors import InputError, collect_warnings, listing, warn
 from ..core.temperature import as_water
 from ..core.typing import Floats
+from ..core.units import as_duration
 from ..core.water import Water
 from ..models.energy.bioenergetics import Bioenergetics
+from ..models.energy.budget import Temperature
 from ..models.energy.checks import check_weight, warn_if_small, warn_of_conditions, warn_of_starving
-from ..models.energy.run import Run
-from .common.dates import EPOCH, day_column, days_since
+from ..models.energy.run import Trajectories
+from .common.dates import EPOCH, day_column, day_warnings, days_since
 from .common.drawing import band_label
 from .common.free import FreeParameter, room
 from .common.least_squares import LeastSquares, is_multiplicative
+from .common.measurements import take_measurements
 from .common.result import Fit
+from .common.search import maximize
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,13 +37,13 @@ RATION_SCAN = np.linspace(0, 5, 251)  # every p that a model may have, in small 
 
 def fit_ration(
     model: Bioenergetics,
-    temperature: Any,
+    temperature: Temperature,
     *,
     start_weight: float,
     final_weight: float | None = None,
     total_food: float | None = None,
-    data: Any = None,
-    day: str = "day",
+    data: Table | pd.Series | None = None,
+    day: str | tuple[str, str] = "day",
     weight: str = "weight",
     days: int | None = None,
     error: str = "additive",
@@ -59,8 +64,9 @@ def fit_ration(
     total_food
         Wet weight of prey eaten in the whole run, in g.
     data, day, weight
-        A table of weighings and the names of its columns: days since the start, or dates, and g. A Series
-        of weights indexed by day or date will do too.
+        A table of weighings and the names of its columns. `day` holds dates, or the time since the start as
+        days or timedeltas; it may also name two columns of dates, the start's and the weighing's. `weight` is
+        in g. A Series of weights indexed by day or date will do too.
     error
         For `data`: "additive", or "multiplicative" if heavier animals scatter more.
 
@@ -76,6 +82,10 @@ def fit_ration(
     >>> fit = fit_ration(ck.Bioenergetics(), 25, days=30, start_weight=10, final_weight=17.6)
     >>> round(fit.model.p, 2)
     0.5
+
+    References
+    ----------
+    Brylawski & Miller (2003), Bull. Mar. Sci., who fit p to a final size.
     """
     if not isinstance(model, Bioenergetics):
         raise InputError(f"model is {model!r}, but it must be an energy model, such as ck.Bioenergetics().")
@@ -102,14 +112,16 @@ def fit_ration(
         observed = np.array([check_number("total_food", total_food, at_least=0, unit="g")])
     problem = _Ration(model, water, start, times, observed, total_food is not None, log)
     p = problem.match() if len(observed) == 1 else problem.search()
-    with collect_warnings() as doubts:
-        run = Run(model, [Water(water.temperature[: int(np.ceil(times.max()))], water.first_date)], start, p)
+    with collect_warnings() as cautions:
+        run = Trajectories(
+            model, [Water(water.temperature[: int(np.ceil(times.max()))], water.first_date)], start, p
+        )
         warn_if_small(model, start)
         warn_of_conditions(run)
         warn_of_starving(run)
-    for doubt in doubts:
-        warn(doubt)
-    return _RationFit(problem, np.array([p]), notes + doubts, rows)
+    for caution in cautions:
+        warn(caution)
+    return _RationFit(problem, np.array([p]), notes + cautions, rows)
 
 
 class _Ration(LeastSquares):
@@ -132,20 +144,20 @@ class _Ration(LeastSquares):
         title = f"Ration from {'food eaten' if food else 'weight'}"
         super().__init__(title, parameters, {"day": times.astype(float)}, y, log=log and len(y) > 1)
 
-    def predict(self, theta: Any, day: Floats) -> Floats:
+    def predict(self, theta: Floats, day: Floats) -> Floats:
         if not ((day >= 0) & (day <= self.water.days)).all():
             raise InputError(
                 f"The days run from {day.min():g} to {day.max():g}, but the temperatures cover 0 to "
                 f"{self.water.days}. For other days, use fit.model.budget with their temperatures."
             )
-        run = Run(self.base, [self.water], self.start, np.ravel(theta[0]))
+        run = Trajectories(self.base, [self.water], self.start, np.ravel(theta[0]))
         paths = np.cumsum(np.pad(run.food, [(1, 0), (0, 0)]), axis=0) if self.food else run.weight
         before = np.minimum(day.astype(int), self.water.days - 1)
         part = day - before
         values = paths[before].T * (1 - part) + paths[before + 1].T * part
         return values if np.ndim(theta[0]) else values[0]
 
-    def encode(self, name: str, value: Any) -> Any:
+    def encode(self, name: str, value: ArrayLike) -> ArrayLike:
         return days_since(self.water.first_date, value)
 
     def model(self, theta: Floats) -> Bioenergetics:
@@ -163,7 +175,7 @@ class _Ration(LeastSquares):
         from scipy.optimize import brentq
 
         target = self.observed[0]
-        reach = functools.cache(lambda p: self.predict([p], self.x["day"])[0])
+        reach = functools.cache(lambda p: self.predict(np.array([p]), self.x["day"])[0])
         if abs(reach(0.0) - target) <= 1e-12 * target:
             return 0.0
         # Cube roots of weight rise with p in nearly a straight line, which halves the search.
@@ -171,15 +183,12 @@ class _Ration(LeastSquares):
 
     def _bracket(self, reach: Callable[[float], float]) -> tuple[float, float]:
         """Rations on either side of the target. Too large a meal can be wasted, so 5 may not be the best."""
-        from scipy.optimize import minimize_scalar
-
         target, day = self.observed[0], self.x["day"]
         for high in (1.0, 2.0, 5.0):
             if reach(0.0) < target <= reach(high):
                 return 0.0, high
-        best = RATION_SCAN[self.predict([RATION_SCAN[:, None]], day).argmax()]
-        nearby = np.clip(best + np.array([-1, 1]) * RATION_SCAN[1], 0, 5)
-        best = max(best, minimize_scalar(lambda p: -reach(p), bounds=nearby).x, key=reach)
+        best = RATION_SCAN[self.predict(RATION_SCAN[None, :, None], day).argmax()]
+        (best,) = maximize(lambda p: reach(p[0]), [best], self.parameters.values(), simplex=RATION_SCAN[1:2])
         if reach(0.0) < target <= reach(best):
             return 0.0, best
         raise InputError(
@@ -216,21 +225,27 @@ class _RationFit(Fit):
         return figure
 
 
-def _weighings(data: Any, day: str, weight: str, water: Water) -> tuple[pd.DataFrame, list[str]]:
-    """The days and weights of a table, and a sentence about any rows left out."""
+def _weighings(
+    data: Table | pd.Series, day: str | tuple[str, str], weight: str, water: Water
+) -> tuple[pd.DataFrame, list[str]]:
+    """The days and weights of a table, and sentences about its units and any rows left out."""
     if isinstance(data, pd.Series):
+        weight = data.name if isinstance(data.name, str) and data.name != day else weight
         data = pd.DataFrame({day: data.index, weight: data.to_numpy()})
-    table = as_table(data).copy()
-    when = find_column(table, day)
-    days, dated = day_column(table, when)
-    if dated:
-        if water.first_date is None:
-            raise InputError(
-                f"Column {when!r} holds dates, but the temperatures have none. Give dated temperatures, or "
-                "days since the start."
-            )
-        table[when] = days.to_numpy() - (water.first_date - EPOCH).days
-    rows, notes = take_columns(table, {"day": day, "weight": weight})
+    table, units, notes = as_table(data).copy(), {"weight": "g"}, []
+    if isinstance(day, tuple | list) or as_duration(table[find_column(table, day)], "day") is not None:
+        units["day"] = "day"
+    else:
+        when, notes = find_column(table, day), day_warnings(table, day)
+        days, dated = day_column(table, when)
+        if dated:
+            if water.first_date is None:
+                raise InputError(
+                    f"Column {when!r} holds dates, but the temperatures have none. Give dated temperatures, "
+                    "or days since the start."
+                )
+            table[when] = days.to_numpy() - (water.first_date - EPOCH).days
+    rows, about_rows = take_measurements(table, {"day": day, "weight": weight}, units=units)
     for bad, rule in [
         (
             ~rows["day"].between(0, water.days),
@@ -245,4 +260,4 @@ def _weighings(data: Any, day: str, weight: str, water: Water) -> tuple[pd.DataF
             )
     if not (rows["day"] > 0).any():
         raise InputError("No weighing is later than the start, so none says anything about p. Add one.")
-    return rows, notes
+    return rows, notes + about_rows

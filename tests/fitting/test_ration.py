@@ -144,3 +144,31 @@ def test_weighings_may_have_american_dates(synthetic):
     )
     assert dated.model == counted.model
     assert dated.predict("2002-05-21") == counted.predict(20)
+
+
+WEIGHINGS = pd.DataFrame({"day": [28, 70, 119], "weight": [6.0, 11, 24]}, index=list("abc"))
+
+
+def test_time_since_the_start_may_be_timedeltas_or_a_pair_of_dates():
+    spans, start = pd.to_timedelta(WEIGHINGS.day, "D"), pd.Timestamp("1999-03-01")
+    table = WEIGHINGS.assign(span=spans, stocked=start, weighed=start + spans)
+    plain = ck.fit_ration(CRAB, WATER, start_weight=2, data=table)
+    assert list(plain.residuals_by_row.index) == list("abc")
+    for day in "span", ("stocked", "weighed"):
+        fit = ck.fit_ration(CRAB, WATER, start_weight=2, data=table, day=day)
+        assert (fit.model, fit.warnings) == (plain.model, [])
+    assert plain.predict(pd.Timedelta(weeks=4)) == plain.predict(28)
+
+
+@pytest.mark.filterwarnings("ignore:p = .* exceeds 1")
+@pytest.mark.parametrize(
+    ("role", "heading", "size"), [("weight", "weight (oz)", 28.349523), ("day", "weeks", 7)]
+)
+def test_a_column_in_another_unit_is_named_and_the_remedy_works(role, heading, size):
+    data = WEIGHINGS.assign(**{heading: WEIGHINGS[role] / size})
+    warning = ck.fit_ration(CRAB, WATER, start_weight=2, data=data, **{role: heading}).warnings[0]
+    assert heading in warning
+    exec(warning[warning.index("data[") :], {"data": data})
+    mended = ck.fit_ration(CRAB, WATER, start_weight=2, data=data, **{role: data.columns[-1]})
+    assert not mended.warnings
+    assert mended.model.p == pytest.approx(ck.fit_ration(CRAB, WATER, start_weight=2, data=WEIGHINGS).model.p)

@@ -226,6 +226,3 @@ def daily_meals(model: EnergyEquations, waters: Sequence[Water]) -> Meal:
 def molts_between(model: EnergyEquations, lighter: Floats, heavier: Floats) -> Floats:
     """How many times width must rise by `growth_per_molt` to go from one weight to the other."""
     return np.log(heavier / lighter) / (model.weight_b * math.log(model.growth_per_molt))
-
-
-Run = Trajectories
