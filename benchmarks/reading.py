@@ -4,21 +4,31 @@ The files are synthetic, in three layouts: CO-OPS's station export (4 quoted col
 with two-digit years and AM/PM) and NDBC (18 aligned columns). Growth is the cost of ten years over that of
 one, so 10 is linear. Memory is the peak that tracemalloc sees. The comparison is a pandas script that has
 been told the layout, the date format and the unit, and checks nothing.
+
+The large files are each read in a process of their own, capped at 2 GB of address space (on Linux).
 """
 
 import gzip
+import io
+import re
+import resource
+import subprocess
+import sys
 import tempfile
+import time
 import tracemalloc
+import zipfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
 from timing import report, seconds
 
 import crabkit as ck
-from crabkit.io.parsing.sources import MAX_BYTES
+from crabkit.io.parsing.limits import MAX_BYTES
 
 NDBC = "#YY  MM DD hh mm WDIR WSPD GST  WVHT   DPD   APD MWD   PRES  ATMP  WTMP  DEWP  VIS  TIDE"
 # The heading, the date and the time of a row, and the rest of it.
@@ -76,6 +86,83 @@ def refuse(path: Path) -> None:
         raise AssertionError(f"{path.name} was read")
 
 
+def write_long(path: Path) -> Path:
+    """Seven million readings, ten seconds apart: no two times are alike."""
+    clocks = pd.date_range("2010", periods=8640, freq="10s").strftime("%H:%M:%S").tolist()
+    day = "".join(f"@ {clock},{15 + 5 * np.sin(i / 999):.2f}\n" for i, clock in enumerate(clocks))
+    with path.open("w") as file:
+        print("time,temp", file=file)
+        file.writelines(day.replace("@", date) for date in pd.date_range("2010", periods=811).strftime("%F"))
+    return path
+
+
+def write_unrounded(path: Path) -> Path:
+    """Twenty million numbers, hardly two of them alike."""
+    digits = np.random.default_rng(0).integers(ord("1"), ord("9") + 1, (2_022_223, 10, 9), dtype=np.uint8)
+    digits[..., 2], digits[..., -1], digits[:, -1, -1] = ord("."), ord(","), ord("\n")
+    path.write_bytes(b"a,b,c,d,e,f,g,h,i,j\n" + digits.tobytes())
+    return path
+
+
+def write_sheet(path: Path, rows: int) -> Path:
+    """A workbook whose sheet has 21 columns, and declares no size."""
+    openpyxl.Workbook().save(empty := io.BytesIO())
+    names = "".join(f'<c t="inlineStr"><is><t>{name}</t></is></c>' for name in "abcdefghijklmnopqrstu")
+    with (
+        zipfile.ZipFile(empty) as old,
+        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as new,
+    ):
+        for part in old.namelist():
+            with new.open(part, "w") as file:
+                if "sheet1" not in part:
+                    file.write(old.read(part))
+                    continue
+                file.write(f"<worksheet><sheetData><row>{names}</row>".encode())
+                for _ in range(rows // 1000):
+                    file.write((b"<row>" + b"<c><v>7.5</v></c>" * 21 + b"</row>") * 1000)
+                file.write(b"</sheetData></worksheet>")
+    return path
+
+
+def read_capped(call: str, path: str) -> None:
+    """Print the outcome, the seconds of CPU and the peak MB of one reading. This runs in its own process."""
+    resource.setrlimit(resource.RLIMIT_AS, (2_000_000_000, 2_000_000_000))
+    read, start = getattr(ck, call), time.process_time()
+    try:
+        read(path)
+        outcome = "read"
+    except ck.InputError as error:
+        assert "limit" in str(error), error
+        outcome = "refused"
+    peak = re.search(r"VmHWM:\s+(\d+)", Path("/proc/self/status").read_text())[1]
+    print(outcome, time.process_time() - start, int(peak) * 1024 / 1e6)
+
+
+def under_a_cap(folder: Path) -> None:
+    long, unrounded = write_long(folder / "long.csv"), write_unrounded(folder / "unrounded.csv")
+    sheet, huge = write_sheet(folder / "sheet.xlsx", 100_000), write_sheet(folder / "huge.xlsx", 1_000_000)
+    (folder / "narrow.csv").write_bytes(b"day,temp\n" + b"1,9\n" * 45_500_000)
+    for what, call, path, expected in [
+        ("182 MB, 7 million times", "read_temperature", long, "read"),
+        ("182 MB, 7 million times", "read_table", long, "read"),
+        ("182 MB, 20 million unrounded numbers", "read_table", unrounded, "read"),
+        ("182 MB, 45 million rows", "read_temperature", folder / "narrow.csv", "refused"),
+        ("a sheet of 2.1 million cells", "read_table", sheet, "read"),
+        ("a sheet of 21 million cells", "read_table", huge, "refused"),
+        ("a sheet of 21 million cells", "read_temperature", huge, "refused"),
+    ]:
+        run = subprocess.run(
+            [sys.executable, __file__, call, path], stdout=subprocess.PIPE, text=True, check=True
+        )
+        outcome, cpu, peak = run.stdout.split()
+        assert outcome == expected, (what, call, outcome)
+        what = f"Under a 2 GB cap, {call} of {what}"
+        if outcome == "read":
+            report(f"{what}: peak MB", float(peak), at_most=1500, detail=f"{float(cpu):.1f} s")
+        else:
+            report(f"{what}: s to refuse", float(cpu), at_most=3, detail=f"{float(peak):.0f} MB")
+
+
 def main(folder: Path) -> None:
     for layout in LAYOUTS:
         one, ten = (write(folder / f"{layout}_{years}.txt", layout, years) for years in (1, 10))
@@ -105,5 +192,9 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
+    if sys.argv[1:]:
+        read_capped(*sys.argv[1:])
+        sys.exit()
     with tempfile.TemporaryDirectory() as temporary:
         main(Path(temporary))
+        under_a_cap(Path(temporary))

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
 from ..core.errors import InputError, listing, unknown
+from .parsing.sources import Source
 from .table import read_table
 
 HEADINGS = {"body_energy": "ed"}  # where a parameter's name is not its column's
@@ -45,7 +45,7 @@ class SpeciesRow:
         return value
 
 
-def species_row(source: Any, species: str) -> SpeciesRow:
+def species_row(source: Source, species: str) -> SpeciesRow:
     """The row whose name is `species`, or else the only one whose name contains it."""
     table = read_table(source).rename(columns=_plain)
     if lacking := [heading for heading in ("species", "ceq", "req") if heading not in table.columns]:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,20 +9,21 @@ import pandas as pd
 from ..core.errors import InputError, listing, unknown, warn
 from .parsing.assembly import build_grid
 from .parsing.cells import MISSING, is_blank, marks, to_numbers
-from .parsing.formats import is_json, json_rows, workbook_rows
 from .parsing.grid import Column, Grid
 from .parsing.instruments import as_plain_table
-from .parsing.sources import as_utf8, read_bytes
+from .parsing.json_records import is_json, json_rows
+from .parsing.limits import within_memory
+from .parsing.sources import NETCDF_STARTS, WORKBOOK_STARTS, Source, as_utf8, read_bytes
 from .parsing.splitting import split_text
 from .series.headings import words
 
-NETCDF_STARTS = (b"CDF\x01", b"CDF\x02", b"\x89HDF")
 _MISSING_CODES = [-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999]
 _LABELS = re.compile(r"\b(tag|id|code|label|crab|animal|specimen|sample|station|site|tank)s?( no| number)?$")
 
 
+@within_memory
 def read_table(
-    source: Any,
+    source: Source,
     *,
     sheet: str | int | None = None,
     separator: str | None = None,
@@ -31,7 +31,7 @@ def read_table(
     encoding: str | None = None,
     text: str | Iterable[str] | None = None,
 ) -> pd.DataFrame:
-    """Read a table from CSV, TSV, aligned text, JSON or an Excel workbook, compressed or not.
+    """Read a table from CSV, TSV, aligned text, JSON or a workbook (.xlsx, .xls, .ods), compressed or not.
 
     The encoding, separator and decimal mark are found from the content. Titles, comments, rows of units
     and empty rows are set aside. A column of numbers becomes numbers, with NaN for "NA", "-" and the like.
@@ -66,6 +66,7 @@ def read_table(
     if data.startswith(NETCDF_STARTS):
         raise InputError(f"{name} is NetCDF, not a table. Use xarray.open_dataset, or ck.read_temperature.")
     grid, how = parse(data, name, sheet, separator, encoding)
+    del data  # to make room for the table
     table = _to_frame(grid, how, decimal, _text_columns(grid, text))
     for doubt in grid.doubts:
         warn(doubt)
@@ -74,15 +75,17 @@ def read_table(
 
 def parse(
     data: bytes, name: str, sheet: str | int | None, separator: str | None, encoding: str | None
-) -> tuple[Grid, dict[str, Any]]:
+) -> tuple[Grid, dict[str, str]]:
     """The table in a file's bytes, still as text, and how it was read."""
     if separator is not None and (
         not isinstance(separator, str) or len(separator) != 1 or separator in '"\n\r'
     ):
         raise InputError(f"separator is {separator!r}, but it must be one character, such as ';' or '\\t'.")
-    if data.startswith(b"PK\x03\x04"):
-        cells, title = workbook_rows(data, name, sheet)
-        return build_grid(iter(cells), name, None), {"format": "xlsx", "sheet": title}
+    if data.startswith(WORKBOOK_STARTS):
+        from .parsing.workbooks import workbook_rows
+
+        cells, how = workbook_rows(data, name, sheet)
+        return build_grid(cells, name, None), how
     if sheet is not None:
         raise InputError(f"sheet is {sheet!r}, but {name} is not a workbook. Leave sheet= out.")
     data, encoding = as_utf8(data, name, encoding)
@@ -91,7 +94,7 @@ def parse(
     data, fixed = as_plain_table(data)
     rows, separator = split_text(data, name, separator or fixed)
     quoted_start = data[-20_000:].rstrip().rpartition(b"\n")[2].startswith(b'"')
-    grid = build_grid(rows, name, separator, quoted_start)
+    grid = build_grid(rows, name, separator, quoted_start, data.count(b"\n"))
     return grid, {"format": "text", "encoding": encoding, "separator": separator}
 
 
@@ -101,7 +104,7 @@ def check_decimal(decimal: str | None) -> None:
         raise InputError(f"decimal is {decimal!r}, but it must be '.' or ','.")
 
 
-def _text_columns(grid: Grid, text: Any) -> list[str]:
+def _text_columns(grid: Grid, text: str | Iterable[str] | None) -> list[str]:
     if text is None:
         return []
     names = [text] if isinstance(text, str) or not isinstance(text, Iterable) else list(text)
@@ -111,7 +114,7 @@ def _text_columns(grid: Grid, text: Any) -> list[str]:
     return names
 
 
-def _to_frame(grid: Grid, how: dict[str, Any], decimal: str | None, text: list[str]) -> pd.DataFrame:
+def _to_frame(grid: Grid, how: dict[str, str], decimal: str | None, text: list[str]) -> pd.DataFrame:
     """The grid with numbers as numbers. What was assumed is added to its notes and doubts."""
     kinds = {name: _number_kinds(column) for name, column in grid.columns.items() if name not in text}
     shown = {mark for found in kinds.values() if "" not in found for mark in found if len(mark) == 1}
@@ -143,7 +146,7 @@ def _to_frame(grid: Grid, how: dict[str, Any], decimal: str | None, text: list[s
 def _number_kinds(column: Column) -> set[str]:
     """The decimal marks that the cells allow. It includes "" if the column is not all numbers."""
     kinds = set()
-    for text in column.texts:
+    for text in column.texts.forms():
         kind = marks(text)
         if re.fullmatch(r"0\d{4,}|\d{16,}", text) or (not kind and not is_blank(text)):
             return {""}  # the first is a code, such as a station's, whose every digit matters
@@ -157,11 +160,12 @@ def _decimal_mark(name: str, grid: Grid, kinds: set[str], usual: str | None, sep
     """A column's decimal mark. Where it has only numbers like 1,250, the rest of the file must settle it."""
     if "." in kinds or "," in kinds:
         return "." if "." in kinds else ","
-    texts = [text for text in grid.columns[name].texts if not is_blank(text)]
+    texts = {text for text in grid.columns[name].texts.forms() if not is_blank(text)}
     marked = [text for text in texts if "." in text or "," in text]
     if not marked:
         return "."
-    mark = "." if "." in marked[0] else ","
+    first = next(t for t in grid.columns[name].texts if ("." in t or "," in t) and not is_blank(t))
+    mark = "." if "." in first else ","
     if all(mark in text for text in marked):
         every = len(marked) == len(texts)
         if mark == usual or (mark == "." and (separator == "," or (usual is None and separator != ";"))):
@@ -169,10 +173,10 @@ def _decimal_mark(name: str, grid: Grid, kinds: set[str], usual: str | None, sep
         if every and usual is None and separator == ";":
             return mark
         if usual is not None and not (every and mark == "."):
-            grid.notes.append(f"In column {name!r}, {marked[0]} was read as {marked[0].replace(mark, '')}.")
+            grid.notes.append(f"In column {name!r}, {first} was read as {first.replace(mark, '')}.")
             return usual
     raise InputError(
-        f"In column {name!r} of {grid.name}, the {mark!r} in {marked[0]} could mark decimals or thousands. "
+        f"In column {name!r} of {grid.name}, the {mark!r} in {first} could mark decimals or thousands. "
         "Give the decimal mark: decimal=',' or decimal='.'."
     )
 
@@ -186,7 +190,7 @@ def _numbers(name: str, grid: Grid, decimal: str) -> np.ndarray:
         grid.doubts.append(f"In column {name!r}, {codes} was taken to mean missing.")
         numbers[coded] = np.nan
     _doubt_labels(name, grid, numbers)
-    whole = all(text.lstrip("+-").isdigit() for text in column.texts) and np.isfinite(numbers).all()
+    whole = all(text.lstrip("+-").isdigit() for text in column.texts.forms()) and np.isfinite(numbers).all()
     return (numbers.astype(np.int64) if whole else numbers)[column.codes]
 
 
@@ -204,16 +208,19 @@ def _doubt_labels(name: str, grid: Grid, numbers: np.ndarray) -> None:
 
 
 def _texts(column: Column, decimal: str | None) -> np.ndarray:
-    texts: list[Any] = column.texts
-    if sum(bool(marks(text)) for text in texts[:100]) > sum(not is_blank(text) for text in texts[:100]) / 2:
+    texts: Iterable[str] = column.texts
+    sample = column.texts.sample(100)
+    if sum(bool(marks(text)) for text in sample) > sum(not is_blank(text) for text in sample) / 2:
         # Numbers with a few spoilt cells: make the rest plain, so that only those cells get reported.
-        commas = decimal != "." and not any(marks(text) == "." for text in texts)
-        commas = commas and (decimal == "," or any(marks(text) == "," for text in texts))
-        if commas and not any("." in text and marks(text) == ".," for text in texts):
-            texts = [text.replace(",", ".") if marks(text) and "." not in text else text for text in texts]
-        texts = ["" if is_blank(text) else text for text in texts]
+        forms = {("." in form, marks(form)) for form in column.texts.forms()}
+        shown = {mark for _, mark in forms}
+        commas = decimal != "." and "." not in shown and (decimal == "," or "," in shown)
+        if commas and (True, ".,") not in forms:
+            texts = (text.replace(",", ".") if marks(text) and "." not in text else text for text in texts)
+        texts = ("" if is_blank(text) else text for text in texts)
     return _as_written(texts, column)
 
 
-def _as_written(texts: list[str], column: Column) -> np.ndarray:
-    return np.array([np.nan if text in MISSING else text for text in texts], dtype=object)[column.codes]
+def _as_written(texts: Iterable[str], column: Column) -> np.ndarray:
+    cells = (np.nan if text in MISSING else text for text in texts)
+    return np.fromiter(cells, object, len(column.texts))[column.codes]

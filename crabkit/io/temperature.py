@@ -1,7 +1,5 @@
 """Daily water temperatures from a logger's export, an agency's file or any table with dates."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -9,24 +7,29 @@ import xarray as xr
 from ..core.checks import check_count
 from ..core.errors import InputError, unknown, warn
 from ..core.temperature import TEMPERATURE_ATTRS, spans, temperature_series
-from ..core.typing import Floats
+from ..core.typing import Floats, Ints
 from ..core.version import provenance
 from .parsing.grid import Grid, counted
-from .parsing.sources import read_bytes
+from .parsing.limits import check_room, within_memory
+from .parsing.sources import NETCDF_STARTS, Source, read_bytes
 from .series.dates import ORDERS
 from .series.days import Days, find_days
 from .series.headings import choose_column, unit_in
 from .series.labelled import grid_from_frame, grid_from_netcdf, grid_from_xarray
 from .series.one_series import check_one_place, keep_water_rows
 from .series.readings import read_values, to_celsius
-from .table import NETCDF_STARTS, check_decimal, parse
+from .table import check_decimal, parse
 
 MAX_DAYS = 200_000
 _JUMP = 15  # °C from one day's mean to the next; water does not do that
+_BYTES_A_ROW = 130  # that the work on the readings takes at its peak, as measured
+
+InMemory = pd.DataFrame | pd.Series | xr.Dataset | xr.DataArray
 
 
+@within_memory
 def read_temperature(
-    source: Any,
+    source: Source | InMemory,
     column: str | None = None,
     *,
     max_gap: int = 3,
@@ -82,10 +85,16 @@ def read_temperature(
     if date_order is not None and date_order not in ORDERS:
         raise unknown("date_order", date_order, ORDERS)
     grid = _grid(source, column, sheet, separator, encoding)
+    check_room(_BYTES_A_ROW * len(grid.lines), grid.name)
     name = choose_column(grid, column)
     keep_water_rows(grid, name)
     values = read_values(grid, name, decimal)
     measured = ~np.isnan(values)
+    if not measured.any() and grid.rows_end_early:
+        raise InputError(
+            f"The rows of {grid.name} have fewer cells than its heading, so column {name!r} is empty and its "
+            "readings may stand under another. Export it as CSV or .xlsx, with one heading for each column."
+        )
     if not measured.any():
         raise InputError(
             f"{grid.name} has no water temperatures: every reading in column {name!r} is missing or "
@@ -94,6 +103,9 @@ def read_temperature(
     grid.keep(measured)
     celsius, came_in = to_celsius(grid, name, values[measured], units and unit_in(units))
     days = find_days(grid, name, date, date_order)
+    dated = ~np.isnan(days.numbers)
+    grid.keep(dated)
+    days, celsius = days._replace(numbers=days.numbers[dated]), celsius[dated]
     check_one_place(grid, name, days, celsius)
     daily = _daily(grid, days, celsius, max_gap)
     if grid.doubts:
@@ -103,7 +115,11 @@ def read_temperature(
 
 
 def _grid(
-    source: Any, column: str | None, sheet: str | int | None, separator: str | None, encoding: str | None
+    source: Source | InMemory,
+    column: str | None,
+    sheet: str | int | None,
+    separator: str | None,
+    encoding: str | None,
 ) -> Grid:
     if isinstance(source, pd.DataFrame | pd.Series):
         return grid_from_frame(source)
@@ -113,6 +129,13 @@ def _grid(
     if data.startswith(NETCDF_STARTS):
         return grid_from_netcdf(data, name, column)
     return parse(data, name, sheet, separator, encoding)[0]
+
+
+def _not_in_calendar(calendar: str, start: pd.Timestamp, days: Ints) -> bool:
+    """Whether these days after `start` are all dates that a model's calendar lacks."""
+    dates = start + pd.to_timedelta(days, "D")
+    leap_days = (dates.month == 2) & (dates.day == 29)
+    return bool(np.all({"noleap": leap_days, "360_day": dates.day == 31}.get(calendar, False)))
 
 
 def _daily(grid: Grid, days: Days, celsius: Floats, max_gap: int) -> xr.DataArray:
@@ -139,7 +162,8 @@ def _daily(grid: Grid, days: Days, celsius: Floats, max_gap: int) -> xr.DataArra
         return spans(flagged if days.dated else np.pad(flagged, (max(int(first), 0), 0)), start)
 
     if filled.any():
-        grid.doubts.append(
+        expected = start is not None and _not_in_calendar(grid.calendar, start, every[filled])
+        (grid.notes if expected else grid.doubts).append(
             f"Filled {counted(filled.sum(), 'day')} without a reading by a straight line "
             f"(max_gap={max_gap}): {when(filled)}."
         )

@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 import crabkit as ck
 from crabkit.core.columns import number_column
 from crabkit.core.errors import collect_warnings
-from crabkit.io.parsing import blocks, body, sources
+from crabkit.io.parsing import blocks, body, limits
 
 CLEAN = "site,age,width\nBaie é,0.5,41.2\nB,1,88.5\nC,2.25,120\n"
 EXPECTED = {"site": ["Baie é", "B", "C"], "age": [0.5, 1, 2.25], "width": [41.2, 88.5, 120]}
@@ -218,7 +218,7 @@ def test_units_and_comments_are_kept():
         (b'id,n\n1,"1,200"\n2,4\n', "1,200 could mark decimals or thousands.*decimal="),
         (b"id;n\n1;1.200\n2;4\n", "1.200 could mark decimals or thousands"),
         (b"<!DOCTYPE html><html>Not found</html>", "web page"),
-        (b"\xd0\xcf\x11\xe0" + bytes(100), r"old Excel workbook \(.xls\)"),
+        (b"\xd0\xcf\x11\xe0" + bytes(100), "damaged workbook"),
         (bytes(range(256)) * 4, "not text"),
         (gzip.compress(CLEAN.encode())[:-12], "cut off"),
         (SAME_TABLE["workbook"][:-200], "cut off"),
@@ -296,7 +296,7 @@ def test_the_fast_way_through_a_long_file_agrees_with_the_careful_one(monkeypatc
 
 def test_a_file_over_the_limit_is_refused_unread(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(sources.MAX_BYTES + 1)  # sparse, so it takes no room
+        file.truncate(limits.MAX_BYTES + 1)  # sparse, so it takes no room
     with pytest.raises(ck.InputError, match="more than 500 MB"):
         ck.read_table(tmp_path / "huge.csv")
 
@@ -305,7 +305,7 @@ def test_a_file_over_the_limit_is_refused_unread(tmp_path):
     "pack", [bytes, io.BytesIO, gzip.compress, lzma.compress, lambda data: zipped(a=data)]
 )
 def test_the_limit_holds_after_unpacking(monkeypatch, pack):
-    monkeypatch.setattr(sources, "MAX_BYTES", 100_000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 100_000)
     with pytest.raises(ck.InputError, match=r"more than 0\.1 MB"):
         ck.read_table(pack(b"1,2\n" * 30_000))
 
@@ -313,7 +313,7 @@ def test_the_limit_holds_after_unpacking(monkeypatch, pack):
 def test_limits_on_cells(monkeypatch):
     with pytest.raises(ck.InputError, match="more than 5,000 cells"):
         read("a," * 6000 + "\n" + "1," * 6000)
-    monkeypatch.setattr(body, "MAX_CELLS", 100)
+    monkeypatch.setattr(limits, "MAX_CELLS", 100)
     with pytest.raises(ck.InputError, match="more than 100 cells"):
         read("a,b\n" + "1,2\n" * 51)
 

@@ -13,8 +13,8 @@ from .body import collect_columns, joined, second_table
 from .cells import is_blank, is_spoilt_value, is_value, tidy, to_numbers
 from .grid import Column, Grid
 from .layout import MOST_STUDIED, SAMPLE, Layout, Row, find_layout, is_comment
+from .limits import MAX_COLUMNS
 
-MAX_COLUMNS = 5_000
 _SUMMARY = re.compile(
     r"(grand |sub)?(totals?|sum|summe|gesamt|mean|average|avg|median|sd|st\.? ?dev|std|se|min|max)( \w+)?:?",
     re.IGNORECASE,
@@ -22,7 +22,11 @@ _SUMMARY = re.compile(
 
 
 def build_grid(
-    rows: Iterator[Row | Block], name: str, separator: str | None, quoted_start: bool = False
+    rows: Iterator[Row | Block],
+    name: str,
+    separator: str | None,
+    quoted_start: bool = False,
+    last_line: int = 0,
 ) -> Grid:
     """The table in these rows. `separator` is None for a workbook, whose cells cannot slip sideways."""
     grid, sample, count = Grid(name), [], 0
@@ -49,7 +53,7 @@ def build_grid(
     elif _has_row_names(headings[0], body, separator, quoted_start):
         headings = [["", *cells] for cells in headings]
     data = itertools.chain(sample[layout.first :], rows)
-    columns = collect_columns(data, headings, grid, separator)
+    columns = collect_columns(data, headings, grid, separator, last_line)
     columns = _drop_extra_rows(columns, headings, grid, layout)
     _look_for_totals(columns, grid)
     _name_columns(
@@ -118,14 +122,16 @@ def _look_for_totals(columns: list[Column], grid: Grid) -> None:
     """Point out rows that may be sums or means. They stay, because they may also be data."""
     first = columns[0]
     labels = {
-        text for text in first.texts[:SAMPLE] if re.fullmatch(r"(?i)(sub)?totals?:?|mean:?|average:?", text)
+        text
+        for text in itertools.islice(first.texts, SAMPLE)
+        if re.fullmatch(r"(?i)(sub)?totals?:?|mean:?|average:?", text)
     }
     suspect = first.where(labels)
     for column in columns[1:] if len(first.codes) > 3 and not first[-1] else []:
         numbers = to_numbers(column.texts, ".")[column.codes]
         suspect[-1] |= numbers[-1] > 0 and np.isclose(numbers[-1], np.nansum(numbers[:-1]))
         above = numbers[:-1][np.isfinite(numbers[:-1])]
-        if first.where({""}).sum() == 1 and len(set(above)) > 2:
+        if first.where({""}).sum() == 1 and len(set(above[:SAMPLE])) > 2:
             suspect[-1] |= np.isclose(numbers[-1], above.mean(), rtol=1e-3)
     if 0 < suspect.sum() < len(suspect) / 2:
         grid.doubts.append(
@@ -145,7 +151,9 @@ def _name_columns(columns: list[Column], headings: list[list[str]], above: list[
         groups[j] = groups[j] or groups[j - 1]
     # Beside nothing but years, 1, 2, 3 are days or ages. Under a merged heading, they have a name.
     meant = names[0] or any(groups[:1]) or all(re.fullmatch(r"(19|20)\d\d", name) for name in names[1:])
-    counting = [[str(i + start) for i in range(len(columns[0].texts))] for start in (0, 1) if not meant]
+    counting = not meant and any(
+        all(text == str(i) for i, text in enumerate(columns[0].texts, start)) for start in (0, 1)
+    )
     for j, (name, column) in enumerate(zip(names, columns, strict=True)):
         unit = " ".join(
             cells[j] for cells in units if j < len(cells) and not re.fullmatch(r"\d+[sdn]|-+", cells[j])
@@ -153,13 +161,7 @@ def _name_columns(columns: list[Column], headings: list[list[str]], above: list[
         group = groups[j] if j < len(groups) else ""
         if not name and not any(column.texts):
             continue
-        if (
-            j == 0
-            and any(names)
-            and not group
-            and len(column.texts) == len(grid.lines)
-            and column.texts in counting
-        ):
+        if j == 0 and any(names) and not group and len(column.texts) == len(grid.lines) and counting:
             grid.notes.append("The unnamed column of row numbers was left out.")
             continue
         if not name or names.count(name) > 1:

@@ -1,42 +1,83 @@
 """The rows below the heading: remarks set aside, rows of the wrong length refused, the rest as columns."""
 
 import itertools
-from collections.abc import Iterator
-from typing import Any
+import re
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError, listing
 from ...core.typing import Ints
+from . import limits
 from .blocks import Block
-from .cells import is_spoilt_value, is_value, tidy
-from .grid import Column, Grid
+from .cells import is_spoilt_value, is_value, marks, tidy
+from .grid import Column, Grid, Texts
 from .layout import SAMPLE, Row, is_comment
 
-MAX_CELLS = 100_000_000
-_CHUNK = 500_000  # cells held as separate strings at one time
+_CHUNK = 200_000  # cells held as separate strings at one time
+_REMEMBERED = 1_000_000  # different cells, over all columns, that are recognised when they come again
+# The last headings of rows that may well end early: remarks, and a logger's events.
+_OFTEN_EMPTY = re.compile(
+    r"(?i)LGR|end\b|eof|stop|file|connect|coupler|button|batt|event|flag|comment|note|remark"
+)
+
+
+class ColumnBuilder:
+    """A column that grows by a chunk of cells at a time."""
+
+    def __init__(self, remembered: int = _REMEMBERED) -> None:
+        self.codes, self.texts = [np.empty(0, np.int32)], Texts()
+        self.known: dict[str, int] = {}
+        self.remembered = remembered
+        self.bytes = 0  # that the column will take, here and as part of a DataFrame
+
+    def add(self, codes: Ints, texts: Iterable[str]) -> None:
+        """Add rows, given as positions among some texts."""
+        positions, new, count = [], [], len(self.texts)
+        for text in texts:
+            position = self.known.get(text)
+            if position is None:
+                position, count = count, count + 1
+                new.append(text)
+                if count <= self.remembered:
+                    self.known[text] = position
+            positions.append(position)
+        self.texts.extend(new)
+        self.codes.append(np.array(positions, dtype=np.int32)[codes])
+        length = sum(map(len, new))
+        as_strings = 0 if any(map(marks, new[:3])) else length + 80 * len(new)
+        self.bytes += 16 * len(codes) + length + as_strings
+
+    def column(self) -> Column:
+        return Column(np.concatenate(self.codes), self.texts)
 
 
 def collect_columns(
-    rows: Iterator[Row | Block], headings: list[list[str]], grid: Grid, separator: str | None
+    rows: Iterator[Row | Block], headings: list[list[str]], grid: Grid, separator: str | None, last_line: int
 ) -> list[Column]:
     """The cells of every row of data, as a column for each heading."""
     width = len(headings[0])
-    parts: list[list[tuple[Ints, Any]]] = [[] for _ in range(width)]
-    lines = [np.empty(0, int)]
+    builders = [ColumnBuilder(_REMEMBERED // max(width, 4)) for _ in range(width)]
+    lines, count = [np.empty(0, np.int32)], 0
     for numbers, cells in _chunks(_data_rows(rows, headings, grid, separator), width):
-        lines.append(numbers)
-        if sum(map(len, lines)) * width > MAX_CELLS:
-            raise InputError(f"{grid.name} has more than {MAX_CELLS:,} cells, the limit. Split it by year.")
-        for part, column in zip(parts, cells, strict=True):
+        for builder, column in zip(builders, cells, strict=True):
             codes, texts = pd.factorize(column)
-            part.append((codes.astype(np.int32), np.asarray(texts, dtype=object)))
+            builder.add(codes, map(tidy, texts))
+        lines.append(numbers.astype(np.int32))
+        if count == 0 and len(numbers):  # the first chunk tells what the whole file will take
+            taken = sum(builder.bytes for builder in builders) + 24 * len(numbers)
+            limits.check_room(taken * last_line / numbers[-1], grid.name)
+        count += len(numbers)
+        if count * width > limits.MAX_CELLS:
+            raise InputError(
+                f"{grid.name} has more than {limits.MAX_CELLS:,} cells, the limit. {limits.SPLIT_IT}"
+            )
     grid.lines = np.concatenate(lines)
-    return [_merge(parts.pop(0)) for _ in range(width)]
+    return [builders.pop(0).column() for _ in range(width)]
 
 
-def _chunks(rows: Iterator[Row | Block], width: int) -> Iterator[tuple[Ints, Any]]:
+def _chunks(rows: Iterator[Row | Block], width: int) -> Iterator[tuple[Ints, Iterable[np.ndarray]]]:
     """Line numbers and columns of cells, a manageable number at a time."""
     numbers: list[int] = []
     cells: list[str] = []
@@ -64,7 +105,9 @@ def _data_rows(
     named = max((j + 1 for j, cell in enumerate(names) if tidy(cell)), default=width)
     # NDBC added TIDE to its heading in 2000, and to its rows only from the middle of that year.
     may_lack_tide = names[:4] == ["YYYY", "MM", "DD", "hh"] and names[-1] == "TIDE" and "mm" not in names
-    short: list[int] = []
+    short: list[int] = []  # the first few
+    n_short = 0
+    early = 0
     remarks: list[int] = []
     commented_out: list[int] = []
     count = 0
@@ -92,7 +135,9 @@ def _data_rows(
                 if any(map(tidy, cells[width:])) or (separator == " " and len(cells) < width - may_lack_tide):
                     raise _ragged(number, cells, width, grid.name, separator)
                 if len(cells) < named and separator not in (None, " "):
-                    short.append(number)
+                    n_short += 1
+                    short += [number] if n_short <= 8 else []
+                early += len(cells) < width and not any(cells[named - 1 :]) and separator not in (None, " ")
                 cells = (cells + [""] * width)[:width]
             count += 1
             yield number, cells
@@ -100,10 +145,17 @@ def _data_rows(
         grid.doubts.append(f"Rows marked as comments were left out (line {listing(commented_out)}).")
     if remarks:
         grid.notes.append(f"Remarks were left out (line {listing(remarks)}).")
-    if short:
+    if 0 < early == count and not _OFTEN_EMPTY.search(names[named - 1]):
+        grid.rows_end_early = True
+        grid.doubts.append(
+            f"Every row has fewer cells than the heading, and none under {tidy(names[named - 1])!r}. "
+            "Check that the others stand under the right headings."
+        )
+    elif short:
         # Some loggers end every row early. Where few rows do, a cell may be lost from the middle.
-        (grid.doubts if len(short) < count / 2 else grid.notes).append(
-            f"Some rows have fewer cells than the heading (line {listing(short)}). Their last cells were "
+        (grid.doubts if n_short < count / 2 else grid.notes).append(
+            f"Some rows have fewer cells than the heading (line {listing(short)}"
+            f"{f' and {n_short - 8:,} more' if n_short > 8 else ''}). Their last cells were "
             "taken as missing; check that no cell was lost further left, and that the file is not cut off."
         )
 
@@ -133,17 +185,6 @@ def second_table(number: int, name: str) -> InputError:
         f"Line {number:,} of {name} is the heading of a second table, with other columns or units. "
         "Keep one table to a file."
     )
-
-
-def _merge(parts: list[tuple[Ints, np.ndarray]]) -> Column:
-    recoded, texts = pd.factorize(
-        np.array([tidy(text) for _, texts in parts for text in texts], dtype=object)
-    )
-    offsets = np.cumsum([0] + [len(texts) for _, texts in parts])
-    codes = [
-        recoded[codes + offset].astype(np.int32) for (codes, _), offset in zip(parts, offsets, strict=False)
-    ]
-    return Column(np.concatenate(codes), texts.tolist())
 
 
 def joined(cells: list[str]) -> str:

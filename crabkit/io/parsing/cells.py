@@ -1,8 +1,9 @@
 """What the text in a cell is: a number, a date, a unit, or a way of saying that nothing was measured."""
 
+import itertools
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -24,12 +25,13 @@ _NUMBER = {
     )
     for mark, group in [(".", ","), (",", ".")]
 }
+_PLAIN = re.compile(r"(?:-?[0-9]+(?:\.[0-9]+)?\0)+")
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DATE = (
     rf"\d{{1,4}}[-/.]\d{{1,2}}[-/.]\d{{1,4}}|\d{{1,4}}[-/. ]*{_MONTH}[-/., ]*\d{{1,4}}"
     rf"|{_MONTH}[-/. ]*\d{{1,2}}[-/., ]+\d{{2,4}}"
 )
-_TIME = r"\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?(?: ?(?:z|[a-z]{1,2}[sdm]t|utc|[-+]\d\d:?\d*))?"
+_TIME = r"\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: *[ap]\.? ?m\.?)?(?: ?(?:z|[a-z]{1,2}[sdm]t|utc|[-+]\d\d:?\d*))?"
 _WHEN = re.compile(rf"(?:{_DATE})(?:[ t]+{_TIME})?|{_TIME}", re.IGNORECASE)
 # "32F", "M34", "<5", "about 12": a measurement with something added, not a heading.
 _SPOILT = re.compile(
@@ -51,6 +53,19 @@ def tidy(cell: str) -> str:
     if cell.isascii():
         return cell.strip()
     return re.sub("[\xa0\u2009\u202f]", " ", unicodedata.normalize("NFC", cell)).replace("\u200b", "").strip()
+
+
+def as_text(value: object) -> str:
+    """A cell of a workbook or of JSON, as text."""
+    if isinstance(value, float) and re.fullmatch(r"-?\d{1,3}\.\d{3}", repr(value)):
+        return f"{value!r}0"  # so that the point cannot be taken for a thousands mark
+    return "" if value is None else str(value)
+
+
+def batches(cells: Iterable[str], size: int = 1000) -> Iterator[list[str]]:
+    """Cells, a list at a time, so that a long column is never held whole as strings."""
+    rest = iter(cells)
+    return iter(lambda: list(itertools.islice(rest, size)), [])
 
 
 def is_blank(cell: str) -> bool:
@@ -87,5 +102,13 @@ def to_numbers(cells: Iterable[str], decimal: str) -> Floats:
     """Cells as floats; NaN where they are not numbers with this decimal mark."""
     pattern = _NUMBER[decimal]
     plain = _TYPOGRAPHY | str.maketrans(decimal, ".", " '’" + ".,".replace(decimal, ""))
-    typed = (cell if cell.isascii() else cell.translate(_TYPOGRAPHY) for cell in cells)
-    return np.array([float(cell.translate(plain)) if pattern.fullmatch(cell) else np.nan for cell in typed])
+    numbers = [np.empty(0)]
+    for batch in batches(cells):
+        if decimal == "." and _PLAIN.fullmatch("\0".join([*batch, ""])):
+            numbers.append(np.array(batch, dtype=float))
+            continue
+        typed = (cell if cell.isascii() else cell.translate(_TYPOGRAPHY) for cell in batch)
+        numbers.append(
+            np.array([float(cell.translate(plain)) if pattern.fullmatch(cell) else np.nan for cell in typed])
+        )
+    return np.concatenate(numbers)

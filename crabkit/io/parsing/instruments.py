@@ -5,6 +5,8 @@ import re
 _LONGEST_PREAMBLE = 200_000  # bytes
 # Sea-Bird's clocks, by the start of their short names.
 _CLOCKS = {"timeJ": "Julian day", "timeK": "time (seconds since 2000-01-01)", "timeY": "Unix time"}
+_STAR_ODDI_CHANNELS = [r"Channel \d+:", r"Series\t\d+", r"Axis\t\d+"]
+_HOBO_HEADING = re.compile(rb'(?:.*\n){0,3}?((?=.*\bGMT ?[-+]\d)(?:"?#"?[,;\t]|.*LGR S/N).*)\n')
 
 
 def as_plain_table(data: bytes) -> tuple[bytes, str | None]:
@@ -12,8 +14,16 @@ def as_plain_table(data: bytes) -> tuple[bytes, str | None]:
     start = data[:_LONGEST_PREAMBLE]
     if preamble := re.match(rb"(?:[*#].*\n)+?\*END\*.*\n", start):
         return _sea_bird(data, preamble[0])
-    if preamble := re.match(rb"#0\t.*\n(?:#.*\n)+", start):
+    if preamble := re.match(rb"#[0B]\t.*\n(?:#.*\n|\n)+", start):
         return _star_oddi(data, preamble[0])
+    if sensors := re.search(rb"(?m)^Model, ?Submodel,.*\n(?:[^,\n].*\n)+", start):  # a YSI handheld's list
+        return b"".join(_comment(line) for line in data[: sensors.end()].splitlines()) + data[
+            sensors.end() :
+        ], ","
+    if re.match(rb'(?:.*\n){0,2}"[^",;\n]*,""(?:[^"\n]|"")*";*\n', start):
+        data = _unquoted_lines(data)
+    if heading := _HOBO_HEADING.match(data[:_LONGEST_PREAMBLE]):
+        return _hobo(data, heading), None
     if re.search(rb"(?m)^Date/Time,Unit,Value$", start):
         # An iButton's viewer writes commas between cells even where the date or the number has one too.
         data = re.sub(rb"(?m)(,[CF],-?\d+),(\d+)$", rb"\1.\2", data)
@@ -27,21 +37,64 @@ def _sea_bird(data: bytes, preamble: bytes) -> tuple[bytes, str | None]:
     if not found:
         return data, None
     names = [_CLOCKS.get(short[:5]) or (short if short == "flag" else long.strip()) for short, long in found]
-    return _headed(data, preamble, " ".join(f'"{name}"' for name in names)), " "
+    return _headed(preamble, " ".join(f'"{name}"' for name in names), data[len(preamble) :]), " "
 
 
 def _star_oddi(data: bytes, preamble: bytes) -> tuple[bytes, str | None]:
     """A .dat file: a row's number and time, then the channels that the preamble lists."""
-    channels = re.findall(r"(?m)^#\d+\tChannel \d+:\t([^\t\n]+)", preamble.decode())
-    first_row = data[len(preamble) : len(preamble) + 1000].partition(b"\n")[0].rstrip()
-    before = {2: ["Number", "Date Time"], 3: ["Number", "Date", "Time"]}
-    names = before.get(first_row.count(b"\t") + 1 - len(channels))
-    if not (channels and names):
-        return data, None
-    return _headed(data, preamble, "\t".join(names + channels)), "\t"
+    about, rows = preamble.decode(), data[len(preamble) :]
+    listed = (re.findall(rf"(?m)^#\S+\t{kind}\t([^\t\n]+)", about) for kind in _STAR_ODDI_CHANNELS)
+    channels: list[str] = next(filter(None, listed), [])
+    if b"\t" not in rows[:200]:
+        rows = re.sub(rb" +(?![AP]M)", b"\t", rows)
+    first = rows[:1000].partition(b"\n")[0].rstrip().split(b"\t")
+    when = ["Date Time"] if b" " in b"".join(first[1:2]).strip() else ["Date", "Time"]
+    if len(first) - 1 - len(when) == 2 * len(channels):
+        channels = [f"{channel}{kind}" for channel in channels for kind in ("", " reconverted")]
+    if len(first) != 1 + len(when) + len(channels):
+        return b"".join(map(_comment, preamble.splitlines())) + rows, "\t"
+    heading = "\t".join(["Number", *when, *channels])
+    if order := re.search(r"Date def\.:\t([01dm])", about):
+        heading += f"\n\t{'d/m/y' if order[1] in '0d' else 'm/d/y'}" + "\t" * (len(first) - 2)
+    return _headed(preamble, heading, rows), "\t"
 
 
-def _headed(data: bytes, preamble: bytes, heading: str) -> bytes:
-    """The preamble as comments, with the heading in place of its last line."""
-    comments = [b"# " + b" ".join(line.lstrip(b"*#").split()) for line in preamble.splitlines()[:-1]]
-    return b"\n".join([*comments, heading.encode(), data[len(preamble) :]])
+def _hobo(data: bytes, heading: re.Match[bytes]) -> bytes:
+    """A HOBO export, whatever was chosen in HOBOware's preferences."""
+    names, rows = heading[1], data[heading.end() :]
+    separator = next((mark for mark in (b"\t", b";") if mark in names), b",")
+    if separator == b"," and b'"' not in names:  # "Temp, °C" is one heading even without its quotes
+        names = b'"%b"' % re.sub(rb",(?! )", b'","', names)
+    # The plot's details are written below the readings or beside them.
+    if b"Details" in rows and (details := re.search(rb'(?m)^[",;\t]*Details[",;\t]*$', rows)):
+        rows = rows[: details.start()]
+    sample = rows[:5000].splitlines()[:-1]
+    if any(b"Details" in line or b"Series: " in line for line in [names, *sample]):
+        cell = rb'(?:"[^"\n]*"|[^"\n%b]*)' % separator
+        named = re.sub(rb'(?:%b|"")*"?Details.*' % separator, b"", names).rstrip(separator)
+        width = re.sub(rb'"[^"]*"', b"", named).count(separator) + 1
+        beside = re.compile(rb"(?m)^((?:%b%b){%d}%b)%b.*" % (cell, separator, width - 1, cell, separator))
+        names, rows = beside.sub(rb"\1", names), beside.sub(rb"\1", rows)
+    if separator == b",":
+        after_clock = [found[1] for line in sample if (found := re.search(rb":\d\d[^,]*(,-?\d.*)", line))]
+        if after_clock and all(re.match(rb",-?\d+,\d{2,}(,[^.]*)?$", cells) for cells in after_clock):
+            rows = re.sub(rb"(?<=,)(-?\d+),(\d+)(?=,|\n|$)", rb"\1.\2", rows)  # decimal commas, unquoted
+        elif re.search(rb"Lux|lum/", names):
+            rows = re.sub(rb"(\.\d{3},[1-9]\d{0,2}),(\d{3}\.\d)\b", rb"\1\2", rows)  # 1,205.6 lux, unquoted
+    return b"".join([data[: heading.start(1)], names, b"\n", rows])
+
+
+def _unquoted_lines(data: bytes) -> bytes:
+    """A CSV file that a spreadsheet took for a single column, and saved with each line in quotes."""
+    data = re.sub(rb"(?m);+$", b"", data)
+    return re.sub(rb'(?m)^"((?:[^"\n]|"")*)"$', lambda line: line[1].replace(b'""', b'"'), data)
+
+
+def _comment(line: bytes) -> bytes:
+    return b"# " + b" ".join(line.lstrip(b"*#").split()) + b"\n"
+
+
+def _headed(preamble: bytes, heading: str, rows: bytes) -> bytes:
+    """The preamble as comments, with the heading in place of its last lines."""
+    comments = map(_comment, preamble.splitlines()[: -1 - heading.count("\n")])
+    return b"".join([*comments, heading.encode(), b"\n", rows])

@@ -18,6 +18,7 @@ _HEADING_WORDS = re.compile(
     r"|site|station|id|tag|crab|carapace|water|mm|lower|upper|before|after|premolt|postmolt|depth|value"
     r"|record"
 )
+_SETTING = re.compile(r"\[[^]]*\] *$| *\w[\w /.]*=")
 
 
 @dataclass
@@ -76,6 +77,9 @@ def find_layout(sample: list[Row]) -> Layout:
             break
 
     above = [i for i in range(start) if any(rows[i])]
+    settings = [i for i in above if _SETTING.match(" ".join(rows[i]))]
+    if len(settings) > 4:  # a logger's list of settings, none of which is a heading
+        above = [i for i in above if i > settings[-1] or i == start - 1]
     if _names_sizes(rows[start], [rows[i] for i in solid if i > start]) and not any(
         _filled(rows[i]) >= _filled(rows[start]) for i in above
     ):

@@ -9,16 +9,31 @@ import os
 import re
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import IO, Any
+from typing import Any, Protocol
 
 from ...core.errors import InputError, listing, unknown, warn
+from .limits import check_room, check_size
 
-# Ten years of six-minute readings take 80 MB in NDBC's layout and 120 MB in that of NERRS.
-MAX_BYTES = 500_000_000
 
-_PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+class Readable(Protocol):
+    """An open file."""
+
+    def read(self, size: int, /) -> str | bytes: ...
+
+
+Upload = Mapping[str, Any] | Sequence[Mapping[str, Any]]  # the value of an ipywidgets.FileUpload
+Source = str | os.PathLike[str] | bytes | bytearray | memoryview | Readable | Upload
+
+WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+NETCDF_STARTS = (b"CDF\x01", b"CDF\x02", b"\x89HDF")
+
+_PACKED: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -27,15 +42,21 @@ _MARKS = {
 }
 _CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp932", "gb18030", "cp949", "cp950"]
 _NOT_TEXT = {
-    b"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls), or one with a password. Save it as .xlsx or CSV",
+    b"SQLite format 3\0": "an SQLite database, such as RBR's .rsk. Export the readings as CSV or .xlsx from "
+    "the logger's own program (Ruskin, for RBR)",
+    b"MATLAB ": "a MATLAB file. Save the table as CSV, with writetable",
+    b"RDX": "an R workspace. Save the table as CSV, with write.csv",
+    b"X\n\0\0\0": "an R object (.rds). Save the table as CSV, with write.csv",
+    b"CDF\x05": "NetCDF in its 64-bit form. Convert it with nccopy -k nc4",
+    b'"TOB': "a Campbell logger's binary file. Convert it to TOA5 with CardConvert",
     b"%PDF": "a PDF. Copy the table into a spreadsheet and save it as .xlsx or CSV",
-    b"HOBO\x88": "a logger's raw file. Export it from HOBOware as CSV",
+    b"HOBO\x88": "a logger's raw file. Export it from HOBOware or HOBOconnect as CSV",
     b"PAR1": "a Parquet file. Read it with pandas.read_parquet",
     b"{\\rtf": "rich text. Save it as plain text",
 }
 
 
-def read_bytes(source: Any) -> tuple[bytes, str]:
+def read_bytes(source: Source) -> tuple[bytes, str]:
     """The unpacked content of a source, and the name to call it by."""
     source, name = _unwrap_upload(source)
     if isinstance(source, bytes | bytearray | memoryview):
@@ -45,10 +66,12 @@ def read_bytes(source: Any) -> tuple[bytes, str]:
         path = _existing(os.fsdecode(source))
         name = path.name
         check_size(path.stat().st_size, name)
+        check_room(2 * path.stat().st_size, name)
         with path.open("rb") as file:
             data = _read_all(file, name)
     elif hasattr(source, "read"):
-        name = Path(source.name).name if isinstance(getattr(source, "name", None), str) else name
+        called = getattr(source, "name", None)
+        name = Path(called).name if isinstance(called, str) else name
         data = _read_open(source, name)
     else:
         raise InputError(
@@ -65,17 +88,7 @@ def read_bytes(source: Any) -> tuple[bytes, str]:
     return data, name
 
 
-def check_size(size: int, name: str, limit: int | None = None) -> None:
-    """Refuse content that is larger than any real table."""
-    limit = limit or MAX_BYTES
-    if size > limit:
-        raise InputError(
-            f"{name} holds more than {limit / 1e6:g} MB (counted unpacked), which is the limit. "
-            "Split it by year, or save only the columns that you need as CSV."
-        )
-
-
-def _unwrap_upload(source: Any) -> tuple[Any, str]:
+def _unwrap_upload(source: Source) -> tuple[Source, str]:
     """The content of a FileUpload's value: a tuple of records in ipywidgets 8, a dict of them in 7."""
     if isinstance(source, Mapping) and "content" not in source:
         source = list(source.values())
@@ -104,7 +117,7 @@ def _existing(text: str) -> Path:
     return path
 
 
-def _read_open(file: Any, name: str) -> bytes:
+def _read_open(file: Readable, name: str) -> bytes:
     if getattr(file, "closed", False):
         raise InputError(f"{name} is closed. Read it inside the `with` block, or give its path.")
     if isinstance(file, io.TextIOWrapper) and file.seekable() and file.tell() == 0:
@@ -119,7 +132,7 @@ def _read_open(file: Any, name: str) -> bytes:
     return data
 
 
-def _read_all(file: IO[Any], name: str) -> bytes:
+def _read_all(file: Readable, name: str) -> bytes:
     content = io.BytesIO()
     while piece := file.read(1 << 22):
         content.write(piece.encode(errors="replace") if isinstance(piece, str) else piece)
@@ -137,12 +150,14 @@ def _unpack(data: bytes, name: str) -> bytes:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_size(sum(each.file_size for each in archive.infolist()), name)
         files = [each for each in archive.namelist() if not re.search(r"/$|^__MACOSX|\.DS_Store", each)]
-        if "xl/workbook.xml" in files:
+        if "xl/workbook.xml" in files or "content.xml" in files:
             return data
         if len(files) == 1:
             return archive.read(files[0])
     if any(each.endswith((".xml", ".iwa")) for each in files) and not any(".csv" in each for each in files):
-        raise InputError(f"{name} is a document, but not an .xlsx workbook. Save it as .xlsx or CSV.")
+        raise InputError(
+            f"{name} is a document, but not a workbook that crabkit reads. Save it as .xlsx or CSV."
+        )
     raise InputError(f"{name} is an archive of {listing(files)}. Unpack it, and give one of the files.")
 
 
@@ -154,6 +169,7 @@ def as_utf8(data: bytes, name: str, encoding: str | None = None) -> tuple[bytes,
     if encoding is None and data.isascii() and b"\0" not in data[:1000]:
         encoding = "utf-8"
     else:
+        check_room(5 * len(data), name)
         encoding = encoding or _marked_encoding(data)
         try:
             text, encoding = (data.decode(encoding), encoding) if encoding else _guess(data, name)
@@ -165,10 +181,13 @@ def as_utf8(data: bytes, name: str, encoding: str | None = None) -> tuple[bytes,
         data = text.replace("\ufeff", "").encode()
     head = data[:4000]
     if len(re.findall(rb"[\x01-\x08\x0e-\x19]", head)) > len(head) / 50:
-        raise InputError(f"{name} is not text, an .xlsx workbook or gzip. Export it as CSV.")
+        raise InputError(
+            f"{name} is not text or a workbook. Export it as CSV from the program that wrote it."
+        )
     if re.match(rb"\s*<(!doctype|html|\?xml|table|head)", head, re.IGNORECASE):
         raise InputError(
-            f"{name} is a web page or XML, not a table. If it is a download, get the raw file or the CSV."
+            f"{name} is a web page or XML, not a table. If it is a download, get the raw file or the CSV. If "
+            "a logger or a spreadsheet program wrote it, export it from there as CSV."
         )
     # NUL pads fixed-width exports, and Ctrl-Z ends files from DOS.
     data = data.replace(b"\0", b"").removesuffix(b"\x1a")

@@ -2,14 +2,17 @@
 
 import datetime
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError, listing
-from ...core.typing import Floats
+from ...core.typing import Floats, Ints
+from ..parsing.cells import batches
 
 ORDERS = {"mdy": "month first", "dmy": "day first", "ymd": "year first"}
+YEARS = range(1700, 2251)
 
 # English, then the German, French, Spanish and Dutch names that start differently.
 _MONTH_NAMES = [
@@ -17,12 +20,17 @@ _MONTH_NAMES = [
     "jul juil", "aug aoû aou ago", "sep", "oct okt", "nov", "dec dez déc dic",
 ]  # fmt: skip
 _MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
-_MINUTES = re.compile(r":\d\d(?::\d\d)?")
+_MINUTES = re.compile(r":\d\d(?::\d\d(?:\.\d+)?)?")
 _CLOCK = re.compile(
     r"(?:[ T_,-]+|^)\d\d?(?::\d\d"
-    r"|h\d\d\b)[:.,\d]*(?: ?[AaPp]\.? ?[Mm]\.?| [fe]m\b| (?:vor|nach)m\.)?"
+    r"|h\d\d\b)[:.,\d]*(?: *[AaPp]\.? ?[Mm]\.?| [fe]m\b| (?:vor|nach)m\.)?"
     r"(?: ?[A-Z]{1,4}\b)?(?: ?[-+]\d[\d:]*)?| [上下]午.*|(?<=[A-Za-z]\d{4}):\d.*"
     r"|(?<=\d{8})T[\d.]+Z?|(?<=\d) +(?:\d\d? ?[AaPp][Mm]|\d\d?\.\d\d(?:\.\d\d)?$)",
+    re.MULTILINE,
+)
+# After a whole date in figures comes its time, in whatever language: "下午02时30分", "2h30min0s", "02:30 μμ".
+_AFTER_DATE = re.compile(
+    r"^(\d{1,4}([-/.]) ?\d\d?\2 ?\d{1,4})\.?[ ,]+[^\d\n]{0,8}\d\d? ?[:.h時时시] ?\d\d?(?![\d.]*\d{4}).*",
     re.MULTILINE,
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|(?<=\d)(st|nd|rd|th)\b|\b(of|de|at|utc|gmt)\b")
@@ -30,15 +38,19 @@ _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _DAYS_IN = {"d": 1, "h": 1 / 24, "mi": 1 / 1440, "s": 1 / 86400}
 
 
-def without_clock(texts: list[str]) -> tuple[np.ndarray, list[str]]:
-    """The distinct dates among these dates and times, and the position of each text among them."""
-    codes = np.arange(len(texts))
-    # The minutes go first, because that is quick and leaves far fewer texts for the full pattern.
-    for pattern, left in [(_MINUTES, ":00"), (_CLOCK, "")]:
-        bare = pattern.sub(left, "\0".join(texts).replace("\n", " ").replace("\0", "\n")).split("\n")
-        recoded, distinct = pd.factorize(np.array(bare, dtype=object))
-        codes, texts = recoded[codes], distinct.tolist()
-    return codes, texts
+def without_clock(texts: Iterable[str]) -> tuple[Ints, list[str]]:
+    """The position of each of these dates and times among their distinct dates, and those dates."""
+    dates: dict[str, int] = {}
+    positions = [np.empty(0, np.int32)]
+    for batch in batches(texts, 50_000):
+        codes = np.arange(len(batch))
+        # The minutes go first, because that is quick and leaves far fewer texts for the full patterns.
+        for pattern, left in [(_MINUTES, ":00"), (_AFTER_DATE, r"\1"), (_CLOCK, "")]:
+            bare = pattern.sub(left, "\0".join(batch).replace("\n", " ").replace("\0", "\n")).split("\n")
+            recoded, distinct = pd.factorize(np.array(bare, dtype=object))
+            codes, batch = recoded[codes], distinct.tolist()
+        positions.append(np.array([dates.setdefault(date, len(dates)) for date in batch], np.int32)[codes])
+    return np.concatenate(positions), list(dates)
 
 
 def readings(date: str) -> dict[str, int]:
@@ -73,7 +85,7 @@ def day_number(year: int, month: int, day: int) -> int | None:
     if year < 100:
         year += 2000 if 2000 + year <= datetime.date.today().year + 1 else 1900
     try:
-        return datetime.date(year, month, day).toordinal() - _EPOCH if 1700 <= year <= 2250 else None
+        return datetime.date(year, month, day).toordinal() - _EPOCH if year in YEARS else None
     except (ValueError, OverflowError):
         return None
 

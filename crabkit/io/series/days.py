@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.columns import find_name
 from ...core.errors import InputError, listing
-from ...core.typing import Floats
+from ...core.typing import Bools, Floats, Ints
 from ..parsing.cells import is_blank, marks, to_numbers
 from ..parsing.grid import Grid, combinations, counted
 from .dates import ORDERS, day_number, days_from_numbers, order_in, readings, settle_order, without_clock
@@ -17,12 +17,20 @@ _PARTS = {
     "year": "y|yy|yyyy|yr|year|jahr|année|año",
     "month": "m|mm|mo|mon|month|monat|mois|mes",
     "day": "d|dd|dy|day|day of month|tag|jour|día|dia",
-    "day of year": "doy|yday|jday|jd|julian( days?| date)?|day of (the )?year|year ?day|ordinal day",
+    "day of year": (
+        r"jd|julian|(\w+ )?(doy|y ?day|j ?day|(julian|ordinal) ?(days?|date)|day ?of ?(the )?year|year ?day)"
+        r"( (of (the )?year|number|num|no|doy|days?|d|\d+))*"
+    ),
     "day number": (
         r"days?( (number|num|no|of \w+|since .*|after .*|d))?|(time|t|elapsed( time)?) (in )?(d"
         r"|days?)"
     ),
 }
+# A date in the life of the record or of the instrument, not of a reading.
+_CLERICAL = re.compile(
+    r"\b(modif|updat|revis|edit|creat|download|upload|export|retriev|enter|entry|approv|review|publish|process"
+    r"|receiv|ingest|calibrat|deploy|recover|launch|analy[sz])"
+)
 
 
 class Days(NamedTuple):
@@ -34,16 +42,33 @@ class Days(NamedTuple):
 
 
 def find_days(grid: Grid, beside: str, date: str | None, order: str | None) -> Days:
-    """The day of every row. A row without one is refused, because all that remain hold a reading."""
+    """The day of every row. A few may have none (NaN), which is said; more than a few are refused."""
     names = [name for name in grid.columns if name != beside]
     if date is not None:
         names = [str(find_name(grid.columns, date))]
-    days = (
-        _from_text(grid, names, beside, order)
-        or _from_parts(grid, names)
-        or _from_numbers(grid, names, chosen=date is not None)
-        or _from_day_numbers(grid, names, chosen=date is not None)
-    )
+
+    def among(names: list[str]) -> Days | None:
+        return (
+            _from_text(grid, names, beside, order)
+            or _from_parts(grid, names)
+            or _from_numbers(grid, names, chosen=date is not None)
+            or _from_day_numbers(grid, names, chosen=date is not None)
+        )
+
+    likely = [name for name in names if not _CLERICAL.search(words(name))]
+    days = among(likely)
+    if len(likely) < len(names) and days is None:
+        days = among(names)
+        if (
+            days
+            and days.dated
+            and date is None
+            and not re.search("creat|entry|receiv", words(days.columns[0]))
+        ):
+            grid.doubts.append(
+                f"The only dates are those of column {days.columns[0]!r}, which may not be when the readings "
+                "were taken. Confirm it, or name another column, with date=."
+            )
     if days is None:
         first = [f"{name!r} ({grid.columns[name][0]})" for name in names]
         raise InputError(
@@ -51,25 +76,36 @@ def find_days(grid: Grid, beside: str, date: str | None, order: str | None) -> D
             "needs whole dates such as 2021-07-31; or year, month and day; or day numbers under 'day'. If "
             "one of these columns holds them, name it with date=."
         )
-    if (bad := np.flatnonzero(np.isnan(days.numbers))).size:
-        shown = [
-            f"{' '.join(grid.columns[name][row] for name in days.columns)!r} on line {grid.lines[row]:,}"
-            for row in bad[:5]
-        ]
-        raise InputError(
-            f"{grid.name} has {counted(bad.size, 'reading')} without a valid date in "
-            f"{listing(map(repr, days.columns))}: {listing(shown)}. Give every reading its "
-            f"date{', or check date_order=' if order else ''}."
-        )
+    undated = np.isnan(days.numbers)
+    if undated.any():
+        _check_few_undated(grid, days, undated, order)
     return days
+
+
+def _check_few_undated(grid: Grid, days: Days, undated: Bools, order: str | None) -> None:
+    def written(row: int) -> str:
+        return " ".join(grid.columns[name][row] for name in days.columns)
+
+    count, total = int(undated.sum()), len(undated)
+    what = (
+        f"{counted(count, 'reading')} without a valid date in {listing(map(repr, days.columns))}: "
+        f"{grid.on_lines(undated, lambda row: repr(written(row)))}"
+    )
+    few = count <= max(total / 10, min(5, total / 4)) or (grid.calendar and count < total)
+    # Under the wrong order, the dates that are left would be wrong too.
+    wrong_order = order and any(map(readings, without_clock(map(written, np.flatnonzero(undated)[:100]))[1]))
+    if wrong_order or not few:
+        remedy = "Check date_order=" if wrong_order else "Give every reading its date"
+        raise InputError(f"{grid.name} has {what}. {remedy}.")
+    grid.doubts.append(f"Left out {what}.")
 
 
 def _from_text(grid: Grid, names: list[str], beside: str, order: str | None) -> Days | None:
     found = {}
     for name in names:
-        sample = [text for text in grid.columns[name].texts[:50] if not is_blank(text)]
+        sample = [text for text in grid.columns[name].texts.sample(50) if not is_blank(text)]
         codes, dates = without_clock(sample)
-        is_date = [bool(readings(dates[code])) for code in codes[: len(sample)]]
+        is_date = [bool(readings(dates[code])) for code in codes]
         bare_numbers = all(map(marks, sample)) and not re.search(
             r"date|time|day|ymd|yyyy|^column", words(name)
         )
@@ -89,8 +125,28 @@ def _from_text(grid: Grid, names: list[str], beside: str, order: str | None) -> 
     profiles = any("depth" in words(each) for each in names) and len(grid.columns[name].texts) == len(dates)
     stated = order_in(f"{name} {grid.units.get(name, '')}")
     days, order = settle_order(dates, name, order, np.bincount(rows).max() >= 8 and not profiles, stated)
+    if sum(map(is_temperature, headings)) < 2:
+        _doubt_other_dates(grid, name, days[rows], {each: found[each] for each in varied if each != name})
     grid.notes.append(f"The dates are from column {name!r}{f', {ORDERS[order]}' if order else ''}.")
     return Days(days[rows], True, [name])
+
+
+def _doubt_other_dates(
+    grid: Grid, name: str, days: Floats, others: dict[str, tuple[Ints, list[str]]]
+) -> None:
+    """Point out a second column of dates that differs by more than a time zone could explain."""
+    rows = np.linspace(0, len(days) - 1, 50, dtype=int)
+    for other, (codes, dates) in others.items():
+        meanings = [readings(dates[code]).values() for code in codes[grid.columns[other].codes[rows]]]
+        apart = [
+            min(abs(each - day) for each in could) > 1
+            for could, day in zip(meanings, days[rows], strict=True)
+            if could
+        ]
+        if sum(apart) > len(apart) / 2:
+            grid.doubts.append(
+                f"The dates are from column {name!r}, but {other!r} has others. Choose with date=."
+            )
 
 
 def _part(grid: Grid, names: list[str], part: str) -> str | None:
@@ -101,7 +157,7 @@ def _part(grid: Grid, names: list[str], part: str) -> str | None:
 
 def _numbers(grid: Grid, name: str) -> Floats:
     texts = grid.columns[name].texts
-    return to_numbers(texts, "," if any(marks(text) == "," for text in texts) else ".")[
+    return to_numbers(texts, "," if any(marks(form) == "," for form in texts.forms()) else ".")[
         grid.columns[name].codes
     ]
 

@@ -63,8 +63,8 @@ def _flag_columns(grid: Grid, name: str) -> list[str]:
     return [each for each in own if _OVERALL.search(words(each))] or own
 
 
-def _verdict(flag: str, text: str, all_texts: list[str]) -> str:
-    """ "rejected", "suspect", "accepted" or "unknown"."""
+def _verdict(flag: str, text: str, from_zero: bool) -> str:
+    """What a flag says: "rejected", "suspect", "accepted" or "unknown"."""
     text = text.casefold().replace("_", " ").removesuffix(".0")
     if is_blank(text) or text == "0.000e+00":  # Sea-Bird's zero
         return "accepted"
@@ -74,7 +74,6 @@ def _verdict(flag: str, text: str, all_texts: list[str]) -> str:
         if words(flag).startswith("f "):  # NERRS
             return "rejected" if int(text) < 0 else "suspect" if text == "1" else "accepted"
         # QARTOD, Argo and SeaDataNet agree on these. Where 0 is the usual flag, 1 may mean anything.
-        from_zero = any(each in ("0", "0.0") for each in all_texts)
         scale = {"0": "accepted", "3": "suspect", "4": "rejected", "9": "rejected"}
         return scale.get(text, "accepted" if text in "12" and not from_zero else "unknown")
     if words(flag).endswith(" cd"):  # the USGS leaves out what it rejects
@@ -87,7 +86,8 @@ def _verdict(flag: str, text: str, all_texts: list[str]) -> str:
 
 def _rejected(grid: Grid, flag: str, has_value: Bools) -> Bools:
     column = grid.columns[flag]
-    verdicts = {text: _verdict(flag, text, column.texts[:20]) for text in column.texts}
+    from_zero = bool(column.where({"0", "0.0"}).any())
+    verdicts = {text: _verdict(flag, text, from_zero) for text in column.texts}
     outcomes = {
         "suspect": "Kept {} marked as suspect",
         "unknown": "Kept {} with a flag whose meaning is not known",

@@ -6,7 +6,7 @@ import unicodedata
 from ...core.columns import find_name
 from ...core.errors import InputError, listing
 from ..parsing.cells import marks
-from ..parsing.grid import Grid
+from ..parsing.grid import Grid, Texts
 
 
 def _any_of(alternatives: str) -> re.Pattern[str]:
@@ -65,7 +65,7 @@ def words(heading: str) -> str:
 
 
 def unit_in(heading: str) -> str | None:
-    """ "C", "F" or "K", if a heading or a unit names one."""
+    """The unit of temperature that a heading names, if any: "C", "F" or "K"."""
     texts = [words(_unlabelled(heading)), words(heading)]
     for text in texts:
         for unit, pattern in _UNITS.items():
@@ -86,7 +86,7 @@ def without_unit(heading: str) -> str:
 
 def _unlabelled(heading: str) -> str:
     """A heading without the serial number of a HOBO, and the label that a user gave it."""
-    return heading.partition("(LGR")[0]
+    return re.split(r"\W+LGR", heading)[0]
 
 
 def _is_about(heading: str) -> bool:
@@ -105,6 +105,7 @@ def kind_of(heading: str, unit: str = "") -> str | None:
     )
     if (
         _is_about(heading)
+        or ("LGR" in heading and _unlabelled(heading) != heading and not is_temperature(_unlabelled(heading)))
         or "attempt" in text
         or not (named or in_degrees or re.search(r"\b0002[01]\b", text))
     ):
@@ -206,8 +207,8 @@ def _named(grid: Grid, column: str) -> str:
         raise
 
 
-def _has_numbers(texts: list[str]) -> bool:
-    return any(marks(re.sub(r" ?°?[CF]$", "", text)) for text in texts[:200])
+def _has_numbers(texts: Texts) -> bool:
+    return any(marks(re.sub(r" ?°?[CF]$|-$|[()]", "", text)) for text in texts.sample(200))
 
 
 def _sign_of_air(grid: Grid, kinds: dict[str, str | None]) -> str:
@@ -240,7 +241,7 @@ def parameter_column(grid: Grid) -> str | None:
 def unit_column(grid: Grid) -> str | None:
     """The column that gives each row's unit."""
     found = [name for name in grid.columns if re.search(r"\b(units?|uom)\b", words(name))]
-    return next((name for name in found if any(map(unit_in, grid.columns[name].texts[:200]))), None)
+    return next((name for name in found if any(map(unit_in, grid.columns[name].texts.sample(200)))), None)
 
 
 def _long_form_has_temperature(grid: Grid) -> bool:
@@ -260,6 +261,13 @@ def _none_found(grid: Grid, numeric: list[str], kinds: dict[str, str | None]) ->
     numeric = [name for name in numeric if not (_WEATHER.search(words(name)) or _AIR.search(words(name)))]
     if _long_form_has_temperature(grid):
         numeric = [name for name in numeric if re.search("value|result", words(name))] or numeric
+    if all(re.fullmatch(r"column \d+", name) for name in grid.columns):
+        starts = [f"{name!r} ({grid.columns[name][0]})" for name in numeric]
+        return InputError(
+            f"{grid.name} has no heading above its readings, so it does not say which is the water "
+            "temperature. If it is a logger's own file, export it as CSV from the logger's program."
+            + (f" Or name one with column=, from {listing(starts, 30)}." if numeric else "")
+        )
     return InputError(
         f"{grid.name} has no water temperature, going by its headings."
         + (f" {listing(map(repr, air))}: that is air." if air else "")

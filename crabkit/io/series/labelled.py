@@ -1,15 +1,16 @@
 """NetCDF files, xarray objects and DataFrames as a grid, so that they pass the same checks as text."""
 
 import io
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from ...core.errors import InputError, listing
+from ..parsing.body import ColumnBuilder
 from ..parsing.grid import Column, Grid
-from ..parsing.sources import check_size
+from ..parsing.limits import check_size
+from .dates import YEARS
 from .headings import kind_of
 
 
@@ -34,9 +35,11 @@ def grid_from_xarray(data: xr.Dataset | xr.DataArray, name: str, column: str | N
     if isinstance(data, xr.DataArray):
         data = data.to_dataset(name=data.name or "temperature")
     variables = {str(label): each for label, each in data.variables.items()}
-    dated = [each for each in variables.values() if each.dtype.kind == "M" and each.ndim]
+    dated = [each for each in variables.values() if each.ndim and each.size and _is_dated(each)]
     along = max(dated[0].dims, key=data.sizes.__getitem__) if dated else next(iter(data.dims), None)
-    grid, spread = Grid(name), {}
+    grid, spread = Grid(name, dimension=str(along)), {}
+    if dated:
+        _check_calendar(grid, dated[0])
     for label, variable in variables.items():
         if along not in variable.dims:
             continue
@@ -62,14 +65,37 @@ def grid_from_xarray(data: xr.Dataset | xr.DataArray, name: str, column: str | N
         grid.columns[label], grid.groups[label] = _column(values), about
         grid.units[label] = units or ("days" if variable.attrs.get("long_name") == "day number" else "")
     for label, dims in spread.items():
+        first = ", ".join(f"{dim}=0" for dim in dims)
         raise InputError(
             f"In {name}, {label!r} has a series for each {listing(dims)}, but one is needed. Pick it, as in "
-            f"ck.read_temperature(xr.open_dataset(path)[{label!r}].isel({dims[0]}=0))."
+            f"ck.read_temperature(xr.open_dataset(path)[{label!r}].isel({first}))."
         )
     if not grid.columns:
         raise InputError(f"{name} has no series along time. Its variables are {listing(variables)}.")
     grid.lines = np.arange(data.sizes[along])
     return grid
+
+
+def _is_dated(variable: xr.Variable) -> bool:
+    """Whether a variable holds NumPy's dates, or those of another calendar."""
+    kind = variable.dtype.kind
+    return kind == "M" or (kind == "O" and hasattr(variable.to_numpy().flat[0], "calendar"))
+
+
+def _check_calendar(grid: Grid, time: xr.Variable) -> None:
+    if time.dtype.kind == "M":
+        return
+    first, last = time.to_numpy().min(), time.to_numpy().max()
+    if first.year not in YEARS or last.year not in YEARS:
+        raise InputError(
+            f"{grid.name} runs from the year {first.year} to {last.year}, but dates must lie between "
+            f"{YEARS[0]} and {YEARS[-1]}. Open it with data = xr.open_dataset(path), and select such years. "
+            f"Or, if it is daily, number its days: ck.read_temperature(data.assign_coords({grid.dimension}="
+            f"range({time.sizes[grid.dimension]})), date={grid.dimension!r})."
+        )
+    if first.calendar in ("noleap", "all_leap", "360_day"):
+        grid.calendar = first.calendar
+        grid.notes.append(f"The dates are in a model's calendar, {first.calendar!r}. Each keeps its name.")
 
 
 def grid_from_frame(table: pd.DataFrame | pd.Series) -> Grid:
@@ -90,7 +116,9 @@ def grid_from_frame(table: pd.DataFrame | pd.Series) -> Grid:
 
 
 def _column(values: pd.Series) -> Column:
-    codes, distinct = pd.factorize(values)
-    texts: Any = distinct.astype(str)
-    texts = [text.strip().removesuffix(".0") for text in texts]
-    return Column(np.where(codes < 0, len(texts), codes), [*texts, ""]).take(np.arange(len(codes)))
+    builder = ColumnBuilder()
+    for start in range(0, len(values), 200_000):
+        codes, distinct = pd.factorize(values.iloc[start : start + 200_000], use_na_sentinel=False)
+        texts = distinct.astype(str).where(distinct.notna(), "")
+        builder.add(codes, (text.strip().removesuffix(".0") for text in texts))
+    return builder.column()

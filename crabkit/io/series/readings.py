@@ -1,5 +1,6 @@
 """A column of temperatures as readings in °C, without those that the file itself calls missing or bad."""
 
+import itertools
 import re
 
 import numpy as np
@@ -8,7 +9,7 @@ from ...core.errors import InputError, listing
 from ...core.temperature import COLDEST, HOTTEST
 from ...core.typing import Floats
 from ..parsing.cells import is_blank, marks, to_numbers
-from ..parsing.grid import Grid, counted
+from ..parsing.grid import Column, Grid, Texts, counted
 from .flags import rejected_rows
 from .headings import unit_column, unit_in, words
 
@@ -18,30 +19,33 @@ _CODES = re.compile(
     r"-?9{2,}(\.9+)?|-9(\.9+)?|-8{2,}(\.8+)?|-?7999|-?6999|-?3276[78]|-?327\.6[78]|9\.96921e\+36|-?1e\+\d\d"
     r"|-9\.99e-29"
 )
+_HOBO_NEGATIVE = re.compile(r"^([\d.,]+)-$|^\(([\d.,]+)\)$")  # HOBOware can write -1.5 as 1.5- or (1.5)
 _USGS_REASONS = {"eqp", "ice", "ssn", "dis", "mnt", "dry", "bkw", "rat", "fld", "pr", "zfl", "tst"}
 
 
 def read_values(grid: Grid, name: str, decimal: str | None) -> Floats:
     """The numbers in a column, NaN where a cell or a flag says that there is no good reading."""
     column = grid.columns[name]
-    texts = column.texts
-    suffixes = {found[1] for text in texts if (found := re.fullmatch(r".*\d ?°?([CF])", text))}
-    if len(suffixes) == 1 and not any(map(marks, texts)):
+    texts, forms = column.texts, set(column.texts.forms())
+    suffixes = {found[1] for form in forms if (found := re.fullmatch(r".*\d ?°?([CF])", form))}
+    if len(suffixes) == 1 and not any(map(marks, forms)):
         grid.units[name] = suffixes.pop()
-        texts = [re.sub(r" ?°?[CF]$", "", text) for text in texts]
+        texts = Texts(re.sub(r" ?°?[CF]$", "", text) for text in texts)
+    if "LGR" in name and any(map(_HOBO_NEGATIVE.match, forms)):
+        texts = Texts(_HOBO_NEGATIVE.sub(r"-\1\2", text) for text in texts)
     # No water is a thousand degrees, so whichever mark the readings have is the decimal one.
     decimal = decimal or max(".,", key=lambda mark: sum(mark in text for text in texts))
     other = ".,".replace(decimal, "")
     numbers = to_numbers(("" if other in text else text for text in texts), decimal)
-    unread = [text for text, number in zip(texts, numbers, strict=True) if not np.isfinite(number)]
+    unread = itertools.compress(texts, ~np.isfinite(numbers))
     if bad := {text for text in unread if not is_blank(text) and text.casefold() not in _USGS_REASONS}:
-        rows = np.flatnonzero(np.array([text in bad for text in texts])[column.codes])
-        shown = listing(f"{column[row]!r} on line {grid.lines[row]:,}" for row in rows)
+        shown = grid.on_lines(Column(column.codes, texts).where(bad), lambda row: repr(column[row]))
         raise InputError(
             f"Column {name!r} of {grid.name} must hold numbers, but has {shown}. Correct those cells, or "
             "empty them."
         )
-    coded = np.array([bool(_CODES.fullmatch(f"{number:g}")) or number > 1e30 for number in numbers])
+    coded = (numbers <= -9) | (numbers > 98) | (np.abs(numbers) < 1e-20)
+    coded[coded] = [bool(_CODES.fullmatch(f"{number:g}")) or number > 1e30 for number in numbers[coded]]
     if ((numbers > 95) & (numbers < 99)).any():
         coded &= np.abs(numbers - 99.5) > 0.5  # 99 °F is a real, hot day
     if coded.any():
@@ -85,11 +89,10 @@ def to_celsius(grid: Grid, name: str, values: Floats, units: str | None) -> tupl
         )
     impossible = (celsius < COLDEST) | (celsius > HOTTEST)
     if impossible.any():
-        rows = np.flatnonzero(impossible)
-        shown = listing((f"{values[row]:g} on line {grid.lines[row]:,}" for row in rows), 5)
+        shown = grid.on_lines(impossible, lambda row: f"{values[row]:g}")
         what = (
-            f"{rows.size:,} of {values.size:,} readings in column {name!r}, taken as {came_in}, are outside "
-            f"{COLDEST:g} to {HOTTEST:g} °C ({shown})"
+            f"{impossible.sum():,} of {values.size:,} readings in column {name!r}, taken as {came_in}, are "
+            f"outside {COLDEST:g} to {HOTTEST:g} °C ({shown})"
         )
         if impossible.mean() > 0.02:
             raise InputError(
