@@ -1,0 +1,1 @@
+"""Growth from surveys, whose catches mix year classes: by likelihood, and by ELEFAN."""

@@ -1,0 +1,217 @@
+"""ELEFAN's score of any curve, and the search for the best."""
+
+import math
+from collections.abc import Mapping
+from typing import NoReturn
+
+import numpy as np
+
+from ...core.checks import check_array
+from ...core.declared import declarations
+from ...core.errors import InputError, listing, unknown
+from ...core.progress import progress
+from ...core.typing import Bools, Floats
+from ...models.curves.curve import Curve
+from ...models.curves.starts import RATE_UNITS, SIZE_UNITS
+from ..common.derivatives import Covariance
+from ..common.free import FreeParameter, bounds
+from ..common.problem import Problem
+from ..common.search import maximize_globally
+from .catches import Catches
+from .growth import Growth, Values, refuse_birthday
+from .restructuring import Peaks
+
+Bounds = dict[str, tuple[float, float]]
+
+SEARCHES, MEMBERS, GENERATIONS = 4, 24, 100
+OLDEST = 300  # years: TropFishR's oldest cohort at its lowest K
+CELLS = 200_000  # sizes worked out at once
+ALIKE = 0.05
+
+
+def refuse_likelihood() -> NoReturn:
+    """The answer to whatever needs a likelihood."""
+    raise InputError(
+        "ELEFAN has a score but no likelihood, so it has no AIC, intervals or residuals, and cannot be "
+        "compared by AICc. Use ck.fit_surveys on the same data, which has them all."
+    )
+
+
+def read_bounds(growth: Growth, fixed: Values, given: Mapping[str, tuple[float, float]] | None) -> Bounds:
+    """The user's bounds, checked. Those of a parameter that is held are equal."""
+    if not isinstance(given, Mapping | None):
+        raise InputError(f"bounds is {given!r}, but it must give names and limits, as in {{'k': (0.2, 2)}}.")
+    refuse_birthday(given or {})
+    held = {name: growth.values[name] for name in growth.constants}
+    if growth.origin and growth.zero_at_origin:
+        held[growth.origin] = 0.0
+    found = {name: (value, value) for name, value in {**held, **fixed}.items()}
+    for name, pair in (given or {}).items():
+        if name not in (*growth.values, "t_anchor"):
+            raise unknown("parameter", name, [*growth.values, "t_anchor"])
+        ends = check_array(f"The bounds of {name}", pair)
+        if ends.shape != (2,) or not np.isfinite(ends).all() or ends[0] > ends[1]:
+            raise InputError(f"The bounds of {name} are {pair!r}. Give two finite numbers, the lower first.")
+        if name in fixed or (name in held and ends[0] < ends[1]):
+            remedy = "Give bounds for t_anchor in its place." if name == growth.origin else "Leave them out."
+            raise InputError(f"{name} is held at {found[name][0]:g}, so it can have no bounds. {remedy}")
+        if name in growth.values:
+            for end in ends:
+                declarations(growth.curve)[name].check(name, end)
+        found[name] = (float(ends[0]), float(ends[1]))
+    return found
+
+
+class ElefanProblem(Problem):
+    """The catches' peaks, and the score of curves through them."""
+
+    df = 0
+
+    def __init__(self, catches: Catches, growth: Growth, window: int, given: Bounds) -> None:
+        self.catches, self.growth, self.window, self.given = catches, growth, window, given
+        self.peaks = Peaks(catches.counts, catches.edges, window)
+        if not self.peaks.available:
+            raise InputError(
+                "No size class stands above its neighbours, so ELEFAN has no peak to pass through. Measure "
+                "more crabs on each date, or choose other classes with bins=."
+            )
+        self.held = {name: low for name, (low, high) in given.items() if low == high}
+        self.parameters = {}
+        for name, each in growth.parameters(catches.unit).items():
+            if name not in self.held:
+                low, high = given.get(name) or self._usual_bounds(name, each)
+                self.parameters[name] = each._replace(low=low, high=high, open=False)
+        self.title = f"{type(growth.curve).__name__} fitted to surveys by ELEFAN"
+        self.n, self.x = round(catches.counts.sum()), {"age": np.arange(1.0, 6)}
+        self.alike: Bounds = {}
+
+    def _usual_bounds(self, name: str, parameter: FreeParameter) -> tuple[float, float]:
+        top, declared = self.catches.top, declarations(self.growth.curve).get(name)
+        if declared is None or self.growth.is_time_of_year(name):
+            return 0.0, 1.0
+        own = self.growth.values[name]
+        if name == "l_inf":
+            low, high = 0.7 * top, 1.5 * top
+        elif declared.unit in SIZE_UNITS:
+            low, high = 0.01 * top, 1.5 * top
+        elif name == "k" or (declared.unit in RATE_UNITS and parameter.open):
+            low, high = 0.1, 5.0
+        elif name in ("c", "ts") and self.growth.seasonal:
+            low, high = 0.0, 1.0
+        else:
+            low, high = declared.slider or (sorted([own / 5, own * 5]) if own else (-1.0, 1.0))
+        return max(low, parameter.low + 1e-6 * parameter.open), min(high, parameter.high)
+
+    @property
+    def observed(self) -> NoReturn:  # type: ignore[override]
+        """`compare` asks what the likelihood is of."""
+        refuse_likelihood()
+
+    def named(self, theta: Floats) -> dict[str, float]:
+        """The values of all the parameters."""
+        return self.held | dict(zip(self.parameters, theta.tolist(), strict=True))
+
+    def years_alive(self, values: Mapping[str, Floats]) -> Floats:
+        """Each curve's oldest age: the whole years to 95% of its asymptote, or to outgrow the classes."""
+        anchor = values["t_anchor"]
+        limit = self.growth.sizes(values, np.full(anchor.shape, 1e4), anchor)
+        goal = np.fmin(0.95 * limit, 2 * self.catches.edges[-1])
+        for most in (16, 40, OLDEST):
+            young = self.growth.sizes(values, np.tile(np.arange(1.0, most), (len(anchor), 1)), anchor) < goal
+            if not young[:, -1].any():
+                break
+        return 1 + young.sum(axis=1)
+
+    def scores(self, thetas: Floats) -> Floats:
+        """Rn for each row of parameters."""
+        values = {name: np.full((len(thetas), 1), value) for name, value in self.held.items()}
+        values |= dict(zip(self.parameters, thetas.T[:, :, None], strict=True))
+        years, times = self.years_alive(values).astype(int), self.catches.times % 1
+        if len(thetas) > 1 and years.sum() * len(times) > CELLS:
+            return np.concatenate([self.scores(half) for half in np.array_split(thetas, 2)])
+        # A row for each cohort of each curve. The youngest is up to a year old, and never 0.
+        curve = np.repeat(np.arange(len(thetas)), years)
+        whole = np.arange(len(curve)) - (years.cumsum() - years)[curve]
+        ages = (1 - (values["t_anchor"] - times) % 1)[curve] + whole[:, None]
+        cohorts = {name: each[curve] for name, each in values.items()}
+        sizes = self.growth.sizes(cohorts, ages, cohorts["t_anchor"])
+        return self.peaks.score(self.peaks.explained(sizes, curve, len(thetas)))
+
+    def search(self) -> Floats:
+        """The best of several seeded runs of differential evolution. A wide range is searched in logs."""
+        if not self.parameters:
+            return np.empty(0)
+        low, high = bounds(self.parameters.values())
+        log, tried = (low > 0) & (high > 3 * low), []
+
+        def objective(points: Floats) -> Floats:
+            ratio = np.where(log, high / np.where(log, low, 1), 1)
+            thetas = np.clip(np.where(log, low * ratio**points, low + (high - low) * points), low, high)
+            tried.append(np.column_stack([thetas, self.scores(thetas)]))
+            return tried[-1][:, -1]
+
+        cube = [FreeParameter(0, 1)] * len(low)
+        for seed in progress(range(SEARCHES), "ELEFAN"):
+            maximize_globally(objective, cube, members=MEMBERS, generations=GENERATIONS, seed=seed)
+        table = np.concatenate(tried)
+        alike = table[table[:, -1] >= (1 - ALIKE) * table[:, -1].max()]
+        for name, column in zip(self.parameters, alike.T, strict=False):
+            if not self.growth.is_time_of_year(name):
+                self.alike[name] = (float(column.min()), float(column.max()))
+        return table[table[:, -1].argmax(), :-1]
+
+    def diagnose(self, theta: Floats, stderr: Floats, loose: Bools) -> tuple[Bools, list[str]]:
+        """An estimate at a bound that the user did not choose is withheld."""
+        sentences, withheld = [], set()
+        for (name, each), value in zip(self.parameters.items(), theta, strict=True):
+            margins = [
+                0.01 * min(each.high - each.low, abs(end) or math.inf) for end in (each.low, each.high)
+            ]
+            inside = each.low + margins[0] < value < each.high - margins[1]
+            if inside or name in ("c", "ts", "t_anchor"):
+                continue
+            withheld |= set() if name in self.given else {name}
+            sentences.append(
+                f"The best score is at the end of the range searched for {name} ({each.low:.4g} to "
+                f"{each.high:.4g}), so {'it rests on that bound' if name in self.given else 'none is given'}. "
+                "Set other limits with bounds=, or use ck.fit_surveys."
+            )
+        if wide := [name for name, (low, high) in self.alike.items() if name == "k" and high > 2 * low]:
+            low, high = self.alike[wide[0]]
+            sentences.append(
+                f"Curves with {listing(wide)} from {low:.2g} to {high:.2g} score within {ALIKE:.0%} of the "
+                "best, so ELEFAN cannot choose among them. See .plot_score(), and use ck.fit_surveys."
+            )
+        sizes = self.predict(theta, np.arange(0, OLDEST, 0.1))
+        cohorts = (
+            np.mean((sizes > self.catches.quantile(0.05)) & (sizes < self.catches.quantile(0.9))) * OLDEST
+        )
+        if self.parameters and cohorts > (len(self.peaks.heights) - 1) / len(self.catches.times):
+            sentences.append(
+                "This curve sends more cohorts through each sample than there are peaks. ELEFAN rewards such "
+                "slow growth, as it hits chance peaks too. Check .plot(), and use ck.fit_surveys."
+            )
+        if (usual := np.median(self.catches.counts.sum(axis=1))) < 20:
+            sentences.append(
+                f"Half of the samples hold {usual:.0f} crabs or fewer, so most of their peaks are chance, and "
+                "ELEFAN counts every sample alike. Give each month's catches one date, or use ck.fit_surveys."
+            )
+        return np.array([name in withheld for name in self.parameters], dtype=bool), sentences
+
+    def loglik(self, theta: Floats) -> float:
+        return math.nan
+
+    def covariance(self, theta: Floats) -> Covariance:
+        return Covariance(np.full((len(theta),) * 2, np.nan), np.zeros(len(theta), bool))
+
+    def steps(self, theta: Floats) -> Floats:
+        return np.full(len(theta), 1e-9)
+
+    def residuals(self, theta: Floats) -> NoReturn:
+        refuse_likelihood()
+
+    def predict(self, theta: Floats, age: Floats) -> Floats:
+        return self.growth.size_at(self.named(theta), age)
+
+    def model(self, theta: Floats) -> Curve:
+        return self.growth.model(self.named(theta))
