@@ -12,11 +12,12 @@ from ..core.typing import Floats
 
 
 def is_blank(answer: object) -> bool:
-    """Whether the answer, or a part of it, is still `...`."""
+    """Whether the answer, or a part of it, is still `...`, or it holds nothing but None."""
     if isinstance(answer, Mapping):
         answer = list(answer.values())
     if isinstance(answer, list | tuple | Set):
-        return any(part is ... or (part is not None and is_blank(part)) for part in answer)
+        parts = [part for part in answer if part is not None]
+        return any(map(is_blank, parts)) if parts else len(answer) > 0
     return answer is ... or answer is None
 
 

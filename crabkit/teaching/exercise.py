@@ -1,11 +1,13 @@
 """An exercise, and the feedback that it gives."""
 
+import ast
 import datetime
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
 from inspect import cleandoc
+from textwrap import dedent
 from typing import Literal
 
 import numpy as np
@@ -110,7 +112,7 @@ def judge(exercise: Exercise, given: object) -> Feedback:
         status, message = _verdict(exercise, given)
     if status == "right":
         return Feedback(status, message)
-    return Feedback(status, message, exercise.hint, cleandoc(exercise.solution))
+    return Feedback(status, message, exercise.hint, _flush_left(exercise.solution))
 
 
 def _verdict(exercise: Exercise, given: object) -> tuple[Status, str]:
@@ -201,6 +203,15 @@ def _diagnose_numbers(exercise: Exercise, given: object, ours: Floats) -> str:
 
 def _count(numbers: Floats) -> str:
     return "one number" if numbers.size == 1 else f"{numbers.size:,} numbers"
+
+
+def _flush_left(code: str) -> str:
+    """Code without the margin of the string that held it, but with a function's body still indented."""
+    try:
+        ast.parse(dedent(code))
+    except SyntaxError:  # its first line began right after the quotes
+        return cleandoc(code)
+    return dedent(code).strip()
 
 
 def _prose(text: str) -> str:

@@ -34,3 +34,9 @@ def test_blanking(solved, blanked):
 def test_a_mark_that_cannot_be_read_never_lets_the_answer_through(solved):
     with pytest.raises(ck.InputError, match="SOLUTION"):
         blank(solved)
+
+
+def test_the_range_of_a_varied_number_is_not_shown():
+    cell = "width = 20  # VARY 8 to 48\nnew = width * 1.195  # SOLUTION"
+    assert blank(cell) == "width = 20\nnew = ..."
+    assert without_marks(cell) == "width = 20\nnew = width * 1.195"

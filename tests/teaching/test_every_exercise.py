@@ -1,5 +1,7 @@
 """What must hold of each exercise in `teaching/lessons/`. A new one is found by its name."""
 
+import ast
+
 import pytest
 
 import crabkit as ck
@@ -15,6 +17,7 @@ def test_unanswered_right_and_each_slip(number):
     assert prompt.status == "unanswered"
     assert prompt.hint
     assert prompt.solution, "no cell of the solved lesson checks this exercise"
+    ast.parse(prompt.solution)
 
     right = ck.check(number, exercise.answer)
     assert right.status == "right"

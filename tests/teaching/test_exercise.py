@@ -80,6 +80,7 @@ def test_functions_are_tried_out():
     assert says(lambda x: x * x, **double).message == "Squared."
     assert says(unfinished, **double).status == "unanswered"
     assert "`return`" in says(forgetful, **double).message
+    assert "`return`" in says(forgetful, answer=np.sqrt, probe=lambda f: [f(1), f(4)]).message
     assert "ZeroDivisionError" in says(lambda x: x / 0, **double).message
     assert "no brackets" in says(6, **double).message
 
@@ -116,7 +117,7 @@ def test_feedback_keeps_text_as_text_and_folds_the_solution_inside_the_hint():
 
 
 def test_the_solution_comes_from_the_solved_lesson():
-    assert ck.check("01.3", ...).solution == "days_to_wait = 256 / (16 - 10.8)"
+    assert ck.check("01.3", ...).solution == "tank = 16.0\ndays_to_wait = 256 / (tank - 10.8)"
 
 
 @pytest.mark.parametrize(("number", "message"), [("01.9", "'01.1'"), ("1.1", "'01'"), (1.1, "in quotes")])
@@ -180,3 +181,15 @@ def test_a_step_that_rests_on_a_blank_only_prompts():
     double = {"answer": lambda x: 2 * x, "probe": lambda f: f(3)}
     assert "earlier answer" in says(lambda x: 2 * earlier(x), **double).message
     assert says(half_done, **double).status == "unanswered"
+
+
+@pytest.mark.parametrize(
+    ("written", "shown"),
+    [
+        ("def f(x):\n    return x", "def f(x):\n    return x"),
+        ("\n    def f(x):\n        return x\n    ", "def f(x):\n    return x"),
+        ("x = 1\n        y = 2", "x = 1\ny = 2"),
+    ],
+)
+def test_a_solution_can_be_pasted(written, shown):
+    assert says(..., answer=1, solution=written).solution == shown
