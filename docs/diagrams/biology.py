@@ -145,16 +145,17 @@ def where_a_meal_goes():
         inner, outer, upper = x + 22, x + 22 + thick, bottom - thick
         middle = (inner + outer) / 2
         shape(
-            f"M{left},{upper} L{x},{upper} Q{outer},{upper} {outer},{bottom + 22} L{outer},270 {outer + 7},270 "
-            f"{middle},292 {inner - 7},270 {inner},270 {inner},{bottom + 22} Q{inner},{bottom} {x},{bottom} "
-            f"L{left},{bottom} Z",
+            f"M{left},{upper} L{x},{upper} Q{outer},{upper} {outer},{bottom + 22} "
+            f"L{outer},270 {outer + 7},270 {middle},292 {inner - 7},270 {inner},270 "
+            f"{inner},{bottom + 22} Q{inner},{bottom} {x},{bottom} L{left},{bottom} Z",
             tint(color, 0.75),
         )
         caption(middle, 312, name, fate)
         bottom = upper
     middle = (top + bottom) / 2
     shape(
-        f"M{left},{top} L610,{top} 610,{top - 8} 636,{middle} 610,{bottom + 8} 610,{bottom} {left},{bottom} Z",
+        f"M{left},{top} L610,{top} 610,{top - 8} 636,{middle} "
+        f"610,{bottom + 8} 610,{bottom} {left},{bottom} Z",
         GREEN,
     )
     text(370, middle, "Growth, G: whatever is left", "white", size=14, bold=True)

@@ -23,10 +23,26 @@ def test_the_lab_opens_on_the_first_lesson(lab):
     expect(lab.page.get_by_role("heading", name="Start here").first).to_be_visible()
 
 
+def test_a_lesson_shows_its_diagram_opens_a_fold_and_leads_to_the_glossary(lab):
+    lab.open("00-start-here.ipynb")
+    diagram = lab.page.get_by_alt_text("A blue crab from above")
+    expect(diagram).to_have_js_property("naturalWidth", 1200)
+
+    lab.page.evaluate("jupyterapp.shell.currentWidget.content.scrollToItem(4)")
+    note = lab.page.locator("details", has_text="Python: calls")
+    expect(note.locator("p").first).to_be_hidden()
+    note.locator("summary").click()
+    expect(note.locator("p").first).to_be_visible()
+
+    lab.page.get_by_role("link", name="standard deviation").click()
+    expect(lab.page.get_by_role("heading", name="standard deviation")).to_be_in_viewport(timeout=20_000)
+    lab.command("application:close")
+
+
 def test_lesson_01_runs_and_a_slider_changes_the_picture(lab):
     lab.open("01-molts-and-degree-days.ipynb")
     run_all(lab)
-    assert sum("Your turn" in str(output) for output in lab.outputs()) == 4
+    assert sum("Your turn" in str(output) for output in lab.outputs()) == 7
     explorer = lab.explorer()
     readout = explorer.locator(".ck-readout")
     opening = readout.inner_text()

@@ -28,14 +28,14 @@ def cells(path, kind="code"):
 
 def links(path):
     text = "\n".join(cell.source for cell in cells(path, "markdown"))
-    return {link.partition("#")[0] for link in re.findall(r"\]\((?!https?:|#)([^)\s]+)\)", text)}
+    return {link.partition("#")[0] for link in re.findall(r"\]\((?!https?:|attachment:|#)([^)\s]+)\)", text)}
 
 
 def test_no_lesson_is_left_out():
     names = {path.name for path in SOLVED}
-    assert sorted(name[:2] for name in names) == [f"{number:02}" for number in range(14)] == lesson_numbers()
+    assert sorted(name[:2] for name in names) == [f"{number:02}" for number in range(17)] == lesson_numbers()
     assert {path.name for path in LESSONS.glob("*.ipynb")} == names
-    assert links(SOLVED[0]) == names - {SOLVED[0].name}, "lesson 00 is the map of the course"
+    assert links(SOLVED[0]) >= names - {SOLVED[0].name}, "lesson 00 is the map of the course"
 
 
 def test_the_student_copy_is_fresh(path):
@@ -44,9 +44,8 @@ def test_the_student_copy_is_fresh(path):
 
 
 def test_links_work_from_both_copies(path):
-    assert [
-        link for link in links(path) for folder in (LESSONS, path.parent) if not (folder / link).exists()
-    ] == []
+    for copy in (path, LESSONS / path.name):
+        assert [link for link in links(copy) if not (copy.parent / link).exists()] == []
 
 
 def test_the_solved_copy_was_run_from_top_to_bottom_and_is_clean(path):
@@ -72,7 +71,10 @@ def test_the_solved_copy_was_run_from_top_to_bottom_and_is_clean(path):
 def test_each_exercise_is_set_once_and_its_solution_passes(path):
     checked = [cell for cell in cells(path) if CHECK.search(cell.source)]
     numbers = [number for cell in checked for number in CHECK.findall(cell.source)]
-    assert sorted(numbers) == sorted(exercise_makers(path.name[:2]))
+    makers = exercise_makers(path.name[:2])
+    # An exercise that has left the lesson stays for old copies, and carries its own solution.
+    retired = [number for number, make in makers.items() if number not in numbers and make().solution]
+    assert sorted(numbers + retired) == sorted(makers)
     for cell in checked:
         assert notebooks.check_results(cell) == ["right"], cell.source
         # So nbval fails if a fresh run of the check says anything else.
