@@ -137,7 +137,7 @@ def _day(slip: str = "") -> Callable[[float, float, float, float], tuple[float, 
 
 
 def exercise_5() -> Exercise:
-    # Too small a pool; a lucky and an unlucky draw, in warm water and in cold; a draw that needs today's warmth.
+    # Too small a pool; lucky and unlucky draws, in the warm and the cold; a draw that needs today's warmth.
     days = [
         (30, 100, 20, 0.5),
         (30, 500, 20, 0.1),
