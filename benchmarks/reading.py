@@ -52,8 +52,8 @@ def write(path: Path, layout: str, years: int) -> Path:
         print(heading, file=file)
         for n, day in enumerate(pd.date_range("2010", periods=365 * years).strftime(date)):
             water = 15 - 11 * np.cos(2 * np.pi * n / 365) + rng.normal(0, 0.3, 240)
-            for time, c in zip(clocks, water.tolist(), strict=True):
-                print(day + time + rest.format(c=c, f=c * 1.8 + 32), file=file)
+            for moment, c in zip(clocks, water.tolist(), strict=True):
+                print(day + moment + rest.format(c=c, f=c * 1.8 + 32), file=file)
     return path
 
 

@@ -5,7 +5,7 @@ import json
 import re
 import tempfile
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ URL = "https://api.tidesandcurrents.noaa.gov/api/prod/datagetter"
 _SETTLED = pd.Timedelta(days=2)  # a half-year is cached once its last readings have had time to arrive
 PAUSE = 3  # seconds between requests, as in NOAA's own tools
 
-When = int | str | datetime.date | np.datetime64 | pd.Period
+When: TypeAlias = int | str | datetime.date | np.datetime64 | pd.Period
 
 
 class Reply(NamedTuple):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import InputError, listing, unknown, warn
+from ..core.units import column_ranges
 from .parsing.assembly import build_grid
 from .parsing.cells import MISSING, is_blank, marks, to_numbers
 from .parsing.grid import Column, Grid
@@ -140,6 +141,8 @@ def _to_frame(grid: Grid, how: dict[str, str], decimal: str | None, text: list[s
         "comments": grid.comments,
         "notes": grid.notes + grid.doubts,
     }
+    if ranges := column_ranges(table):  # by which a fit can tell that a column has been converted since
+        table.attrs["ranges"] = ranges
     return table
 
 

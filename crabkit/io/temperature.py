@@ -1,5 +1,7 @@
 """Daily water temperatures from a logger's export, an agency's file or any table with dates."""
 
+from typing import TypeAlias
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -22,9 +24,9 @@ from .table import check_decimal, parse
 
 MAX_DAYS = 200_000
 _JUMP = 15  # °C from one day's mean to the next; water does not do that
-_BYTES_A_ROW = 130  # that the work on the readings takes at its peak, as measured
+_BYTES_A_ROW = 130  # what the work on the readings takes at its peak
 
-InMemory = pd.DataFrame | pd.Series | xr.Dataset | xr.DataArray
+InMemory: TypeAlias = pd.DataFrame | pd.Series | xr.Dataset | xr.DataArray
 
 
 @within_memory
@@ -44,9 +46,10 @@ def read_temperature(
     """Read water temperatures, as daily means in °C that are ready for `simulate`.
 
     It knows the files of HOBO loggers, NOAA CO-OPS, NDBC, ERDDAP, the USGS and NERRS, and reads any other
-    table or NetCDF file with dates (or day numbers) and water temperatures. Readings that the file marks as
-    missing or rejected are left out. A day is a calendar day on the file's own clock. Where a file could
-    mean two things, the error says which argument settles it.
+    table or NetCDF file with dates (or day numbers) and water temperatures, a climate model's included.
+    Readings that the file marks as missing or rejected are left out, and so, with a warning, are a few that
+    have no date. A day is a calendar day on the file's own clock. Where a file could mean two things, the
+    error says which argument settles it.
 
     Parameters
     ----------

@@ -206,6 +206,23 @@ def test_units_and_comments_are_kept():
 
 
 @pytest.mark.parametrize(
+    ("rows", "units"),
+    [
+        ([["age", "width"], ["weeks", "cm"], [1, 4.5], [2, 5.5]], {"age": "weeks", "width": "cm"}),
+        ([["age", "width"], ["month", "mm"], [1, 4.5], [2, 5.5]], {"age": "month", "width": "mm"}),
+        ([["sex", "age"], [None, "weeks"], ["F", 4], ["M", 5]], {"age": "weeks"}),
+        ([["id", "width"], [None, "mm"], [1, 45], [2, 55]], {"width": "mm"}),
+        ([["width"], ["cm"], [4.5], [5.5]], {"width": "cm"}),
+        ([[None, "Width (cm)", None], ["id", "before", "after"], [1, 4.5, 5.5], [2, 5, 6]], {"before": "cm", "after": "cm"}),
+    ],
+)  # fmt: skip
+def test_units_reach_the_fits(rows, units):
+    text = "\n".join(",".join(str(cell or "") for cell in row) for row in rows)
+    for table in [read(text), read(workbook(crabs=rows))]:
+        assert (table.attrs["units"], len(table)) == (units, 2)
+
+
+@pytest.mark.parametrize(
     ("source", "cause"),
     [
         (b"", "is empty"),

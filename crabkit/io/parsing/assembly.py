@@ -10,7 +10,7 @@ import numpy as np
 from ...core.errors import InputError, listing
 from .blocks import Block
 from .body import collect_columns, joined, second_table
-from .cells import is_blank, is_spoilt_value, is_value, tidy, to_numbers
+from .cells import is_blank, is_spoilt_value, is_unit, is_value, tidy, to_numbers
 from .grid import Column, Grid
 from .layout import MOST_STUDIED, SAMPLE, Layout, Row, find_layout, is_comment
 from .limits import MAX_COLUMNS
@@ -172,5 +172,7 @@ def _name_columns(columns: list[Column], headings: list[list[str]], above: list[
         grid.columns[name] = column
         if unit.strip():
             grid.units[name] = unit.strip().strip("()[]")
+        elif (shared := re.search(r"[(\[](.+)[)\]]$", group)) and is_unit(shared[1]) and "(" not in name:
+            grid.units[name] = shared[1]  # "Width (cm)" above "Before" and "After"
         if group:
             grid.groups[name] = group

@@ -39,7 +39,8 @@ _SPOILT = re.compile(
 )
 _UNIT = re.compile(
     r"[(\[].*[)\]]|(?:[°º˚]|deg(?:rees?)?)[ _.]?\w*|[cfk℃℉%‰]|celsius|fahrenheit|kelvin|[mckµnu]?[mgl]|in|ft"
-    r"|(?:milli|centi)?met(?:er|re)s?|grams?|inch(?:es)?|y|yrs?|years|mo|months|d|dy|days|hr?|hours|mn|min|s"
+    r"|(?:milli|centi)?met(?:er|re)s?|grams?|inch(?:es)?|y|yrs?|years|mos?|months|wks?|weeks|d|dy|days"
+    r"|hr?|hours|mn|min|s|lbs?|oz"
     r"|sec|utc|gmt|ls?t|ppt|psu|ntu|hpa|mbar|dbar|nmi|volts|units?|n|no\.|[a-zµ]+\d?/[a-zµ]+\^?\d?"
     r"|[a-z]+ [a-z]+-\d|\d+[sdn]|ts|rn|avg|smp|tot|[ymd]+[-/.][ymd]+[-/.][ymd]+.*|hh?:mm.*|\w+ since \d.*",
     re.IGNORECASE,

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 
 from ...core.errors import listing
 from ...core.typing import Bools, Ints
@@ -117,7 +116,15 @@ def counted(n: int, noun: str) -> str:
 
 def combinations(*codes: np.ndarray) -> Ints:
     """A number for each row, from 0, that is the same where all these codes are."""
+    # Without pandas, whose hash tables crash when memory runs out.
     combined = np.zeros(len(codes[0]), dtype=np.int64)
     for each in codes:
-        combined = pd.factorize(combined * (int(each.max(initial=0)) + 1) + each)[0]
+        combined *= int(each.max(initial=0)) + 1
+        combined += each
+        if combined.max(initial=0) > 2 * len(combined) + 100_000:
+            combined = np.unique(combined, return_inverse=True)[1]
+        else:
+            used = np.zeros(combined.max(initial=0) + 1, dtype=bool)
+            used[combined] = True
+            combined = (np.cumsum(used) - 1)[combined]
     return combined

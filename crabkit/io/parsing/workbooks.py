@@ -19,7 +19,7 @@ from . import limits
 from .cells import as_text
 from .layout import Row
 
-_BYTES_A_CELL = 140  # at the library's peak, as measured
+_BYTES_A_CELL = 200  # what the library may reserve at its peak, with a margin for text
 _PREFIX = rb"(?:\w+:)?"  # some programs write <x:c> for <c>
 _FILLED_CELL = re.compile(rb' r="([A-Z]+)(\d+)"[^>]*(?<!/)>\s*<(?!/)')
 _ERROR_CELL = re.compile(rb'c(?= [^>]*\bt="e") [^>]*\br="([A-Z]+)(\d+)"[^>]*>.*?v>(#[^<]*)', re.DOTALL)
@@ -57,7 +57,7 @@ class _Workbook:
             self.format = "ods"
             self._check_cells(_ods_cells(self._pieces("content.xml", b"<table:table-row")), name)
         else:
-            self.format, self.parts = "xlsx", _xlsx_parts(data)
+            self.format, self.parts = "xlsx", _xlsx_parts(data, name)
         self.book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         self.sheets = [each for each in self.book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
 
@@ -111,7 +111,9 @@ class _Workbook:
             what, values = f"Sheet {title!r} of {self.name}", 0
             for piece in self._pieces(self.parts[title], b"row>"):  # counting is much quicker than placing
                 values += (piece.count(b"v>") + piece.count(b"is>")) // 2
-                self._check_cells(values, what)
+                if values > limits.MAX_SHEET_CELLS:
+                    break
+            self._check_cells(values, what)
             self._check_cells(_xlsx_cells(self._pieces(self.parts[title], b"row>")), what)
         return self.book.get_sheet_by_name(title)
 
@@ -134,8 +136,10 @@ class _Workbook:
         yield rest
 
 
-def _xlsx_parts(data: bytes) -> dict[str, str]:
+def _xlsx_parts(data: bytes, name: str) -> dict[str, str]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        shared_texts = sum(each.file_size for each in archive.infolist() if "sharedStrings" in each.filename)
+        limits.check_room(5 * shared_texts, name)  # these are read on opening
         book, links = (
             ElementTree.fromstring(archive.read(f"xl/{part}"))
             for part in ("workbook.xml", "_rels/workbook.xml.rels")

@@ -80,6 +80,23 @@ def readings(date: str) -> dict[str, int]:
     return days
 
 
+def date_formats(date: str) -> dict[str, str]:
+    """For a date in figures, the `format` that makes pandas read it in each order that it allows.
+
+    >>> date_formats("01.05.2020")
+    {'mdy': '%m.%d.%Y', 'dmy': '%d.%m.%Y'}
+    """
+    found = re.search(r"(\d+)(\D+)(\d+)(\D+)(\d+)", date)
+    if found is None:
+        return {}
+    year = "%Y" if 4 in (len(found[1]), len(found[5])) else "%y"
+    code = {"y": year, "m": "%m", "d": "%d"}
+    return {
+        order: code[order[0]] + found[2] + code[order[1]] + found[4] + code[order[2]]
+        for order in readings(date)
+    }
+
+
 def day_number(year: int, month: int, day: int) -> int | None:
     """Days since 1970, or None if there is no such date. A year of two digits is not in the future."""
     if year < 100:

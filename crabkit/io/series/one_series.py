@@ -20,8 +20,8 @@ _PLACE = re.compile(
 )
 # Other headings that tell instruments or depths apart, if less surely.
 _INSTRUMENT = re.compile(
-    r"(\w+ )?(instrument|sensor|logger|probe|sonde|thermistor|channel|device|mooring|tag|hobo|i ?button|serial"
-    r"|s ?n|deployment|position|layer|stratum|location|station|site|method|series|file)"
+    r"(\w+ )?(instrument|sensor|logger|probe|sonde|thermistor|channel|device|mooring|tag|hobo|i ?button"
+    r"|serial|s ?n|deployment|position|layer|stratum|location|station|site|method|series|file)"
     r"( ?(index|id|code|name|no|num|number|serial|sn|s n))*|id"
 )
 _LAYER = re.compile(r"(?i)(near.)?(surface|top|bottom|mid(dle)?|shallow|deep)|\d+(\.\d+)? ?m")
@@ -213,16 +213,18 @@ def _second_pass(day: Ints) -> int:
 
 def _identities(column: Column) -> Ints:
     """Codes that are the same for the same text, even where a long column has stored it twice."""
-    return pd.factorize(np.fromiter(map(hash, column.texts), np.int64))[0][column.codes]
+    return np.unique(np.fromiter(map(hash, column.texts), np.int64), return_inverse=True)[1][column.codes]
 
 
 def _is_label(column: Column) -> bool:
     return len(column.texts) <= 30 and not any(map(is_value, column.texts))
 
 
-def _departures(values: Floats, groups: np.ndarray) -> Floats:
+def _departures(values: Floats, groups: Ints) -> Floats:
     """Each value less the mean of its group."""
-    return values - pd.Series(values).groupby(groups).transform("mean").to_numpy()
+    known = ~np.isnan(values)
+    means = np.bincount(groups, np.where(known, values, 0)) / np.maximum(np.bincount(groups, known), 1)
+    return values - means[groups]
 
 
 def _contrast(column: Column, day: np.ndarray, celsius: Floats) -> float:
