@@ -1,16 +1,20 @@
 """Pictures of rearing records and tag returns, with what was fitted to them."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from ..core.typing import Floats
-from .fits import MARKERS, dots
+from .fits import MARKERS, Series, dots
 from .style import BLUE, GREY, PALETTE, VERMILION, panels
+
+if TYPE_CHECKING:
+    from ..models.molt_process import MoltProcess
 
 
 def count_style(molts: int) -> dict[str, Any]:
@@ -23,7 +27,12 @@ def count_style(molts: int) -> dict[str, Any]:
 
 
 def plot_returns(
-    crabs: pd.DataFrame, grid: Floats, lines: Mapping[int, Sequence[Floats]], band: str, ax: Any
+    crabs: pd.DataFrame,
+    grid: Floats,
+    lines: Mapping[int, Sequence[Floats]],
+    band: str,
+    labels: tuple[str, str],
+    ax: Axes | None,
 ) -> Figure:
     """Width after against width before, with the rule and its limits for each number of molts."""
     figure, (ax,) = panels(1, ax, size=(6.8, 4.2))
@@ -36,19 +45,26 @@ def plot_returns(
     handles = ax.get_legend_handles_labels()[0][::-1]
     shade = [Patch(color=GREY, alpha=0.2, linewidth=0, label=band)] if band else []
     ax.legend(handles=handles + shade, frameon=False, loc="lower right")
-    ax.set(xlabel="Width before (mm)", ylabel="Width after (mm)")
+    ax.set(xlabel=labels[0], ylabel=labels[1])
     return figure
 
 
-def plot_rearing(fit: Any, pools: Floats, seen: Floats, band: str | None, level: float, ax: Any) -> Figure:
+def plot_rearing(
+    model: "MoltProcess",
+    molts: pd.DataFrame,
+    stretches: pd.DataFrame,
+    molted: Series,
+    band: str,
+    unit: str,
+    ax: Axes | Sequence[Axes] | None,
+) -> Figure:
     """Growth per molt, the back-calculation of t_min, and the molt curve beside what the crabs showed."""
     figure, (growth, line, curve) = panels(3, ax, size=(10, 3.6))
-    model, molts, stretches = fit.model, fit.molts, fit.intermolts
     small: dict[str, Any] = {"frameon": False, "fontsize": "small", "loc": "upper left"}
 
     growth.scatter(molts.before, molts.growth, color=GREY, **dots(len(molts)))
     growth.axhline(model.growth_per_molt, color=BLUE, linewidth=2)
-    growth.set(xlabel="Width before the molt (mm)", ylabel="Growth per molt (×)")
+    growth.set(xlabel=f"Width before the molt ({unit})", ylabel="Growth per molt (×)")
     growth.set_title(f"Growth ×{model.growth_per_molt:.3f}", loc="left", fontsize="medium")
 
     done, unfinished = stretches[stretches.finished], stretches[~stretches.finished]
@@ -66,15 +82,14 @@ def plot_rearing(fit: Any, pools: Floats, seen: Floats, band: str | None, level:
     line.set_title(f"t_min = {model.t_min:.1f} °C", loc="left", fontsize="medium")
     line.legend(**small, handletextpad=0)
 
-    grid = np.linspace(0, 1.1 * stretches.degree_days.max(), 120)
-    fitted, lower, upper = fit.band(grid, kind=band, level=level)[["fitted", "lower", "upper"]].to_numpy().T
+    _, pools, seen, grid, fitted, lower, upper = molted
     if model.timing == "threshold":
         curve.step(np.append(0, pools), np.append(0, seen), where="post", color=GREY, label="seen")
     else:
         curve.plot(pools, seen, "o", color=GREY, markersize=4, label="seen")
     curve.plot(grid, fitted, color=BLUE, linewidth=2, label="fitted")
     if band:
-        curve.fill_between(grid, lower, upper, color=BLUE, alpha=0.2, linewidth=0, label=f"{level:.0%} band")
+        curve.fill_between(grid, lower, upper, color=BLUE, alpha=0.2, linewidth=0, label=band)
     meaning = "Share molted by then" if model.timing == "threshold" else "Chance of molting that day"
     curve.set(xlabel="Degree-days since the last molt", ylabel=meaning)
     curve.set_title("Molt curve", loc="left", fontsize="medium")
@@ -82,7 +97,7 @@ def plot_rearing(fit: Any, pools: Floats, seen: Floats, band: str | None, level:
     return figure
 
 
-def _median_days(model: Any, warmth: Floats) -> Floats:
+def _median_days(model: "MoltProcess", warmth: Floats) -> Floats:
     """The model's median intermolt at these constant temperatures above t_min."""
     if model.timing == "threshold":
         return np.exp((0.5 + model.molt_offset) / model.molt_slope) / warmth

@@ -1,4 +1,4 @@
-"""Weighing a likelihood on a grid, for fits whose likelihood has corners and so no usable curvature."""
+"""A likelihood on a grid, for fits whose likelihood has corners and so no usable curvature."""
 
 from collections.abc import Callable
 
@@ -6,14 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.typing import Floats
+from ..common import search
+from ..common.free import FreeParameter
 
-# A point whose log-likelihood is this far below the best weighs too little to matter.
+# A point whose log-likelihood is this far below the best adds too little to matter.
 NEGLIGIBLE = 9.0
 # Takes the values along each axis, and returns the log-likelihood at every combination of them.
 GridLikelihood = Callable[..., Floats]
 
 
-def weigh(loglik: GridLikelihood, limits: ArrayLike, points: int) -> tuple[Floats, Floats]:
+def likelihood_grid(loglik: GridLikelihood, limits: ArrayLike, points: int) -> tuple[Floats, Floats]:
     """A grid over the part of `limits` that holds the likelihood: its points, a row each, and log weights.
 
     A weight is the likelihood times the cell's volume, so the weights of different grids can be compared.
@@ -41,20 +43,14 @@ def _evaluate(loglik: GridLikelihood, low: Floats, high: Floats, points: int) ->
 
 
 def grid_maximum(loglik: GridLikelihood, grid: Floats, weights: Floats, limits: ArrayLike) -> Floats:
-    """The most likely point, climbing from the best point of a grid."""
-    from scipy.optimize import minimize
-
-    start = grid[weights.argmax()]
-    inward = np.where(start > np.asarray(limits).mean(axis=1), -1, 1)
-    simplex = np.vstack([start, start + np.diag(inward * np.ptp(grid, axis=0) / 10)])
-    found = minimize(
-        lambda point: -loglik(*point[:, None]).item(),
-        start,
-        method="Nelder-Mead",
-        bounds=limits,
-        options={"initial_simplex": simplex, "xatol": 1e-6, "fatol": 1e-7},
+    """The most likely point, searching from the best point of a grid."""
+    return search.maximize(
+        lambda point: loglik(*point[:, None]).item(),
+        grid[weights.argmax()],
+        [FreeParameter(low, high) for low, high in np.asarray(limits)],
+        simplex=np.ptp(grid, axis=0) / 10,
+        tolerance=1e-11,
     )
-    return found.x
 
 
 def weighted_quantiles(values: Floats, weights: Floats, shares: ArrayLike) -> Floats:

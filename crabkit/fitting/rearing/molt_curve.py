@@ -5,7 +5,7 @@ threshold   A molt on a day has the chance F(DD that evening) − F(DD that morn
 daily       Each warm day adds a factor F(DD) if the crab molted, and 1 − F(DD) if it did not.
 
 F is exactly 0 below some DD, so the likelihood has corners and its curvature says nothing of precision.
-The limits come from weighing the whole likelihood, evenly in ln DD and in ln molt_slope. For a family of
+The limits come from summing the whole likelihood, evenly in ln DD and in ln molt_slope. For a family of
 location and scale, as this is on ln DD, such limits are confidence limits.
 """
 
@@ -16,7 +16,7 @@ from scipy.special import softmax
 
 from ...core.typing import Floats
 from .intermolts import BackCalculation, Intermolts
-from .likelihood_grid import GridLikelihood, grid_maximum, weigh
+from .likelihood_grid import GridLikelihood, grid_maximum, likelihood_grid
 
 # The search is over `lead`, by how much ln DD of the shortest intermolt exceeds that at which F leaves 0,
 # and over ln molt_slope. The two are nearly independent, which suits a grid.
@@ -25,7 +25,7 @@ TINY = 1e-300
 NODES = 21  # values of t_min that carry its uncertainty into the curve's
 
 
-class Weighed(NamedTuple):
+class WeightedGrid(NamedTuple):
     """Rows of t_min, molt_slope and molt_offset, with weights that show how uncertain the three are."""
 
     points: Floats
@@ -76,36 +76,38 @@ def _joint(intermolts: Intermolts, timing: str) -> GridLikelihood:
     return loglik
 
 
-def fit_molt_curve(intermolts: Intermolts, timing: str, t_min: float | None) -> tuple[Floats, Weighed]:
+def fit_molt_curve(intermolts: Intermolts, timing: str, t_min: float | None) -> tuple[Floats, WeightedGrid]:
     """t_min, molt_slope and molt_offset: at a given t_min, or (with None) all three together."""
     if t_min is None:
         joint, limits = _joint(intermolts, timing), [intermolts.t_min_limits, *LIMITS]
-        points, weights = weigh(joint, limits, 21)
+        points, weights = likelihood_grid(joint, limits, 21)
         best = grid_maximum(joint, points, weights, limits)
     else:
         likelihood = _Likelihood(intermolts, timing, t_min)
-        grid, weights = weigh(likelihood, LIMITS, 41)
+        grid, weights = likelihood_grid(likelihood, LIMITS, 41)
         best = np.insert(grid_maximum(likelihood, grid, weights, LIMITS), 0, t_min)
         points = np.insert(grid, 0, t_min, axis=1)
-    return _parameters(intermolts, best[None])[0], Weighed(_parameters(intermolts, points), softmax(weights))
+    return _parameters(intermolts, best[None])[0], WeightedGrid(
+        _parameters(intermolts, points), softmax(weights)
+    )
 
 
-def weigh_with(intermolts: Intermolts, line: BackCalculation) -> list[Weighed]:
-    """Two views of a curve whose t_min was back-calculated. Its limits must span both.
+def grids_around(intermolts: Intermolts, line: BackCalculation) -> list[WeightedGrid]:
+    """Two grids for a curve whose t_min was back-calculated. Its limits must span both.
 
     The first gives each t_min the weight that the line gives it. But a wrong t_min flattens the curve, so
-    that view alone puts the slope too low. The second follows the curve's own likelihood.
+    that grid alone puts the slope too low. The second follows the curve's own likelihood.
     """
     nodes = line.quantiles((np.arange(NODES) + 0.5) / NODES)
     grids, logs = zip(
-        *(weigh(_Likelihood(intermolts, "threshold", t), LIMITS, 15) for t in nodes), strict=True
+        *(likelihood_grid(_Likelihood(intermolts, "threshold", t), LIMITS, 15) for t in nodes), strict=True
     )
     slices = np.vstack([np.insert(grid, 0, node, axis=1) for node, grid in zip(nodes, grids, strict=True)])
     low, high = line.quantiles([1e-4, 1 - 1e-4])
-    points, weights = weigh(_joint(intermolts, "threshold"), [(low, high), *LIMITS], 25)
+    points, weights = likelihood_grid(_joint(intermolts, "threshold"), [(low, high), *LIMITS], 25)
     return [
-        Weighed(_parameters(intermolts, slices), softmax(logs, axis=1).ravel() / NODES),
-        Weighed(_parameters(intermolts, points), softmax(weights)),
+        WeightedGrid(_parameters(intermolts, slices), softmax(logs, axis=1).ravel() / NODES),
+        WeightedGrid(_parameters(intermolts, points), softmax(weights)),
     ]
 
 

@@ -1,20 +1,23 @@
 """A molt process from rearing records (Brylawski & Miller 2006): growth, t_min and the molt curve."""
 
 from collections.abc import Hashable, Mapping
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
+from ...core.columns import Table
 from ...core.declared import declarations
 from ...core.typing import Floats
 from ...models.molt_process import MoltProcess
+from ..common.estimate import Band
+from ..common.intervals import Seed
 from ..common.result import Fit
 from ..common.rows import name_rows
 from .intermolts import Line
 from .problem import Rearing
-from .records import Records, read_records
+from .records import Records, TankTemperatures, read_records
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,12 +27,12 @@ FEW = 20  # finished intermolts
 
 
 def fit_molt_process(
-    data: Any,
+    data: Table,
     *,
     crab: Hashable = "crab",
     date: Hashable = "date",
     size: Hashable = "width",
-    temperature: Any = "temperature",
+    temperature: TankTemperatures = "temperature",
     tank: Hashable | None = None,
     t_min: float | None = None,
     timing: Literal["daily", "threshold"] = "threshold",
@@ -48,7 +51,7 @@ def fit_molt_process(
         A table with a row for each crab's first day, each molt, and its last day alive in the study. Rows
         between these do no harm. A molt is dated to the first row with the new width.
     crab, date, size
-        The columns of the crab's name, the date (or day number) and the width in mm.
+        The columns of the crab's name, the date (or day number, or timedelta) and the width in mm.
     temperature, tank
         In °C: a column, whose value holds until the crab's next row; one number; a daily series; or a dict
         of numbers or series, keyed by the values of the column `tank`.
@@ -65,6 +68,10 @@ def fit_molt_process(
     Fit
         With the parameters `growth_per_molt`, `growth_sd`, `t_min`, `molt_slope` and `molt_offset`, and the
         tables `.molts`, `.intermolts` and `.back_calculation`. `.predict(degree_days)` is the molt curve.
+
+    References
+    ----------
+    Brylawski & Miller (2006), Can. J. Fish. Aquat. Sci. 63: 1298–1308.
 
     Examples
     --------
@@ -107,7 +114,7 @@ class RearingFit(Fit):
             degree_days=problem.x["degree_days"],
             finished=found.finished,
         )
-        self.warnings += self._doubts()
+        self.warnings += self._warnings()
 
     @property
     def back_calculation(self) -> pd.Series:
@@ -121,7 +128,7 @@ class RearingFit(Fit):
         return pd.Series(values, ["intercept", "slope", "t_min", "stderr", "lower", "upper"])
 
     def confint(
-        self, level: float = 0.95, *, method: str | None = None, n: int = 1000, seed: Any = None
+        self, level: float = 0.95, *, method: str | None = None, n: int = 1000, seed: Seed = None
     ) -> pd.DataFrame:
         """The `lower` and `upper` confidence limit of each parameter.
 
@@ -133,18 +140,18 @@ class RearingFit(Fit):
         self._estimate.critical(level)
         return pd.DataFrame(self._problem.limits(level), self._estimate.names, ["lower", "upper"])
 
-    def _band(self, x: Mapping[str, Floats], kind: str | None, level: float) -> tuple[Floats, Floats, Floats]:
+    def _band(self, x: Mapping[str, Floats], kind: str | None, level: float) -> Band:
         fitted, lower, upper = super()._band(x, kind, level)
         if kind is not None:
             lower, upper = self._problem.curve_limits(x["degree_days"], level)
         return fitted, lower, upper
 
-    def _doubts(self) -> list[str]:
-        problem, done, doubts = self._problem, self.intermolts[self.intermolts.finished], []
+    def _warnings(self) -> list[str]:
+        problem, done, notes = self._problem, self.intermolts[self.intermolts.finished], []
         if len(done) < FEW:
-            doubts.append(f"Only {len(done)} intermolts were seen from molt to molt, so the timing is rough.")
+            notes.append(f"Only {len(done)} intermolts were seen from molt to molt, so the timing is rough.")
         if len(done) == len(self.intermolts):
-            doubts.append(
+            notes.append(
                 "Every crab's record ends at a molt. Add a row for the last day on which each was seen "
                 "alive: without the unfinished intermolts, slow crabs are missed and growth comes out too "
                 "fast."
@@ -153,12 +160,12 @@ class RearingFit(Fit):
             "t_min" in self._estimate.names
             and self.confint().lower["t_min"] < problem.intermolts.t_min_limits[0] + 0.5
         ):
-            doubts.append(
+            notes.append(
                 "These records set no lower limit on t_min: intermolts are not clearly shorter in warmer "
                 "water. Add colder tanks, or give t_min=."
             )
         if (brief := done.degree_days < done.degree_days.median() / 5).any():
-            doubts.append(
+            notes.append(
                 f"The intermolt that begins in {name_rows(done, brief)} is under a fifth of the usual "
                 "length, and "
                 "stretches the molt curve. If a slip in measuring looked like a molt, raise min_growth."
@@ -168,16 +175,22 @@ class RearingFit(Fit):
             curve = self.predict(pools)
             gap = np.maximum(curve - molted, np.append(0, molted[:-1]) - curve).max()
             if gap > special.kolmogi(0.01) / np.sqrt(len(done)):
-                doubts.append(
+                notes.append(
                     f"The molt curve misses the share of crabs seen to molt by up to {gap:.2f}, more than "
                     "chance allows, so do not trust its limits. See .plot(), and try timing='daily'."
                 )
-        return doubts
+        return notes
 
     def _plot(self, ax: "Axes | None", band: str | None, level: float) -> "Figure":
+        from ...plots.fits import Series
         from ...plots.molt_records import plot_rearing
 
-        return plot_rearing(self, *self._problem.seen_to_molt(), band, level, ax)
+        grid = np.linspace(0, 1.1 * self.intermolts.degree_days.max(), 120)
+        seen, fitted = self._problem.seen_to_molt(), self._band({"degree_days": grid}, band, level)
+        curve, about = Series("", *seen, grid, *fitted), f"{level:.0%} band" if band else ""
+        return plot_rearing(
+            self.model, self.molts, self.intermolts, curve, about, self._problem.records.unit, ax
+        )
 
     def _summary(self) -> tuple[str, list[list[str]], str, list[str]]:
         title, table, _, warnings = super()._summary()

@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Literal
 
 import numpy as np
 from scipy import special
@@ -17,7 +17,7 @@ from ..common.free import FreeParameter
 from ..common.problem import Problem
 from .intermolts import BackCalculation, Intermolts
 from .likelihood_grid import weighted_quantiles
-from .molt_curve import Weighed, curve_loglik, fit_molt_curve, weigh_with
+from .molt_curve import WeightedGrid, curve_loglik, fit_molt_curve, grids_around
 from .records import Records
 
 FEWEST = 5  # finished intermolts
@@ -28,7 +28,7 @@ NAMES = ("growth_per_molt", "growth_sd", "t_min", "molt_slope", "molt_offset")
 class Rearing(Problem):
     """Growth and timing are independent, so their log-likelihoods add. A given t_min is no unknown."""
 
-    def __init__(self, records: Records, timing: Any, t_min: float | None) -> None:
+    def __init__(self, records: Records, timing: Literal["daily", "threshold"], t_min: float | None) -> None:
         self.records, self.timing, self._given = records, timing, t_min
         self.title = f"Molt process, {timing} reading" + ("" if t_min is None else f", t_min = {t_min:g} °C")
         self._free = np.array([name != "t_min" or t_min is None for name in NAMES])
@@ -36,11 +36,13 @@ class Rearing(Problem):
         self.parameters = {
             name: FreeParameter.declared(declared[name]) for name in np.array(NAMES)[self._free].tolist()
         }
-        self._solve(records.molts.growth.to_numpy(), records.intermolts)
+        self.solve(records.molts.growth.to_numpy(), records.intermolts)
         self.n, self.observed = len(self.growth), np.concatenate([self.growth, self.intermolts.days])
+        self.x_label = "Degree-days since the last molt"
         self.x = {"degree_days": self.intermolts.degree_days(self._curve[0])[0]}
 
-    def _solve(self, growth: Floats, intermolts: Intermolts) -> None:
+    def solve(self, growth: Floats, intermolts: Intermolts) -> None:
+        """Make the estimates from these molts and intermolts."""
         self.growth, self.intermolts, t_min = growth, intermolts, self._given
         if (count := intermolts.finished.sum()) < FEWEST:
             raise InputError(
@@ -57,7 +59,7 @@ class Rearing(Problem):
                 "t_min. Give a lower one, or none."
             )
         self._line = BackCalculation(intermolts) if t_min is None and self.timing == "threshold" else None
-        self._curve, self._weighed = fit_molt_curve(
+        self._curve, self._grid = fit_molt_curve(
             intermolts, self.timing, t_min if self._line is None else self._line.t_min
         )
         self.estimate = np.array([growth.mean(), growth.std(ddof=1).round(12), *self._curve])[self._free]
@@ -73,16 +75,17 @@ class Rearing(Problem):
             )
 
     @cached_property
-    def _views(self) -> list[Weighed]:
-        return [self._weighed] if self._line is None else weigh_with(self.intermolts, self._line)
+    def _grids(self) -> list[WeightedGrid]:
+        return [self._grid] if self._line is None else grids_around(self.intermolts, self._line)
 
-    def _values(self, theta: Floats) -> dict[str, Any]:
-        return {"t_min": self._given} | dict(zip(self.parameters, theta, strict=True))
+    def _values(self, theta: Floats) -> dict[str, float]:
+        given = {} if self._given is None else {"t_min": self._given}
+        return given | dict(zip(self.parameters, theta, strict=True))
 
     def model(self, theta: Floats) -> MoltProcess:
         return MoltProcess(timing=self.timing, **self._values(theta))
 
-    def predict(self, theta: Any, degree_days: Floats) -> Floats:
+    def predict(self, theta: Floats, degree_days: Floats) -> Floats:
         return MoltProcess(molt_slope=theta[-2], molt_offset=theta[-1]).molt_curve(degree_days)
 
     def loglik(self, theta: Floats) -> float:
@@ -98,7 +101,7 @@ class Rearing(Problem):
         return self.estimate[1] / np.sqrt(n), np.sqrt(max(kurtosis - (n - 3) / n, 0) / (n - 1)) / 2
 
     def covariance(self, theta: Floats) -> Covariance:
-        (points, weights), (of_mean, of_log_sd) = self._views[0], self._growth_errors()
+        (points, weights), (of_mean, of_log_sd) = self._grids[0], self._growth_errors()
         matrix = np.diag([of_mean, of_log_sd * theta[1], 0, 0, 0]) ** 2
         matrix[2:, 2:] = np.cov(points.T, aweights=weights, ddof=0)
         if self._line is not None:
@@ -124,9 +127,9 @@ class Rearing(Problem):
         return self._span(lambda points: np.outer(logs, points[:, 1]) - points[:, 2], level).clip(0, 1).T
 
     def _span(self, quantities: Callable[[Floats], Floats], level: float) -> Floats:
-        """The widest limits that any view gives to each row of `quantities`, with the estimate inside."""
+        """The widest limits that any grid gives to each row of `quantities`, with the estimate inside."""
         shares, limits = [(1 - level) / 2, (1 + level) / 2], [np.tile(quantities(self._curve[None]), 2)]
-        for points, weights in self._views:
+        for points, weights in self._grids:
             heavy = weights > 1e-5 * weights.max()
             limits.append(
                 np.array(
@@ -141,7 +144,7 @@ class Rearing(Problem):
         copies = np.bincount(rng.integers(len(names), size=len(names)), minlength=len(names))[crab]
         taken = np.repeat(np.arange(len(self.intermolts.days)), copies[self.records.begun_by])
         sample = copy.copy(self)
-        sample._solve(np.repeat(self.growth, copies), self.intermolts.take(taken))
+        sample.solve(np.repeat(self.growth, copies), self.intermolts.take(taken))
         return sample
 
     def maximize(self, start: Floats, held: int | None = None) -> Floats:

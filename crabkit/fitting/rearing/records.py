@@ -1,19 +1,24 @@
 """From a table of crab, date and width to the molts in it, and the intermolts between them."""
 
 from collections.abc import Hashable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ...core.checks import check_number
-from ...core.columns import as_table, find_column, take_columns
+from ...core.columns import Table, as_table, find_column, take_columns
 from ...core.errors import InputError, listing, unknown
 from ...core.temperature import as_water, daily_values, spans
-from ...core.typing import Floats, Ints
-from ..common.dates import EPOCH, as_dates, day_column
+from ...core.typing import Bools, Floats, Ints
+from ...core.units import stated_unit
+from ..common.dates import EPOCH, as_dates, day_column, day_warnings
 from ..common.rows import name_rows
 from .intermolts import Intermolts
+
+# A column's name; a number or a daily series; or one of those two for each tank.
+TankTemperatures: TypeAlias = str | ArrayLike | Mapping[Hashable, ArrayLike]
 
 LONGEST = 20_000  # days in one crab's record; more is a slip in a date
 
@@ -24,15 +29,16 @@ class Records(NamedTuple):
     molts: pd.DataFrame  # the user's other columns, and crab, date, before, after, growth
     intermolts: Intermolts  # those of a day or more
     begun_by: Ints  # the position in `molts` of the molt that began each
+    unit: str  # of the widths
     notes: list[str]
 
 
 def read_records(
-    data: Any,
+    data: Table,
     crab: Hashable,
     date: Hashable,
     width: Hashable,
-    temperature: Any,
+    temperature: TankTemperatures,
     tank: Hashable | None,
     min_growth: float,
 ) -> Records:
@@ -42,18 +48,21 @@ def read_records(
     )
     table = as_table(data)
     day, dated = day_column(table, date)
-    in_column = isinstance(temperature, str)
     if isinstance(temperature, Mapping) != (tank is not None):
         raise InputError(
             "A dict of temperatures and tank= go together: temperature={'A': series, 'B': 24}, tank='tank'."
         )
+    column = temperature if isinstance(temperature, str) else None
+    # Looked up first, so that an error lists only the user's own columns.
+    crab, width, column, tank = (
+        None if name is None else find_column(table, name) for name in (crab, width, column, tank)
+    )
     seen, notes = take_columns(
         table.assign(_day=day.array, _position=np.arange(len(table))),
-        {"day": "_day", "width": width, "water": temperature if in_column else None},
-        {"crab": crab, "position": "_position", "water": tank}
-        if tank
-        else {"crab": crab, "position": "_position"},
+        {"day": "_day", "width": width, "water": column},
+        {"crab": crab, "position": "_position"} | ({} if tank is None else {"water": tank}),
     )
+    notes += day_warnings(table, date)
     if seen.empty:
         raise InputError("The table has no complete row of crab, date and width. Check how it was read.")
     seen = seen.assign(number=pd.factorize(seen.crab)[0]).sort_values(["number", "day"], kind="stable")
@@ -92,11 +101,17 @@ def read_records(
         row[: day[stop] - day[first]] = water.between(first, stop)
     if len(days):
         as_water(daily[np.isfinite(daily)])  # refuses Fahrenheit and missing-value codes
-    notes += _doubts(molts, np.diff(day, prepend=0)[same & ~molted], np.diff(day, prepend=0)[at])
-    return Records(molts, Intermolts(daily, days, finished[begun_by]), begun_by, notes)
+    notes += _warnings(molts, np.diff(day, prepend=0)[same & ~molted], np.diff(day, prepend=0)[at])
+    return Records(
+        molts,
+        Intermolts(daily, days, finished[begun_by]),
+        begun_by,
+        stated_unit(table, width, "mm") or "mm",
+        notes,
+    )
 
 
-def _check_rows(seen: pd.DataFrame, same: Any, min_growth: float) -> None:
+def _check_rows(seen: pd.DataFrame, same: Bools, min_growth: float) -> None:
     widths, step = seen.width.to_numpy(), np.diff(seen.day, prepend=0)
     for wrong, message in [
         (widths <= 0, "A width is zero or negative in {}. If that is a code for none, empty the cell."),
@@ -116,31 +131,31 @@ def _check_rows(seen: pd.DataFrame, same: Any, min_growth: float) -> None:
             raise InputError(message.format(f"{name_rows(seen, wrong)} (crab {crabs})"))
 
 
-def _doubts(molts: pd.DataFrame, quiet_gaps: Ints, molt_gaps: Ints) -> list[str]:
-    doubts = []
+def _warnings(molts: pd.DataFrame, quiet_gaps: Ints, molt_gaps: Ints) -> list[str]:
+    notes = []
     gain = np.log(molts.growth.to_numpy())
     typical = np.median(gain)
     if (huge := gain > max(2 * typical, typical + 8 * np.median(np.abs(gain - typical)))).any():
-        doubts.append(
+        notes.append(
             f"The growth in {name_rows(molts, huge)} is more than that of two usual molts, but is counted "
             "as one. Check for a missed molt or a slip."
         )
     # Rows that show no molt reveal how often the crabs were checked, unless they only close the records.
     if len(quiet_gaps) > len(molt_gaps) and (gap := np.median(molt_gaps)) > 3:
-        doubts.append(
+        notes.append(
             f"Molts are dated to the first row with the new width, typically {gap:g} days after the row "
             "before. If they happened earlier, the molt curve is somewhat wider than the truth."
         )
-    return doubts
+    return notes
 
 
 class _Temperatures:
     """The temperature of each day between two rows of one crab. A row's water holds until the next row."""
 
-    def __init__(self, temperature: Any, seen: pd.DataFrame, dated: bool) -> None:
+    def __init__(self, temperature: TankTemperatures, seen: pd.DataFrame, dated: bool) -> None:
         self._day, self._crab, self._dated = seen.day.to_numpy(int), seen.crab.array, dated
         self._water = seen.water.to_numpy() if "water" in seen else np.full(len(seen), None)
-        self._series: dict[Any, tuple[Floats, int]] = {}
+        self._series: dict[Hashable, tuple[Floats, int]] = {}
         if isinstance(temperature, str):
             return
         tanks = temperature if isinstance(temperature, Mapping) else {None: temperature}
@@ -173,7 +188,7 @@ class _Temperatures:
             )
         return found
 
-    def _of(self, tank: Any, first: int, stop: int) -> Floats:
+    def _of(self, tank: Hashable, first: int, stop: int) -> Floats:
         values, offset = self._series[tank]
         if not values.ndim:
             return np.full(stop - first, values)

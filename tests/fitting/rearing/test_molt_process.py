@@ -80,6 +80,30 @@ def test_t_min_is_the_censored_lognormal_regression(fit):
     assert fit.params["t_min"] == pytest.approx(best.x[0], abs=0.01)
 
 
+def test_t_mins_limits_are_widened_for_a_small_sample():
+    days = {16: [70, 95, 130, 110], 22: [38, 55, 47, 66], 28: [24, 31, 42, 28]}
+    data = records(*[(temperature, each) for temperature in days for each in days[temperature]])
+    fit = ck.fit_molt_process(data.groupby("crab").head(3))
+    done = fit.intermolts
+
+    def loglik(t_min):
+        return -12 * np.log(np.log((done.days - 0.5) * (done.temperature - t_min)).std())
+
+    # Least squares would allow this fall, by Student's t with three estimates: more than χ²'s 3.84.
+    allowed = 12 * np.log1p(stats.t.ppf(0.975, 9) ** 2 / 9)
+    for limit in fit.confint().loc["t_min"]:
+        assert 2 * (loglik(fit.params["t_min"]) - loglik(limit)) == pytest.approx(allowed, rel=0.02)
+
+
+def test_units_timedeltas_and_the_columns_that_an_error_lists(fit, tanks):
+    other = tanks.assign(date=pd.to_datetime(tanks.date) - pd.Timestamp("1999-06-01"), width=tanks.width / 10)
+    in_cm = ck.fit_molt_process(other.rename(columns={"width": "CW (cm)"}), size="CW (cm)")
+    assert in_cm.params.tolist() == pytest.approx(fit.params.tolist())
+    assert in_cm.plot().axes[0].get_xlabel() == "Width before the molt (cm)"
+    with pytest.raises(ck.InputError, match=r"'date', 'width'\.$"):
+        ck.fit_molt_process(tanks, crab="name")
+
+
 @pytest.mark.parametrize("timing", ["threshold", "daily"])
 def test_the_curve_is_the_maximum_of_the_likelihood_written_out(tanks, timing):
     fit = ck.fit_molt_process(tanks[tanks.crab % 3 == 0], t_min=10.8, timing=timing)

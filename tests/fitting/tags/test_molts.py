@@ -35,7 +35,32 @@ def test_the_fit_is_the_papers_equation_3(grew):
     theta, covariance = optimize.curve_fit(equation_3, (grew.before, grew.true_molts - 1), grew.after)
     fit = ck.fit_molts(grew, molts="true_molts")
     assert fit.params.to_numpy() == pytest.approx(theta, rel=1e-5)
-    assert fit.stderr.to_numpy() == pytest.approx(np.sqrt(covariance.diagonal()), rel=1e-3)
+    # Its errors, with a second molt adding its own scatter to that of the first, stretched by b.
+    (a, b), x, z = theta, grew.before.to_numpy(), grew.true_molts.to_numpy() - 1
+    slopes, variances = np.array([1 + b * z, a * z + x + (2 * b - 1) * z * x]), 1 + b**2 * z
+    sandwich = covariance @ (slopes * variances / variances.mean()) @ slopes.T @ covariance / fit.sigma**2
+    assert fit.stderr.to_numpy() == pytest.approx(np.sqrt(sandwich.diagonal()), rel=1e-3)
+    once = grew[grew.true_molts == 1]
+    line = stats.linregress(once.before, once.after)
+    assert ck.fit_molts(once, molts=1).stderr.tolist() == pytest.approx([line.intercept_stderr, line.stderr])
+
+
+def test_errors_allow_for_three_molts_scattering_more_than_one():
+    rng, molts = np.random.default_rng(0), np.repeat([1, 3], [150, 50])
+    before = rng.uniform(20, 60, 200)
+    after = np.tile(before, (4000, 1))
+    for done in range(3):
+        after = np.where(molts > done, 3 + 1.2 * after + rng.normal(0, 1, after.shape), after)
+    # Least squares on 4,000 studies at once, by the first-order change in a and b.
+    slopes = np.where(molts == 1, [before * 0 + 1, before], [before * 0 + 3.64, 3 * 3.4 + 4.32 * before])
+    truth = np.linalg.lstsq(slopes.T, (after - after.mean(axis=0)).T)[0].std(axis=1)
+    fit = ck.fit_molts({"before": before, "after": after[0], "n_molts": molts}, molts="n_molts")
+    truth *= fit.model.increment.sd
+    assert fit.stderr.to_numpy() == pytest.approx(truth, rel=0.04)
+    assert fit.bootstrap(1000, seed=1).std().to_numpy() == pytest.approx(truth, rel=0.08)
+    assert fit.confint(method="profile").to_numpy() == pytest.approx(fit.confint().to_numpy(), rel=0.01)
+    band = fit.band(40, molts=[1, 3], kind="prediction")
+    assert (band.upper - band.fitted).tolist() == pytest.approx([1.97, 1.97 * 4.5136**0.5], rel=0.12)
 
 
 @pytest.mark.parametrize("molts", [1, None])
@@ -69,7 +94,8 @@ def test_the_clouds_are_found_with_no_starting_values(counts):
 
 def test_clouds_are_found_where_the_papers_rules_fail():
     data = clouds(2, (30, 60, 60), rule=lambda x: 1.25 * x, sd=0.4, widths=(12, 40))
-    assert (ck.classify_molts(data[["before", "after"]]).molts == data.molts).mean() < 0.8
+    with pytest.warns(ck.CrabkitWarning, match="typically 26 mm wide"):
+        assert (ck.classify_molts(data[["before", "after"]]).molts == data.molts).mean() < 0.8
     assert (ck.fit_molts(data).crabs.molts == data.molts).mean() > 0.97
 
 
@@ -219,3 +245,97 @@ def test_a_slipped_decimal_point_is_refused(molts):
     table.loc[7, "after"] *= 10
     with pytest.raises(ck.InputError, match="-fold in row 7"):
         ck.fit_molts(table, molts=molts)
+
+
+@pytest.mark.parametrize(("juveniles", "adults"), [(4, 150), (3, 25), (12, 460)])
+@pytest.mark.parametrize("seed", range(2))
+def test_a_few_juveniles_do_not_make_double_molters_of_the_adults(seed, juveniles, adults):
+    rng = np.random.default_rng(seed)
+    small, large = rng.uniform(31, 55, juveniles), rng.normal(130, 14, adults)
+    gain = np.r_[rng.normal(8.5, 0.7, juveniles), rng.normal(15 - 0.09 * (large - 130), 1.7)]
+    data = pd.DataFrame({"before": np.r_[small, large], "after": np.r_[small, large] + gain}).round(1)
+    fit = ck.fit_molts(data)
+    assert fit.groups.crabs.to_dict() == {1: len(data)}
+    assert fit.params.to_numpy() == pytest.approx(np.polyfit(data.before, data.after, 1)[::-1])
+
+
+@pytest.mark.parametrize(("odd", "share", "rest"), [(5, 1 / 2, 55), (3, 1 / 2, 17), (8, 1 / 3, 400)])
+def test_a_handful_of_small_gains_is_named_and_does_not_decide(odd, share, rest):
+    data = clouds(1, (0, odd + rest))
+    data.loc[: odd - 1, "after"] = data.before + share * (data.after - data.before)
+    fit = ck.fit_molts(data)
+    assert (fit.crabs.molts == 1).all()
+    assert "if only rows 0, 1, 2" in fit.warnings[0]
+
+
+def test_counts_that_rest_on_few_single_molts_say_so():
+    data = clouds(1, (0, 10, 90))
+    fit = ck.fit_molts(data)
+    assert fit.crabs.molts.equals(data.molts)
+    assert "Only 10 of the 100 crabs" in fit.warnings[0]
+
+
+def test_the_marks_on_a_coarse_ruler_are_not_clouds():
+    data = (clouds(1, (0, 600), sd=2) / 5).round() * 5
+    assert ck.fit_molts(data[["before", "after"]]).groups.crabs.to_dict() == {1: 600}
+
+
+@pytest.mark.parametrize("which", ["x == 'male'", "x == 'female'", "z > 50", "z < 50"])
+def test_each_part_of_the_real_tanner_molts_is_single(reference, which):
+    data = pd.read_csv(reference / "files" / "tanner_ebs_premolt_postmolt.csv").query(which)
+    assert ck.fit_molts(data, "z", "obs").groups.crabs.to_dict() == {1: len(data)}
+
+
+def test_real_king_crabs_in_5_mm_classes_molted_more_the_longer_they_were_out(reference):
+    data = pd.read_csv(reference / "peers" / "golden_king_crab_grotag" / "input.csv")
+    fit = ck.fit_molts(data.assign(days=365 * data.T2), "L1", "L2", days="days")
+    assert fit.groups.index.tolist() == [0, 1, 2, 3]
+    assert fit.groups.mean_days.is_monotonic_increasing
+    assert "The clouds overlap" in " ".join(fit.warnings)
+
+
+def test_the_papers_rules_for_widths_in_cm():
+    cm = pd.DataFrame({"before": [9.5, 9.0, 10.2, 8.8, 9.9], "after": [10.6, 10.1, 12.6, 9.9, 10.0]})
+    with pytest.warns(ck.CrabkitWarning, match="taken as cm"):
+        assert ck.classify_molts(cm).molts.tolist() == [1, 1, 2, 1, 0]
+    assert ck.classify_molts(cm, min_gain=0.6).molts.tolist() == [1, 1, 2, 1, 0]
+    named = ck.classify_molts(cm.add_suffix(" (cm)"), before="before (cm)", after="after (cm)")
+    assert named.molts.tolist() == [1, 1, 2, 1, 0]
+
+
+def test_a_rule_in_cm_says_cm():
+    data = (clouds(1, (0, 20))[["before", "after"]] / 10).add_suffix("_cm")
+    fit = ck.fit_molts(data, "before_cm", "after_cm", molts=1, degree=2)
+    assert fit.table().unit.tolist() == ["cm", "", "1/cm"]
+    assert fit.plot().axes[0].get_xlabel() == "Width before (cm)"
+    with pytest.warns(ck.CrabkitWarning, match="reads it as mm"):
+        assert fit.model.increment.a == fit.params["a"]
+
+
+def test_time_at_liberty_as_timedeltas_dates_or_years(grew):
+    def fit(days, **columns):
+        return ck.fit_molts(grew.assign(**columns), molts="true_molts", days=days)
+
+    elapsed, out = pd.to_timedelta(grew.days, "D"), pd.Timestamp("1980-06-01")
+    assert fit("t", t=elapsed).groups.equals(fit("days").groups)
+    assert fit(("out", "back"), out=out, back=out + elapsed).groups.equals(fit("days").groups)
+    assert "in years, but it is taken as days" in " ".join(fit("years", years=grew.days / 365.25).warnings)
+    assert "times are not in days" in " ".join(fit("t", t=grew.days / 365.25).warnings)
+
+
+def test_an_error_lists_only_the_users_columns():
+    with pytest.raises(ck.InputError, match=r"Choose from 'before', 'final'\.$"):
+        ck.fit_molts({"before": [80, 90, 70], "final": [100, 112, 88]}, molts=1)
+
+
+@pytest.mark.parametrize("molts", ["true_molts", None])
+def test_residuals_keep_the_tables_index(returns, molts):
+    fit = ck.fit_molts(returns.set_index("tag"), molts=molts)
+    molted = fit.crabs.query("molts > 0")
+    misses = molted.after - fit.predict(molted.before, molted.molts)
+    pd.testing.assert_series_equal(fit.residuals_by_row, misses, check_names=False)
+
+
+def test_a_column_of_counts_is_not_passed_over():
+    data = clouds(1, (0, 20)).assign(count=[1, 4] * 10)
+    assert "'count' seems to count crabs" in ck.fit_molts(data, molts=1).warnings[0]
