@@ -92,3 +92,27 @@ def test_bad_input(table, options, message):
 def test_dates_may_be_written_day_first_and_widths_need_no_naming():
     table = samples({"01/07/2003": 5, "21/07/2003": 15}).set_axis([0] * 40)
     assert ck.fit_recruitment(table, x="x").date == pd.Timestamp("2003-07-11")
+
+
+def test_counts_are_crabs():
+    crabs = samples({1000: 5, 1200: 9, 1400: 15})
+    tally, single = fit(crabs.value_counts().reset_index()), fit(crabs)
+    assert (tally.n, tally.loglik, tally.warnings) == (60, pytest.approx(single.loglik), [])
+    assert tally.stderr.tolist() == pytest.approx(single.stderr.tolist(), rel=1e-4)
+    wide = {"width": [100, 140], "2003-07-01": [15, 5], "2003-07-21": [5, 15]}
+    assert ck.fit_recruitment(wide, x="date").date == pd.Timestamp("2003-07-11")
+
+
+def test_durations_units_and_residuals():
+    table = samples({100: 5, 140: 15}).set_axis(range(50, 90))
+    timed = table.assign(x=pd.to_timedelta(table.x, "D"), out=pd.Timestamp("2003-01-01"))
+    assert fit(timed).table().loc["midpoint", ["estimate", "unit"]].tolist() == [pytest.approx(120), "days"]
+    paired = ck.fit_recruitment(timed.assign(back=timed.out + timed.x), x=("out", "back"))
+    assert paired.params["midpoint"] == pytest.approx(120)
+    assert fit(table).residuals_by_row[[50, 55]].tolist() == pytest.approx([3**0.5, -(3**-0.5)], rel=1e-5)
+    cm = ck.fit_recruitment(table.assign(width_cm=table.width / 10), size="width_cm", x="x", limit=12.7)
+    assert cm.params["midpoint"] == pytest.approx(120)
+
+
+def test_the_band_holds_where_the_share_has_rounded_to_one():
+    assert fit(samples({1000: 5, 1400: 15})).band(1e5).iloc[0, 1:].tolist() == [1, 1, 1]

@@ -1,0 +1,157 @@
+"""Logistic regression: a share that rises with x. Recruitment and maturity are both fitted by it.
+
+share = 1 / (1 + e^(−slope · (x − midpoint)))
+"""
+
+import copy
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+from scipy.special import expit, logit
+
+from ..core.typing import Floats
+from .common import search
+from .common.estimate import Band
+from .common.free import FreeParameter
+from .common.problem import Link, Problem
+from .common.result import Fit
+
+if TYPE_CHECKING:
+    from ..plots.fits import Series
+
+SLICES = 20  # dots in a plot, where nearly every crab has an x of its own
+
+
+class Shares(Problem):
+    """A problem that predicts a share. A subclass writes `logits`."""
+
+    link = Link(logit, expit)
+    total: Floats  # the crabs in each row
+
+    def logits(self, theta: Floats, **x: Floats) -> Floats:
+        """The log odds at inputs named as in `x`."""
+        raise NotImplementedError
+
+    def predict(self, theta: Floats, **x: Floats) -> Floats:
+        return expit(self.logits(theta, **x))
+
+
+class Logistic(Shares):
+    """`yes` of `total` crabs at each value of one input.
+
+    A subclass names the parameters, and writes the two ways between them and the line: `line` and
+    `parameters_of`. Its `check` refuses data that have no best curve.
+    """
+
+    interval = "profile"
+
+    def __init__(self, name: str, x: Floats, yes: Floats, total: Floats) -> None:
+        self.x, self.along, self.total, self.n = {name: x}, x, total, round(total.sum())
+        self.values, self.cell = np.unique(x, return_inverse=True)
+        self.cell_total = np.bincount(self.cell, total)
+        self.recount(yes)
+
+    def recount(self, yes: Floats) -> None:
+        """Take these as the crabs that count."""
+        self.yes, self.observed, self.cell_yes = yes, yes / self.total, np.bincount(self.cell, yes)
+
+    def line(self, theta: Floats) -> tuple[float, float]:
+        """The midpoint and the slope."""
+        raise NotImplementedError
+
+    def parameters_of(self, midpoint: float, slope: float) -> Floats:
+        """The inverse of `line`."""
+        raise NotImplementedError
+
+    def check(self) -> None:
+        """An InputError unless both kinds of crab are there, the share rises, and the kinds overlap."""
+        raise NotImplementedError
+
+    def kinds(self) -> tuple[Floats, Floats]:
+        """The rising values of x at which a crab did not count, and those at which one did."""
+        return self.values[self.cell_yes < self.cell_total], self.values[self.cell_yes > 0]
+
+    def rises(self) -> bool:
+        """Whether the best slope is positive, as it is if the crabs that count come later on average."""
+        lead = np.average(self.values, weights=self.cell_yes) - np.average(
+            self.values, weights=self.cell_total
+        )
+        return bool(lead > 1e-9 * np.ptp(self.values))
+
+    def logits(self, theta: Floats, **x: Floats) -> Floats:
+        (along,), (midpoint, slope) = x.values(), self.line(theta)
+        return slope * (along - midpoint)
+
+    def loglik_of(self, logits: Floats) -> Floats:
+        """The log-likelihood of single crabs, for each row of log odds at the distinct `values`."""
+        return logits @ self.cell_yes - np.logaddexp(0, logits) @ self.cell_total
+
+    def loglik(self, theta: Floats) -> float:
+        midpoint, slope = self.line(theta)
+        return float(self.loglik_of(slope * (self.values - midpoint))) if slope > 0 else -np.inf
+
+    def residuals(self, theta: Floats) -> Floats:
+        """Pearson's."""
+        logits = self.logits(theta, **self.x).clip(-600, 600)
+        misses = self.yes * expit(-logits) - (self.total - self.yes) * expit(logits)
+        return misses / np.sqrt(self.total * expit(logits) * expit(-logits))
+
+    def fit(self) -> Floats:
+        """The best parameters. The likelihood has one peak, so any start will do."""
+        self.check()
+        centre = np.average(self.values, weights=self.cell_yes * (1 - self.cell_yes / self.cell_total) + 1e-9)
+        unit = np.ptp(self.values) / 20
+        design = np.array([np.ones(len(self.values)), (self.values - centre) / unit])
+        intercept, slope = search.maximize(
+            lambda lines: self.loglik_of(lines @ design),
+            [0.0, 0.0],
+            [FreeParameter()] * 2,
+            n=self.n,
+            batched=True,
+            tolerance=1e-15,
+        )
+        return self.parameters_of(centre - unit * intercept / slope, slope / unit)
+
+    def maximize(self, start: Floats, held: int | None = None) -> Floats:
+        return self.fit() if held is None else super().maximize(start, held)
+
+    def resample(self, theta: Floats, rng: np.random.Generator) -> Self:
+        sample = copy.copy(self)
+        sample.recount(rng.binomial(self.total.astype(int), self.predict(theta, **self.x)))
+        return sample
+
+
+class ShareFit(Fit):
+    """A `Fit` that predicts a share."""
+
+    _problem: Shares
+
+    def _band(self, x: Mapping[str, Floats], kind: str | None, level: float) -> Band:
+        """From the log odds themselves, which a share that has rounded to 1 no longer holds."""
+        if kind != "confidence":
+            return super()._band(x, kind, level)
+        problem, estimate = self._problem, self._estimate
+        variance = estimate.variance(lambda thetas: np.array([problem.logits(each, **x) for each in thetas]))
+        centre, half = problem.logits(self._theta, **x), estimate.critical(level) * np.sqrt(variance)
+        return expit(centre), expit(centre - half), expit(centre + half)
+
+    def _series(self, yes: Floats, band: str | None, level: float) -> "list[Series]":
+        """For each group, the share seen in each sample or slice of x, and the fitted curve."""
+        from ..plots.fits import Series
+
+        problem, series = self._problem, []
+        name, along = next(iter(problem.x.items()))
+        for code, label in enumerate(problem.groups or [""]):
+            rows = problem.x.get("group", np.zeros(len(along))) == code
+            x, total = along[rows], problem.total[rows]
+            part = np.unique(x, return_inverse=True)[1]
+            if part.max() >= 2 * SLICES:
+                part = np.unique(((x - x.min()) / np.ptp(x) * SLICES).round(), return_inverse=True)[1]
+            at, share = (
+                np.bincount(part, each) / np.bincount(part, total) for each in (x * total, yes[rows])
+            )
+            grid = {name: np.linspace(x.min(), x.max(), 200)}
+            group = {"group": np.full(200, code)} if problem.groups else {}
+            series.append(Series(str(label), at, share, grid[name], *self._band(grid | group, band, level)))
+        return series

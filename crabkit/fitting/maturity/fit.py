@@ -1,0 +1,149 @@
+"""The width at which crabs are mature."""
+
+from collections.abc import Hashable
+
+import numpy as np
+import pandas as pd
+
+from ...core.columns import Table
+from ...core.errors import InputError
+from ...core.typing import Floats
+from ..common.rows import name_rows
+from .claws import Claws
+from .groups import ByGroup
+from .ogive import Ogive
+from .records import read_crabs
+from .result import MaturityFit
+
+FAR = 5.0  # SDs from the likelier line of claws
+APART = 1.5  # SDs between the two lines at l50, below which they hardly tell crabs apart
+
+
+def fit_maturity(
+    data: Table,
+    *,
+    size: Hashable = "width",
+    mature: Hashable = "mature",
+    claw: Hashable | None = None,
+    by: Hashable | None = None,
+) -> MaturityFit:
+    """Fit the share of crabs that are mature at each width: the maturity ogive.
+
+        share mature = 1 / (1 + e^(−ln 19 · (width − l50) / (l95 − l50)))
+
+    Half are mature at the width `l50`, and 95% at `l95`. Where crabs stop molting at maturity, as snow crabs
+    do, this is not the chance of maturing at that width.
+
+    Parameters
+    ----------
+    data
+        A table with a row for each crab, or with counts by size in a column `count`.
+    size
+        The column of widths in mm. If its heading gives another unit, the results are in that one.
+    mature
+        The column that says who is mature: 1 or 0, True or False, "yes" or "no", "mature" or "immature". In
+        a table of counts it may be the number of mature crabs, beside `count` or a column `immature`.
+    claw
+        A column of claw sizes, to use instead. ln claw is then a mixture of two lines in ln width, one for
+        juveniles and one for adults, and the adults' share is the ogive.
+    by
+        A column of groups, such as regions. Each gets its own ogive, with parameters named as in ``l50[F]``.
+
+    Returns
+    -------
+    Fit
+        With `l50` and `l95`, and with `claw=` the two lines. ``.predict(widths)`` is the share mature.
+        `.crabs` has the rows used, and with `claw=` each one's chance of being adult, `p_adult`.
+        ``.group("F")`` is one group's own fit.
+
+    References
+    ----------
+    The ogive is the logistic regression of R's ``glm``, and the mixture is the one that R's flexmix fits
+    with width as a concomitant variable.
+
+    Examples
+    --------
+    >>> import crabkit as ck
+    >>> made_up = {"width": [100, 110, 120, 130], "mature": [2, 8, 15, 19], "count": [20, 20, 20, 20]}
+    >>> ck.fit_maturity(made_up).params.round(1).to_dict()
+    {'l50': 112.9, 'l95': 130.6}
+    """
+    rows, unit, notes = read_crabs(data, size, mature, claw, by)
+    if by is None:
+        problem, theta, own_notes = _fit_one(rows, unit)
+        return MaturityFit(problem, theta, notes + own_notes, rows)
+    codes, groups = pd.factorize(rows["group"], sort=True)
+    problems, thetas, fits = {}, [], {}
+    for code, group in enumerate(groups.tolist()):
+        try:
+            problems[group], theta, own_notes = _fit_one(rows[codes == code], unit)
+        except InputError as error:
+            raise InputError(f"Where {by!r} is {group!r}: {error} Or leave that group out.") from None
+        fits[group] = MaturityFit(problems[group], theta, own_notes, rows[codes == code])
+        notes += [f"{group}: {note}" for note in own_notes]
+        thetas.append(theta)
+    return MaturityFit(ByGroup(problems, codes.astype(float)), np.ravel(thetas, order="F"), notes, rows, fits)
+
+
+def _fit_one(rows: pd.DataFrame, unit: str) -> tuple[Ogive | Claws, Floats, list[str]]:
+    """The problem of one group, its best parameters, and what to know before trusting them."""
+    widths, count = rows["width"].to_numpy(), rows["count"].to_numpy()
+    problem: Ogive | Claws
+    if "claw" in rows:
+        problem = Claws(widths, rows["claw"].to_numpy(), count, unit)
+        theta = problem.fit()
+        notes, mature = _claw_warnings(problem, theta, rows), problem.chance_adult(theta).round() * count
+    else:
+        problem = Ogive(widths, mature := rows["mature"].to_numpy(), count, unit)
+        theta = problem.fit()
+        notes = _label_warnings(problem, theta, rows)
+    notes += _overlap_warnings(rows, mature, count - mature)
+    span = f"the widths measured, {widths.min():g} to {widths.max():g} {unit}"
+    if not widths.min() <= theta[0] <= widths.max():
+        notes.append(f"l50 lies outside {span}, so it is an extrapolation.")
+    elif theta[1] > widths.max() + (theta[1] - theta[0]) / 4:  # under 90% are mature even at the top
+        notes.append(f"l95 lies well beyond {span}, so it is an extrapolation.")
+    return problem, theta, notes
+
+
+def _overlap_warnings(rows: pd.DataFrame, mature: Floats, immature: Floats) -> list[str]:
+    """A sentence if the two kinds would not overlap in width without one crab."""
+    widths = rows["width"].to_numpy()
+    # The mature crabs that are narrower than some immature one, and the reverse.
+    early = (mature > 0) & (widths < widths[immature > 0].max())
+    late = (immature > 0) & (widths > widths[mature > 0].min())
+    for among, crabs in [(early, mature), (late, immature)]:
+        if crabs[among].sum() <= 1:
+            return [
+                f"Mature and immature crabs overlap in width only through {name_rows(rows, among)}, so the "
+                "steepness of the ogive rests on one crab. Check it, and add crabs of about l50."
+            ]
+    return []
+
+
+def _label_warnings(problem: Ogive, theta: Floats, rows: pd.DataFrame) -> list[str]:
+    logits = problem.logits(theta, **problem.x)
+    # Odds that would turn up in fewer than one such study in a hundred, if the ogive were right.
+    limit = np.log(100 * problem.n)
+    odd = ((logits > limit) & (problem.yes < problem.total)) | ((logits < -limit) & (problem.yes > 0))
+    if not odd.any():
+        return []
+    return [
+        f"The ogive all but rules out the maturity recorded in {name_rows(rows, odd)}, and such crabs "
+        "flatten it. Check their widths and maturity."
+    ]
+
+
+def _claw_warnings(problem: Claws, theta: Floats, rows: pd.DataFrame) -> list[str]:
+    notes = []
+    if (far := np.abs(problem.residuals(theta)) > FAR).any():
+        notes.append(
+            f"The claws in {name_rows(rows, far)} are over {FAR:g} SD from their line, and widen it. Look "
+            "for a slip or a regrowing claw, and fit again without them."
+        )
+    if problem.gap(theta, theta[0]) < APART:
+        notes.append(
+            "The two lines nearly meet at l50, so claws there hardly tell adults from juveniles, and the "
+            "intervals may run short. If claws bend with width and do not jump, use ck.fit_joinpoint."
+        )
+    return notes
