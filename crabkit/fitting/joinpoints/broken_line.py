@@ -1,15 +1,15 @@
 """A broken line as a least-squares problem, and the profile limits of its joins."""
 
-from typing import Any
+from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import brentq
 
 from ...core.progress import progress
-from ...core.typing import Floats
+from ...core.typing import Bools, Floats
 from ..common.free import FreeParameter
 from ..common.least_squares import LeastSquares
-from .search import JoinSearch
+from .search import FULL, JoinSearch, hinges
 
 QUICK = 3000  # the budget of a search that is repeated many times
 
@@ -40,12 +40,13 @@ class BrokenLine(LeastSquares):
         ]
         super().__init__(title, parameters, {"x": search.x}, search.y, weights=weights)
 
-    def predict(self, theta: Any, x: Floats) -> Floats:
+    def predict(self, theta: Floats, x: Floats) -> Floats:
         bends = zip(theta[2 : 2 + self.count], theta[2 + self.count :], strict=True)
         return theta[0] + theta[1] * x + sum(change * np.maximum(x - join, 0) for change, join in bends)
 
-    def optimum(self, search: JoinSearch, **options: Any) -> Floats:
-        joins = search.best(self.count, **options)
+    def optimum(self, search: JoinSearch, budget: int = FULL) -> Floats:
+        """The best parameters for the observations in `search`."""
+        joins = search.best(self.count, budget=budget)
         return np.r_[search.coefficients(joins), joins]
 
     def may_be_straighter(self, theta: Floats) -> bool:
@@ -54,6 +55,12 @@ class BrokenLine(LeastSquares):
             return False
         simpler = self.search.rss(self.search.best(self.count - 1, budget=QUICK))
         return bool(self.n * np.log(simpler / self.rss(theta) + 1e-300) < 6)
+
+    def stretches(self, theta: Floats) -> list[Bools]:
+        """The rows that set the slope of each straight stretch."""
+        x, joins = self.search.x, theta[2 + self.count :]
+        inner = [(low <= x) & (x <= high) for low, high in pairwise(joins)]
+        return [x < joins[0], *inner, x > joins[-1]] if self.count else []
 
     def maximize(self, start: Floats, held: int | None = None) -> Floats:
         # The sum of squares has a kink at every observed x, at which a single start may stall.
@@ -93,4 +100,22 @@ class BrokenLine(LeastSquares):
                 limits.append(best)
             else:
                 limits.append(brentq(beyond, inward[first - 1], inward[first], xtol=1e-7 * search.span))
+        return limits
+
+    def line_limits(self, theta: Floats, joins: list[float], critical: float) -> Floats:
+        """Profile limits of the intercept, slope and change, for one join whose own limits are `joins`.
+
+        With the join held, the regression is linear and its limits have a closed form. These are the widest.
+        """
+        search, inner = self.search, self.search.values[[1, -2]]
+        allowed = self.rss(theta) * (1 + critical**2 / self.df)
+        limits = np.column_stack([theta[:3], theta[:3]])
+        for join in np.r_[theta[3], np.linspace(*np.clip(joins, *inner), 60)]:
+            slack, line = allowed - search.rss([join]), search.coefficients([join])
+            if slack > 0:
+                inverse = np.linalg.pinv(hinges(search.x, [join]) * search.root[:, None], rcond=0)
+                half = np.sqrt(slack * np.sum(inverse**2, axis=1))
+                limits = np.column_stack(
+                    [np.fmin(limits[:, 0], line - half), np.fmax(limits[:, 1], line + half)]
+                )
         return limits

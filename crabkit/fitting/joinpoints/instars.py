@@ -1,15 +1,17 @@
 """The instar model, refitted to crabs of known age."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...core.checks import check_widths
-from ...core.columns import take_columns
+from ...core.columns import Table, as_table
 from ...core.errors import InputError
 from ...core.typing import Floats
+from ...io.counts import unused_counts
 from ...models.instar import InstarModel
+from ..common.measurements import take_measurements
 from ..common.rows import refuse_rows
 from .broken_line import BrokenLine
 from .joinpoint import JoinpointFit
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
 
 
 def fit_instars(
-    data: Any,
+    data: Table,
     *,
     size: Hashable = "width",
     degree_days: Hashable = "degree_days",
@@ -41,6 +43,15 @@ def fit_instars(
     model
         Supplies what is not fitted: `t_min`, the width at settlement and the growth per molt.
 
+    Returns
+    -------
+    Fit
+        As from `fit_joinpoint`, with an `InstarModel` as `.model`.
+
+    References
+    ----------
+    Puckett (2006), M.S. thesis, University of Maryland, chapter 2.
+
     Examples
     --------
     >>> import crabkit as ck
@@ -52,7 +63,9 @@ def fit_instars(
     model = InstarModel() if model is None else model
     if not isinstance(model, InstarModel):
         raise InputError(f"model is {model!r}, but it must be a ck.InstarModel(...), or left out.")
-    rows, notes = take_columns(data, {"size": size, "degree_days": degree_days})
+    table = as_table(data)
+    rows, notes = take_measurements(table, {"size": size, "degree_days": degree_days}, units={"size": "mm"})
+    notes += unused_counts(table, size, used=[degree_days])
     cold = "a cold day adds nothing and never subtracts (ck.degree_days adds the days up)"
     refuse_rows(rows, "degree_days", degree_days, rows["degree_days"] < 0, cold)
     refuse_rows(rows, "size", size, rows["size"] <= 0, "a width must be a positive number of mm")

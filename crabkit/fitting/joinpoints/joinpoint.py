@@ -4,17 +4,21 @@ y = intercept + slope · x + change · max(x − join, 0)        with one such l
 """
 
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from ...core.checks import check_count, check_number, random_generator
-from ...core.columns import take_columns
+from ...core.columns import Table, as_table, find_column
 from ...core.errors import InputError
 from ...core.typing import Floats
+from ...core.units import as_duration
+from ...io.counts import unused_counts, words
+from ..common.intervals import Seed
+from ..common.measurements import take_measurements
 from ..common.result import Fit
-from ..common.rows import refuse_rows
+from ..common.rows import name_rows, refuse_rows
 from .broken_line import BrokenLine
 from .search import JoinSearch
 
@@ -27,14 +31,14 @@ PERMUTATIONS = 1999
 
 
 def fit_joinpoint(
-    data: Any,
+    data: Table,
     x: Hashable = "x",
     y: Hashable = "y",
     *,
     n_joins: int | None = 1,
     weights: Hashable | None = None,
     level: float = 0.95,
-    seed: Any = None,
+    seed: Seed = None,
 ) -> "JoinpointFit":
     """Fit y = intercept + slope · x + change · max(x − join, 0), searching every place for the join.
 
@@ -43,7 +47,8 @@ def fit_joinpoint(
     Parameters
     ----------
     data, x, y
-        A table, and the names of two of its columns.
+        A table, and the names of two of its columns. Timedeltas as `x`, or a pair of columns of dates, count
+        as days.
     n_joins
         From 0 to 3. With several, the parameters are `join_1`, `change_1` and so on. None lets permutation
         tests choose the fewest that the data need (Kim et al. 2000), as the thesis did.
@@ -57,13 +62,29 @@ def fit_joinpoint(
     Fit
         With profile intervals for the joins, the straight `.segments`, and any permutation `.tests`.
 
+    References
+    ----------
+    Puckett (2006), M.S. thesis, University of Maryland, chapter 2.
+
     Examples
     --------
     >>> molts = {"td": [200, 400, 600, 800, 1000, 1500, 2000, 3000], "n": [2, 4, 7, 10, 13, 14, 15, 16]}
     >>> round(float(fit_joinpoint(molts, x="td", y="n").params["join"]))
     1055
     """
-    rows, notes = take_columns(data, {"x": x, "y": y, "weight": weights})
+    table = as_table(data)
+    pair = isinstance(x, tuple | list) and x not in table.columns.tolist()
+    timed = pair or as_duration(table[find_column(table, x)], "day") is not None
+    rows, notes = take_measurements(
+        table, {"x": x, "y": y, "weight": weights}, units={"x": "day"} if timed else {}
+    )
+    # These rows need not be crabs at all, so only a plain heading shows that a column counts them.
+    tallies = [name for name in table if words(name) in ("count", "freq", "frequency")]
+    notes += (
+        unused_counts(table[[find_column(table, y), *tallies]], y)
+        if all(name not in (x, y, weights) for name in tallies)
+        else []
+    )
     if weights is not None:
         refuse_rows(rows, "weight", weights, rows.weight <= 0, "weights must be above 0")
     count = 1 if n_joins is None else check_count("n_joins", n_joins, at_least=0)
@@ -88,7 +109,9 @@ def fit_joinpoint(
     if n_joins is None:
         level = check_number("level", level, above=0, at_most=0.995, hint="For 95%, give 0.95.")
         count, tests = _count_joins(search, room, level, random_generator(seed))
-    problem = BrokenLine(search, count, weight, (str(x), str(y)))
+    problem = BrokenLine(
+        search, count, weight, ("days" if pair else f"{x} (days)" if timed else str(x), str(y))
+    )
     theta = problem.optimum(search)
     if tests is None and problem.may_be_straighter(theta):
         notes.append(
@@ -133,6 +156,15 @@ class JoinpointFit(Fit):
     ) -> None:
         super().__init__(problem, theta, warnings, rows)
         self.tests = tests
+        stretches, few = problem.stretches(self._theta), np.clip(len(rows) // 10, 1, 3)
+        for number, chosen in enumerate(stretches, 1):
+            # A middle stretch through two rows, like an end one through one, fits them whatever they hold.
+            if chosen.sum() <= max(few, 2 if 1 < number < len(stretches) else 1):
+                self.warnings.append(
+                    f"Segment {number} of the line rests on {name_rows(rows, chosen)} alone, so a slip "
+                    "there would make this bend, and could hide the true one. Check the values, and fit "
+                    "again without them."
+                )
 
     @property
     def segments(self) -> pd.DataFrame:
@@ -150,29 +182,30 @@ class JoinpointFit(Fit):
         )
 
     def confint(
-        self, level: float = 0.95, *, method: str | None = None, n: int = 1000, seed: Any = None
+        self, level: float = 0.95, *, method: str | None = None, n: int = 1000, seed: Seed = None
     ) -> pd.DataFrame:
-        """As `Fit.confint`. By default each join has a profile interval, and the rest have Wald's."""
-        limits = super().confint(level, method=method, n=n, seed=seed)
-        if method in (None, "profile"):
-            for which, name in enumerate(limits.index[2 + self._problem.count :]):
-                limits.loc[name] = self._problem.join_limits(
-                    self._theta, which, self._estimate.critical(level)
-                )
+        """As `Fit.confint`. The default is the profile; with several joins, the slopes have Wald's."""
+        problem, critical = self._problem, self._estimate.critical(level)
+        if method not in (None, "profile"):
+            return super().confint(level, method=method, n=n, seed=seed)
+        limits = super().confint(level, method="wald" if problem.count == 1 else method)
+        for which in range(problem.count):
+            limits.iloc[2 + problem.count + which] = problem.join_limits(self._theta, which, critical)
+        if problem.count == 1:
+            limits.iloc[:3] = problem.line_limits(self._theta, limits.iloc[3].tolist(), critical)
         return limits
 
     def _plot(self, ax: "Axes | None", band: str | None, level: float) -> "Figure":
         from ...plots.joinpoint import mark_joins
 
-        figure, problem, critical = (
-            super()._plot(ax, band, level),
-            self._problem,
-            self._estimate.critical(level),
-        )
+        figure = super()._plot(ax, band, level)
+        problem, critical = self._problem, self._estimate.critical(level)
         limits = [problem.join_limits(self._theta, which, critical) for which in range(problem.count)]
         mark_joins(figure.axes[0] if ax is None else ax, self._theta[2 + problem.count :], limits, level)
         return figure
 
     def _summary(self) -> tuple[str, list[list[str]], str, list[str]]:
         title, rows, footer, warnings = super()._summary()
-        return title, rows, footer + " Those of joins are profiles." * (self._problem.count > 0), warnings
+        if self._problem.count == 1:
+            footer = footer.replace("Wald intervals.", "The intervals are profiles.")
+        return title, rows, footer + " Those of joins are profiles." * (self._problem.count > 1), warnings

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...core.typing import Bools, Floats, Ints
 
+FULL = 60_000  # the budget of a single search: the most combinations of places that are all tried
 TEST_GRID = 40  # places tried for each join in the permutation test
 
 
@@ -47,7 +48,7 @@ class JoinSearch:
     def rss(self, joins: Sequence[float] | Floats) -> float:
         return float(np.sum(self.residuals(joins) ** 2))
 
-    def best(self, count: int, held: tuple[int, float] | None = None, budget: int = 60_000) -> Floats:
+    def best(self, count: int, held: tuple[int, float] | None = None, budget: int = FULL) -> Floats:
         """The best `count` joins, with one of them `held` at (its number, a value). NaN if there is no room.
 
         Every combination of places is tried if there are no more than `budget`. Otherwise the best of a

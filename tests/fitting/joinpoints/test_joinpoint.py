@@ -122,3 +122,33 @@ def test_bootstrap_and_plot():
 def test_bad_input_is_explained(data, options, message):
     with pytest.raises(ck.InputError, match=message):
         ck.fit_joinpoint(data, **options)
+
+
+@pytest.mark.parametrize("bad", [[33], [32, 33], [0]])
+def test_a_bend_made_by_a_bad_end_value_names_it(bad):
+    x = np.arange(30, 130, 3.0)
+    data = pd.DataFrame(
+        {"x": x, "y": np.random.default_rng(1).normal(0.15 * x + 0.2 * np.maximum(x - 80, 0), 0.6)}
+    )
+    assert ck.fit_joinpoint(data).warnings == []
+    data.loc[bad, "y"] = 40 if bad == [0] else 0
+    assert any("Segment" in each and str(bad[-1]) in each for each in ck.fit_joinpoint(data).warnings)
+    assert ck.fit_joinpoint(data.drop(bad)).params["join"] == pytest.approx(80, abs=4)
+
+
+def test_a_slopes_interval_ends_where_the_f_test_does():
+    data = bent(noise=1.5)
+    fit = ck.fit_joinpoint(data)
+    allowed = np.sum(fit.residuals**2) * (1 + stats.f.ppf(0.95, 1, 36) / 36)
+    for slope in fit.confint().loc["slope"]:
+        rest = data.y - slope * data.x
+        lines = (stats.linregress(np.maximum(data.x - join, 0), rest) for join in np.linspace(1, 9, 200))
+        least = min((1 - line.rvalue**2) * rest.var(ddof=0) * 40 for line in lines)
+        assert least == pytest.approx(allowed, rel=0.005)
+
+
+def test_x_may_be_timedeltas_and_counts_are_not_passed_over():
+    data = bent()
+    timed = ck.fit_joinpoint(data.assign(x=pd.to_timedelta(data.x, "D")))
+    assert timed.params.tolist() == pytest.approx(ck.fit_joinpoint(data).params.tolist())
+    assert "'count' seems to count" in ck.fit_joinpoint(data.assign(count=[1, 5] * 20)).warnings[0]
