@@ -2,20 +2,25 @@
 
 from collections.abc import Hashable, Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ...core.checks import check_array
-from ...core.columns import as_table, take_columns
+from ...core.columns import Table, as_table, find_column
 from ...core.errors import InputError, collect_warnings, listing, warn
-from ...core.typing import Floats
+from ...core.typing import Bools, Floats
+from ...io.counts import unused_counts
 from ...models.curves.curve import Curve
 from ...models.fishery import Fishery
 from ...models.seasons import calendar_day
 from ..common.dates import day_column
+from ..common.intervals import Seed
+from ..common.measurements import take_measurements
 from ..common.result import Fit
+from .lines import Linear
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,7 +41,7 @@ def check_indices(indices: pd.Series) -> None:
         )
 
 
-def age_class(ages: Any, limits: Sequence[float]) -> pd.Categorical:
+def age_class(ages: ArrayLike, limits: Sequence[float]) -> pd.Categorical:
     """The class of each age. A class includes its upper limit."""
     cuts = np.atleast_1d(check_array("classes", limits))
     if cuts.ndim != 1 or not cuts.size or not np.isfinite(cuts).all() or (np.diff(cuts) <= 0).any():
@@ -51,7 +56,13 @@ def age_class(ages: Any, limits: Sequence[float]) -> pd.Categorical:
 class LipofuscinFit(Fit):
     """A `Fit` of lipofuscin on age. ``.predict(age)`` is the median index, and `age_at` turns that round."""
 
-    _problem: Any
+    _problem: Linear
+
+    def __init__(self, problem: Linear, theta: Floats, warnings: list[str], rows: pd.DataFrame) -> None:
+        super().__init__(
+            problem, theta, warnings, None if "n" in rows else rows
+        )  # a group's mean is no stray
+        self._rows = rows.index
 
     def _plot(self, ax: "Axes | None", band: str | None, level: float) -> "Figure":
         from ...plots.lipofuscin import finish_calibration
@@ -69,7 +80,9 @@ class LipofuscinFit(Fit):
             problem.weights @ (problem.target - mean) ** 2 + problem.within
         )
 
-    def age_at(self, index: Any, *, level: float = 0.95, classes: Sequence[float] = CLASSES) -> pd.DataFrame:
+    def age_at(
+        self, index: ArrayLike, *, level: float = 0.95, classes: Sequence[float] = CLASSES
+    ) -> pd.DataFrame:
         """The `age` in years of single crabs from their lipofuscin index, with `lower` and `upper` limits.
 
         The limits are those of inverse prediction (Sokal & Rohlf 1995): every age whose prediction band holds
@@ -92,7 +105,7 @@ class LipofuscinFit(Fit):
         return pd.DataFrame({"lipofuscin": indices, **columns, "extrapolated": beyond})
 
     def confint(
-        self, level: float = 0.95, *, method: str | None = None, n: int = 1000, seed: Any = None
+        self, level: float = 0.95, *, method: str | None = None, n: int = 1000, seed: Seed = None
     ) -> pd.DataFrame:
         """As `Fit.confint`. A logistic whose asymptote has no upper limit has none for `ti` either."""
         limits = super().confint(level, method=method, n=n, seed=seed)
@@ -100,7 +113,7 @@ class LipofuscinFit(Fit):
             limits.loc["ti", "upper"] = np.inf  # only overflow would stop the search
         return limits
 
-    def _ages(self, indices: pd.Series) -> tuple[Floats, Any]:
+    def _ages(self, indices: pd.Series) -> tuple[Floats, Bools]:
         check_indices(indices)
         ends = self._problem.x["age"].min(), self._problem.x["age"].max()
         if not np.diff(np.log(self.predict(ends))).item() > 1e-9:
@@ -113,7 +126,7 @@ class LipofuscinFit(Fit):
 
     def age_classes(
         self,
-        data: Any,
+        data: Table,
         index: Hashable = "lipofuscin",
         size: Hashable = "width",
         *,
@@ -138,7 +151,8 @@ class LipofuscinFit(Fit):
                 raise InputError(
                     f"Column {date!r} holds numbers, but size limits go by the calendar. Give dates."
                 )
-            table, date = table.assign(_day=days), "_day"
+            table = table.copy()
+            table[find_column(table, date)] = days.to_numpy()
         rows = _crabs(table, {"index": index, "width": size, "day": date})
         limits = {sector.name: sector._calendar().size_limit for sector in fishery._in_force()}
         names = sorted(limits, key=lambda name: limits[name].max())
@@ -157,7 +171,7 @@ class LipofuscinFit(Fit):
 
     def prediction_error(
         self,
-        data: Any,
+        data: Table,
         curve: Curve,
         *,
         age: Hashable = "age",
@@ -192,8 +206,13 @@ class LipofuscinFit(Fit):
         return pd.concat([groups.mean().assign(n=groups.size()), overall]).rename_axis("true age")
 
 
-def _crabs(data: Any, columns: dict[str, Hashable | None]) -> pd.DataFrame:
-    rows, notes = take_columns(data, columns)
+def _crabs(data: Table, columns: dict[str, Hashable | None]) -> pd.DataFrame:
+    table = as_table(data)
+    rows, notes = take_measurements(table, columns, units={"width": "mm", "age": "yr"})
+    others = [
+        name for each in columns.values() for name in (each if isinstance(each, tuple | list) else [each])
+    ]
+    notes += unused_counts(table, columns["width"], used=others)
     if rows.empty:
         raise InputError("There are no crabs with every measurement. Check the rows that you selected.")
     if len(bad := rows.index[rows["width"] <= 0]):

@@ -1,21 +1,29 @@
 """The lipofuscin index of an extract, from the standard curves of its assay."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ...core.checks import check_array, check_number
 from ...core.errors import InputError, listing, warn
 from ...core.typing import Floats
 
+Standards: TypeAlias = Mapping[float, float] | pd.Series | pd.DataFrame | ArrayLike
+
 STRAIGHT = 0.98  # the r² below which a standard curve is doubted
 
 
 def lipofuscin_index(
-    fluorescence: Any, absorbance: Any, *, quinine: Any, protein: Any, dilution: float = 1.0
-) -> Any:
+    fluorescence: ArrayLike,
+    absorbance: ArrayLike,
+    *,
+    quinine: Standards,
+    protein: Standards,
+    dilution: float = 1.0,
+) -> Floats | pd.Series:
     """µg of lipofuscin per mg of protein: (lipofuscin in µg/mL) / (protein in mg/mL) (Puckett 2006).
 
     Each concentration is read off a straight line fitted to its standards.
@@ -30,6 +38,11 @@ def lipofuscin_index(
     dilution
         How many times more dilute the protein sample was than the extract. The thesis made 20 µL up to
         100 µL, which is 5.
+
+    Returns
+    -------
+    array or Series
+        An index for each extract, under the labels of `fluorescence` if it has any.
 
     Examples
     --------
@@ -52,7 +65,7 @@ def lipofuscin_index(
     )
 
 
-def _concentration(name: str, given: Any, standard: str, standards: Any) -> Floats:
+def _concentration(name: str, given: ArrayLike, standard: str, standards: Standards) -> Floats:
     pairs = check_array(
         standard, list(standards.items()) if isinstance(standards, Mapping | pd.Series) else standards
     )

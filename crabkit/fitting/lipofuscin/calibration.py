@@ -1,29 +1,22 @@
-"""Age from lipofuscin, a pigment that builds up in nerve tissue and is not shed with the shell.
-
-    linear:    ln index = intercept + slope · age
-    logistic:  index = asymptote / (1 + exp(−k (age − ti)))
-
-The index is in µg per mg of protein and age is in years. Both have normal errors in ln index.
-"""
+"""Calibrating lipofuscin, a pigment that builds up in nerve tissue and is not shed, against known ages."""
 
 from collections.abc import Hashable
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...core.columns import as_table, number_column, take_columns
+from ...core.columns import Table, as_table, find_column, number_column
 from ...core.errors import InputError, listing, unknown
-from ...core.typing import Floats
-from ..common.free import FreeParameter
-from ..common.least_squares import LeastSquares
+from ...io.counts import unused_counts
+from ..common.measurements import take_measurements
 from .ages import LipofuscinFit, check_indices
+from .lines import CURVES
 
 OLDEST = 30  # years: an age above this was probably given in days
 
 
 def fit_lipofuscin(
-    data: Any,
+    data: Table,
     age: Hashable = "age",
     index: Hashable | None = None,
     *,
@@ -37,7 +30,7 @@ def fit_lipofuscin(
     Parameters
     ----------
     data, age
-        A table, and its column of ages in years.
+        A table, and its column of ages in years. Timedeltas will do, or a pair of columns of dates.
     index, log_index
         The column of the lipofuscin index in µg per mg of protein, or else of its natural logarithm. With
         neither, the column "lipofuscin" is used, or failing that "log_index" with any "n" and "stderr".
@@ -51,6 +44,10 @@ def fit_lipofuscin(
     -------
     Fit
         With `.age_at(index)`, `.age_classes(...)`, `.prediction_error(...)` and `.r_squared`.
+
+    References
+    ----------
+    Puckett (2006), M.S. thesis, University of Maryland, chapter 3.
 
     Examples
     --------
@@ -81,10 +78,10 @@ def fit_lipofuscin(
             f"least {needed + 1} crabs of {needed} ages. Assay crabs of more ages."
         )
     if rows["age"].max() > OLDEST:
-        notes.append(
-            f"Ages run to {rows['age'].max():g}, but they are taken as years. Divide days by 365.25."
+        notes.insert(
+            0, f"Ages run to {rows['age'].max():g}, but they are taken as years. Divide days by 365.25."
         )
-    fit = LipofuscinFit(problem, problem.maximize(problem.starts()), notes)
+    fit = LipofuscinFit(problem, problem.maximize(problem.starts()), notes, rows)
     if curve == "linear" and not fit.confint().loc["slope", "lower"] > 0:
         fit.warnings.append("The index does not clearly rise with age, so this calibration cannot tell ages.")
     if curve == "logistic" and not fit.predict(rows["age"].max()) > 0.9 * fit.params["asymptote"]:
@@ -93,7 +90,7 @@ def fit_lipofuscin(
 
 
 def _observations(
-    table: pd.DataFrame, age: Hashable, index: Any, log_index: Any, n: Any, stderr: Any
+    table: pd.DataFrame, age: Hashable, index: Hashable, log_index: Hashable, n: Hashable, stderr: Hashable
 ) -> tuple[pd.DataFrame, list[str]]:
     """Rows of `age` and `index`, and for groups `n` and `stderr`."""
     if index is not None and log_index is not None:
@@ -107,13 +104,12 @@ def _observations(
             "unknown."
         )
     if n is not None:  # a lone crab has no standard error, and needs none
-        table, stderr = (
-            table.assign(_se=number_column(table, stderr).mask(number_column(table, n) == 1, 0)),
-            "_se",
-        )
-    rows, notes = take_columns(
-        table, {"age": age, "index": index, "log": log_index, "n": n, "stderr": stderr}
-    )
+        table = table.copy()
+        table[find_column(table, stderr)] = number_column(table, stderr).mask(number_column(table, n) == 1, 0)
+    columns = {"age": age, "index": index, "log": log_index, "n": n, "stderr": stderr}
+    rows, notes = take_measurements(table, columns, units={"age": "yr"})
+    if n is None:
+        notes += unused_counts(table, log_index if index is None else index, used=np.ravel(age).tolist())
     if rows.empty:
         raise InputError(
             "There are no crabs with both an age and an index. Check the rows that you selected."
@@ -129,63 +125,3 @@ def _observations(
         if broken.any():
             raise InputError(f"{rule}, but see row {listing(rows.index[broken])}. Correct it.")
     return rows, notes
-
-
-class _Linear(LeastSquares):
-    broadcasts = True
-    x_label, y_label = "Age (years)", "Lipofuscin index (µg per mg protein)"
-    title = "Lipofuscin: ln index = intercept + slope · age"
-    parameters = {  # noqa: RUF012
-        "intercept": FreeParameter(meaning="ln index at age 0"),
-        "slope": FreeParameter(unit="1/yr", meaning="gain in ln index a year"),
-    }
-
-    def __init__(self, rows: pd.DataFrame) -> None:
-        self.rows, groups = rows, dict[str, Any]()
-        if "n" in rows:
-            n = rows["n"].to_numpy()
-            groups = {"counts": n, "within": float((n - 1) * n @ rows["stderr"] ** 2)}
-        x = {"age": rows["age"].to_numpy()}
-        super().__init__(self.title, self.parameters, x, rows["index"].to_numpy(), log=True, **groups)
-
-    def predict(self, theta: Any, age: Floats) -> Floats:
-        intercept, slope = theta
-        return np.exp(intercept + slope * age)
-
-    def age(self, theta: Floats, index: Floats) -> Floats:
-        """The inverse of `predict`."""
-        intercept, slope = theta
-        return (np.log(index) - intercept) / slope
-
-    def starts(self) -> Floats:
-        return np.polyfit(self.x["age"], self.target, 1, w=np.sqrt(self.weights))[::-1]
-
-
-class _Logistic(_Linear):
-    interval = "profile"  # the asymptote's is far from symmetric
-    title = "Lipofuscin: index = asymptote / (1 + exp(−k (age − ti)))"
-    parameters = {  # noqa: RUF012
-        "asymptote": FreeParameter(0, open=True, unit="µg/mg", meaning="the index of a very old crab"),
-        "k": FreeParameter(0, open=True, unit="1/yr", meaning="gain in ln index a year, while young"),
-        "ti": FreeParameter(unit="yr", meaning="age at half of the asymptote"),
-    }
-
-    def predict(self, theta: Any, age: Floats) -> Floats:
-        asymptote, k, ti = theta
-        return asymptote * np.exp(-np.logaddexp(0, -k * (age - ti)))
-
-    def age(self, theta: Floats, index: Floats) -> Floats:
-        asymptote, k, ti = theta
-        return np.where(index >= asymptote, np.inf, ti - np.log(asymptote / index - 1) / k)
-
-    def starts(self) -> Floats:
-        intercept, slope = super().starts()
-        ages = self.x["age"]
-        middles = ages.min() + np.ptp(ages) * np.array([0.2, 0.5, 1, 2])
-        steep = max(slope, 0.1 / np.ptp(ages))
-        return np.array(
-            [[2 * np.exp(intercept + slope * ti), f * steep, ti] for ti in middles for f in (1, 3)]
-        )
-
-
-CURVES = {"linear": _Linear, "logistic": _Logistic}

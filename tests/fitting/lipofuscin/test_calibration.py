@@ -157,3 +157,20 @@ def test_the_plot_shows_the_spread_of_each_group(fit):
 def test_bad_input_is_explained(data, options, message):
     with pytest.raises(ck.InputError, match=message):
         ck.fit_lipofuscin(data, **options)
+
+
+def test_ages_as_timedeltas_dates_or_months():
+    crabs = ck.datasets.load("synthetic_pond_lipofuscin")[["age", "lipofuscin"]]
+    elapsed, hatched = pd.to_timedelta((crabs.age * 365.25).round(), "D"), pd.Timestamp("2002-06-01")
+    right = pytest.approx(ck.fit_lipofuscin(crabs).params.tolist(), rel=1e-2)
+    fit = ck.fit_lipofuscin(crabs.assign(age=elapsed))
+    assert fit.params.tolist() == right
+    assert fit.predict(pd.Timedelta(days=365.25)) == pytest.approx(fit.predict(1))
+    assert fit.residuals_by_row.index.equals(crabs.index)
+    assert (
+        ck.fit_lipofuscin(crabs.assign(a=hatched, b=hatched + elapsed), age=("a", "b")).params.tolist()
+        == right
+    )
+    months = ck.fit_lipofuscin(crabs.assign(age_months=crabs.age * 12), age="age_months")
+    assert "in months, but it is taken as years" in months.warnings[0]
+    assert "'count' seems to count" in ck.fit_lipofuscin(crabs.assign(count=[1, 3] * 66)).warnings[0]
