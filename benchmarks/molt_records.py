@@ -1,8 +1,8 @@
 """Round trips for rearing records and tag returns: how often do the 95% intervals hold the truth?
 
 Each study is simulated from the published model by datasets/generators/molt_records.py, and fitted with no
-starting values. With 200 studies a true rate of 95% is measured to within about 3 points. Give another
-number of studies as the argument.
+starting values. Each rate is printed with its standard error, which is 1 point for 500 studies. Give another
+number of studies as the argument; 500 take about ten minutes.
 """
 
 import runpy
@@ -51,9 +51,9 @@ def tagging(studies, rule=MAKE["SNOW_CRAB"]):
 
 
 if __name__ == "__main__":
-    from timing import report
+    from timing import rate, report
 
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 200
+    count = int(sys.argv[1]) if len(sys.argv) > 1 else 500
     for reading, crabs, studies in [
         ("threshold", 30, count),
         ("threshold", 120, count // 2),
@@ -61,12 +61,7 @@ if __name__ == "__main__":
     ]:
         found, design = rearing(studies, reading, crabs), f"{reading} reading, {4 * crabs} crabs"
         for name, hits in found.select_dtypes(bool).items():
-            report(
-                f"Coverage of {name}, %",
-                100 * hits.mean(),
-                at_least=90,
-                detail=f"{design}, {studies} studies",
-            )
+            rate(f"Coverage of {name}", hits, at_least=93, detail=design)
         for name, how in [
             ("error", "fit_molt_process"),
             ("paper's error", "least squares on finished intermolts"),
@@ -74,11 +69,10 @@ if __name__ == "__main__":
             spread = np.ptp(found[name].quantile([0.25, 0.75]))
             detail = f"{design}; {how}; interquartile range {spread:.2f}"
             report("Median error of t_min, °C", found[name].median(), detail=detail)
-    for sd, studies in [(1.6, count * 2), (2.0, count * 2)]:
-        found = tagging(studies, ck.MoltIncrement(sd=sd))
-        design = f"SD {sd} mm a molt, {studies} studies"
+    for sd in (1.6, 2.0):
+        found, design = tagging(count * 2, ck.MoltIncrement(sd=sd)), f"SD {sd} mm a molt"
         for name, hits in found.select_dtypes(bool).items():
-            report(f"Coverage of {name}, %", 100 * hits.mean(), at_least=90, detail=design)
+            rate(f"Coverage of {name}", hits, at_least=93, detail=design)
         detail = f"{design}; worst study {found.right.min():.1%}"
         report(
             "Inferred counts right among molted crabs, %",
