@@ -144,6 +144,10 @@ def _read(table: pd.DataFrame, size: Hashable | None, keep: list[Hashable], note
             f"The table has size classes in {listing(map(repr, roles.values()))}, but no counts. Call the "
             "column that holds them 'count'."
         )
+    if size in (None, "width") and words(first) != "width" and table.shape[1] > 1:
+        raise InputError(
+            f"Each row seems to be one crab, but no column is called 'width'. Name it, as in size={first!r}."
+        )
     return _single_crabs(table, first, notes + counts.notes)
 
 

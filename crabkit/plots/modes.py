@@ -1,8 +1,7 @@
 """Histograms with their modes, and modes followed through time."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import cycle
-from typing import Any
 
 import matplotlib.dates as mdates
 import numpy as np
@@ -18,9 +17,9 @@ BAR_COLOR = "#D0D0D0"
 MODE_COLORS = PALETTE[:6]  # black is for their sum, and grey for the bars
 
 
-def size_label(edges: Floats) -> str:
+def size_label(edges: Floats, unit: str = "mm") -> str:
     """Sizes that are all tiny, such as Pearson's ratios, are not carapace widths."""
-    return WIDTH_LABEL if edges[-1] > 2 else "Size"
+    return WIDTH_LABEL.replace("(mm)", f"({unit})") if edges[-1] > 2 or unit != "mm" else "Size"
 
 
 def closed_edges(edges: Floats) -> Floats:
@@ -37,38 +36,42 @@ def mode_curves(grid: Floats, mean: Floats, sd: Floats, crabs: Floats) -> Floats
 def mode_plot(
     edges: Floats,
     counts: Floats,
-    mean: Floats,
-    sd: Floats,
-    share: Floats,
+    shares: Callable[[Floats], Floats],
     *,
     bars: int | None,
-    ax: Any,
+    ax: Axes | None,
     title: str,
-    colors: Sequence[str] = MODE_COLORS,
+    colors: Sequence[str] = (),
+    unit: str = "mm",
 ) -> Figure:
-    """A histogram, joined into about so many `bars`, under its modes and their sum."""
+    """A histogram, joined into about so many `bars`, under its modes and their sum.
+
+    `shares` gives each mode's share of all the crabs between neighbouring widths, as (modes, bins).
+    """
     figure, (ax,) = panels(1, ax)
     first, last = np.flatnonzero(counts)[[0, -1]]
     edges, counts = closed_edges(edges)[first : last + 2], counts[first : last + 1]
     if bars:
-        step = max(1, round(counts.size / bars))
-        counts = np.add.reduceat(counts, np.arange(0, counts.size, step))
-        edges = edges[0] + (edges[1] - edges[0]) * step * np.arange(counts.size + 1)
+        firsts = np.arange(0, counts.size, max(1, round(counts.size / bars)))
+        step = edges[firsts[1]] - edges[0] if firsts.size > 1 else edges[-1] - edges[0]
+        counts, edges = np.add.reduceat(counts, firsts), np.r_[edges[firsts], edges[firsts[-1]] + step]
     wide = np.median(np.diff(edges))
     ax.stairs(counts * wide / np.diff(edges), edges, fill=True, color=BAR_COLOR)
-    grid = np.linspace(edges[0] - wide, edges[-1] + wide, 600)
-    curves = mode_curves(grid, mean, sd, share * counts.sum() * wide)
-    for curve, color in zip(curves, cycle(colors)):
+    cuts = np.linspace(edges[0] - wide, edges[-1] + wide, 601)
+    grid, curves = (cuts[:-1] + cuts[1:]) / 2, shares(cuts) / np.diff(cuts) * counts.sum() * wide
+    for curve, color in zip(curves, cycle(colors or MODE_COLORS)):
         ax.plot(grid, np.where(curve > 0.002 * curve.max(), curve, np.nan), color=color, linewidth=2)
     if len(curves) > 1:
         ax.plot(grid, curves.sum(axis=0), color=BLACK, linewidth=1)
-    label = size_label(edges)
-    ax.set(xlabel=label, ylabel=f"Crabs per {wide:.3g}{' mm' if label == WIDTH_LABEL else ''}")
+    label = size_label(edges, unit)
+    ax.set(xlabel=label, ylabel=f"Crabs per {wide:.3g}{'' if label == 'Size' else f' {unit}'}")
     ax.set_title(plain(title), loc="left", fontsize="medium")
     return figure
 
 
-def progression_plot(modes: pd.DataFrame, lines: Sequence[pd.DataFrame], ax: Any) -> Figure:
+def progression_plot(
+    modes: pd.DataFrame, lines: Sequence[pd.DataFrame], ax: Axes | None, unit: str
+) -> Figure:
     """Each cohort's modal means ± one SD, and the `lines` (date, fitted, lower, upper) fitted to them."""
     figure, (ax,) = panels(1, ax)
     cohorts = modes.groupby("cohort", sort=False)
@@ -84,7 +87,7 @@ def progression_plot(modes: pd.DataFrame, lines: Sequence[pd.DataFrame], ax: Any
         ax.xaxis.set(major_locator=locator, major_formatter=mdates.ConciseDateFormatter(locator))
     else:
         ax.set_xlabel("Day")
-    ax.set_ylabel(WIDTH_LABEL)
+    ax.set_ylabel(WIDTH_LABEL.replace("(mm)", f"({unit})"))
     ax.set_title("Modal means ± 1 SD, and each cohort's straight line", loc="left", fontsize="medium")
     ax.legend(frameon=False, ncols=1 + len(lines) // 5)
     return figure
@@ -95,6 +98,6 @@ def cohort_colors(cohorts: pd.Series) -> list[str]:
     return [GREY if code < 0 else MODE_COLORS[code % len(MODE_COLORS)] for code in pd.factorize(cohorts)[0]]
 
 
-def sample_panels(count: int, ax: Any) -> tuple[Figure, list[Axes]]:
+def sample_panels(count: int, ax: Sequence[Axes] | None) -> tuple[Figure, list[Axes]]:
     """A stack of low panels on one axis of width."""
     return panels(count, ax, columns=1, size=(6.4, 0.6 + 1.15 * count), sharex=True)

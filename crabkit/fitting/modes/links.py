@@ -2,14 +2,16 @@
 
 import functools
 import itertools
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Hashable, Mapping, Sequence
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError, listing
 from ...core.typing import Floats
+
+Links: TypeAlias = Mapping[Hashable, Sequence[int | None]]  # each cohort's mode on each date
 
 SHRINKING = 10  # crabs do not shrink, so a mode's fall of 1 mm counts as much as a rise of this many
 
@@ -58,10 +60,10 @@ def _cheapest_links(cost: Floats) -> tuple[tuple[int, int], ...]:
     return best(0, 0)[2]
 
 
-def given_links(modes: pd.DataFrame, links: Mapping[Any, Any]) -> pd.DataFrame:
+def given_links(modes: pd.DataFrame, links: Links) -> pd.DataFrame:
     """`modes` (day, date, mode) with the `cohort` that the user gives each; None for those not named."""
     samples = [rows for _, rows in modes.groupby("day")]
-    linked: list[tuple[int, Any]] = []
+    linked: list[tuple[int, Hashable]] = []
     for name, numbers in links.items():
         if np.ndim(numbers) != 1 or len(numbers) != len(samples):
             raise InputError(
@@ -83,6 +85,6 @@ def given_links(modes: pd.DataFrame, links: Mapping[Any, Any]) -> pd.DataFrame:
     return modes.loc[list(rows)].assign(cohort=np.array(names, dtype=object))
 
 
-def date_text(date: Any) -> str:
+def date_text(date: Hashable) -> str:
     """A sample's date, or its day number, for a message or a title."""
     return f"{date.day} {date:%b %Y}" if isinstance(date, pd.Timestamp) else f"day {date:g}"

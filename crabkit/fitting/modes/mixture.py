@@ -1,9 +1,11 @@
-"""The likelihood of a mixture of normal modes in a histogram, and the climb to its peaks.
+"""The likelihood of a mixture of modes in a histogram, with its derivatives, for many trials at once.
 
-    expected count in bin j = Σ_i  crabs_i · [Φ((upper_j − mean_i) / sd_i) − Φ((lower_j − mean_i) / sd_i)]
+    expected count in bin j = Σ_i  crabs_i · [Φ(z_i(upper_j)) − Φ(z_i(lower_j))]
 
+For a normal mode z = (width − mean) / sd. For a lognormal one z = (ln width − μ) / σ, where
+σ² = ln(1 + (sd / mean)²) and μ = ln mean − σ² / 2, so that mean and sd are still those of the widths.
 The counts are taken as Poisson, which gives the same estimates as the multinomial and frees the shares from
-having to add up to one. Many starting points climb at once, as the rows of one array.
+having to add up to one.
 """
 
 from dataclasses import dataclass
@@ -26,6 +28,14 @@ def between(z: Floats) -> Floats:
     return signed[..., 1:] - signed[..., :-1] + (above[..., 1:] & ~above[..., :-1])
 
 
+def standard_scores(widths: Floats, mean: Floats, sd: Floats, shape: str) -> Floats:
+    """The z of each width in each mode. The arrays broadcast."""
+    if shape == "normal":
+        return (widths - mean) / sd
+    variance = np.log1p((sd / mean) ** 2)
+    return (np.log(np.maximum(widths, TINY) / mean) + variance / 2) / np.sqrt(variance)
+
+
 @dataclass(frozen=True)
 class Mixture:
     """`k` modes in a histogram whose `edges` run from −∞ to ∞.
@@ -38,6 +48,7 @@ class Mixture:
     counts: Floats
     k: int
     sd: str
+    shape: str = "normal"
 
     @property
     def n_parameters(self) -> int:
@@ -54,8 +65,10 @@ class Mixture:
         """Wide limits, which stop a mode from vanishing, leaving the histogram or shrinking to a spike."""
         low, high = self.edges[1] - 2 * self.bin_width, self.edges[-2] + 2 * self.bin_width
         spread = np.array([NARROWEST * self.bin_width, 2 * (high - low)])
+        if self.sd == "cv" or self.shape == "lognormal":
+            low = max(low, NARROWEST * self.bin_width)
         if self.sd == "cv":
-            low, spread = max(low, NARROWEST * self.bin_width), np.array([spread[0] / high, 2.0])
+            spread = np.array([spread[0] / high, 2.0])
         ends = [np.log(self.counts.sum() * np.array([1e-7, 2])), [low, high], np.log(spread)]
         lowest, highest = np.repeat(ends, [self.k, self.k, self.n_parameters + 1 - 2 * self.k], axis=0).T
         return lowest, highest
@@ -77,14 +90,22 @@ class Mixture:
     def evaluate(self, points: Floats, counts: Floats) -> tuple[Floats, Floats, Floats]:
         """The log-likelihood (less a constant), its gradient and the expected information, at each point."""
         crabs, mean, sd = self.unpack(points)
-        z = ((self.edges - mean[..., None]) / sd[..., None]).clip(-26, 26)
+        mean, sd = mean[..., None], sd[..., None]
+        z = standard_scores(self.edges, mean, sd, self.shape).clip(-26, 26)
         height = np.exp(-0.5 * z * z) * (crabs[..., None] / np.sqrt(2 * np.pi))
         by_crabs = between(z) * crabs[..., None]
-        by_mean = (height[..., :-1] - height[..., 1:]) / sd[..., None]
+        by_centre = height[..., :-1] - height[..., 1:]
         height *= z
         by_spread = height[..., :-1] - height[..., 1:]
+        if self.shape == "normal":
+            by_mean = by_centre / sd
+        else:  # the chain rule, from μ and ln σ to the mean and ln SD
+            variance, pull = np.log1p((sd / mean) ** 2), sd**2 / (mean**2 + sd**2)
+            by_centre /= np.sqrt(variance)
+            by_spread = pull * (by_spread / variance - by_centre)
+            by_mean = (by_centre - by_spread) / mean
         if self.sd == "cv":
-            by_mean += by_spread / mean[..., None]
+            by_mean += by_spread / mean
         if self.sd != "free":
             by_spread = by_spread.sum(axis=1, keepdims=True)
         slopes = np.concatenate([by_crabs, by_mean, by_spread], axis=1)
@@ -96,45 +117,32 @@ class Mixture:
         weight = np.maximum(expected, 0.1 * counts)
         return loglik, gradient, (relative * weight[:, None, :]) @ relative.transpose(0, 2, 1)
 
-    def curvature(self, point: Floats) -> Floats:
-        """The observed information at a point, by differences of the gradient."""
-        steps = 1e-5 * self._scales(point[None])[0]
-        gradients = self.evaluate(point + np.vstack([np.diag(steps), -np.diag(steps)]), self.counts)[1]
-        information = (gradients[point.size :] - gradients[: point.size]) / (2 * steps[:, None])
-        return (information + information.T) / 2
-
     def _scales(self, points: Floats) -> Floats:
         """A large step in each coordinate: one SD for a mean, a factor of e for the others."""
         scales = np.ones_like(points)
         scales[:, self.k : 2 * self.k] = self.unpack(points)[2]
         return scales
 
-    def climb(
-        self,
-        points: Floats,
-        *,
-        steps: int,
-        tolerance: float,
-        exact: bool = False,
-        counts: Floats | None = None,
+    def fisher_scoring(
+        self, points: Floats, *, steps: int, tolerance: float, counts: Floats | None = None
     ) -> tuple[Floats, Floats]:
-        """Each point taken uphill by damped scoring, or by Newton's method if `exact`, and its likelihood.
+        """The peak nearest to each point, by damped scoring, and its log-likelihood.
 
-        For a bootstrap, `counts` gives each point a histogram of its own.
+        A mixture has many peaks, so dozens of starts are needed. They move together here, where SciPy would
+        take them one at a time and far longer. For a bootstrap, `counts` gives each its own histogram.
         """
         counts = np.tile(self.counts, (len(points), 1)) if counts is None else counts
         low, high = self.bounds
         points = points.copy()
         loglik, gradient, information = self.evaluate(points, counts)
-        damping = np.full(len(points), 1e-6 if exact else 1e-2)
+        damping = np.full(len(points), 1e-2)
         identity = np.eye(points.shape[1])
         active = np.arange(len(points))
         for _ in range(steps):
             here, uphill = points[active], gradient[active]
-            bend = np.array([self.curvature(point) for point in here]) if exact else information[active]
             stuck = ((here <= low) & (uphill < 0)) | ((here >= high) & (uphill > 0))
             scales = np.where(stuck, 0, self._scales(here))
-            bend = bend * scales[:, :, None] * scales[:, None, :]
+            bend = information[active] * scales[:, :, None] * scales[:, None, :]
             bend += (damping[active] * self.counts.sum())[:, None, None] * identity
             step = np.linalg.solve(bend, (uphill * scales)[..., None])[..., 0]
             step /= np.maximum(1, np.abs(step).max(axis=1, keepdims=True))

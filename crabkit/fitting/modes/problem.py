@@ -1,6 +1,7 @@
 """A mixture of modes in the terms that a `Fit` reports: means, SDs and shares."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import xlogy
@@ -8,15 +9,22 @@ from scipy.special import xlogy
 from ...core.errors import listing
 from ...core.progress import progress
 from ...core.typing import Bools, Floats
+from ..common import search
 from ..common.free import FreeParameter
 from ..common.problem import Problem
 from .histograms import Histogram
-from .mixture import TINY, Mixture, between
+from .mixture import TINY, Mixture, between, standard_scores
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 SPREADS = {"free": "each with its own SD", "equal": "with one SD", "cv": "with SD in proportion to the mean"}
+
+
+def freeman_tukey(observed: Floats, expected: Floats) -> Floats:
+    """Residuals of counts that have a spread of about one, even where few crabs are expected."""
+    return np.sqrt(observed) + np.sqrt(observed + 1) - np.sqrt(4 * expected + 1)
 
 
 class ModeProblem(Problem):
@@ -27,7 +35,9 @@ class ModeProblem(Problem):
         self.total = histogram.counts.sum()
         self.n, k, width = round(self.total), mixture.k, mixture.bin_width
         self.x = {"lower": histogram.edges[:-1], "upper": histogram.edges[1:]}
-        self.title = "One normal mode" if k == 1 else f"{k} normal modes, {SPREADS[mixture.sd]}"
+        self.title = (
+            f"{k} {mixture.shape} modes, {SPREADS[mixture.sd]}" if k > 1 else f"One {mixture.shape} mode"
+        )
         spreads = [f"sd_{i + 1}" for i in range(k)] if mixture.sd == "free" else ["sd"]
         self.parameters = {
             **{f"mean_{i + 1}": FreeParameter(scale=width) for i in range(k)},
@@ -40,7 +50,8 @@ class ModeProblem(Problem):
     def parts(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
         """The mean, SD and share of each mode, for one row of parameters or several."""
         k = self.mixture.k
-        mean, spread, shares = np.split(theta, [k, theta.shape[-1] - k + 1], axis=-1)
+        last = theta.shape[-1] - k + 1
+        mean, spread, shares = theta[..., :k], theta[..., k:last], theta[..., last:]
         sd = spread * (mean if self.mixture.sd == "cv" else np.ones(k))
         return mean, sd, np.concatenate([shares, 1 - shares.sum(axis=-1, keepdims=True)], axis=-1)
 
@@ -53,25 +64,31 @@ class ModeProblem(Problem):
 
     def loglik(self, theta: Floats) -> float:
         """Σ count · ln(chance of its bin), without the multinomial's constant."""
-        mean, sd, share = self.parts(theta)
-        if min(sd.min(), share.min()) <= 0:
-            return -np.inf
-        chances = share @ between((self.mixture.edges - mean[:, None]) / sd[:, None])
-        return float(xlogy(self.mixture.counts, chances + TINY).sum())
+        return float(self.logliks(theta[None])[0])
 
-    def predict(self, theta: Any, lower: Floats, upper: Floats) -> Floats:
+    @np.errstate(all="ignore")
+    def logliks(self, thetas: Floats) -> Floats:
+        """The same for each of several rows."""
+        mean, sd, share = (each[..., None] for each in self.parts(thetas))
+        chances = (share * between(standard_scores(self.mixture.edges, mean, sd, self.mixture.shape))).sum(
+            axis=1
+        )
+        logliks = xlogy(self.mixture.counts, chances + TINY).sum(axis=1)
+        return np.where((np.minimum(sd, share) > 0).all(axis=(1, 2)) & ~np.isnan(logliks), logliks, -np.inf)
+
+    def maximize(self, start: Floats, held: int | None = None) -> Floats:
+        free = self.parameters.values()
+        return search.maximize(self.logliks, start, free, held=held, n=self.n, batched=True, tolerance=1e-8)
+
+    def predict(self, theta: Floats, lower: Floats, upper: Floats) -> Floats:
         """The number of crabs expected between two widths."""
         mean, sd, share = self.parts(theta)
-        z = (np.stack([lower, upper], axis=-1) - mean[:, None, None]) / sd[:, None, None]
+        ends = np.stack([lower, upper], axis=-1)
+        z = standard_scores(ends, mean[:, None, None], sd[:, None, None], self.mixture.shape)
         return self.total * share @ between(z)[..., 0]
 
     def residuals(self, theta: Floats) -> Floats:
-        """Freeman and Tukey's, which have a spread of about one even where few crabs are expected."""
-        return (
-            np.sqrt(self.observed)
-            + np.sqrt(self.observed + 1)
-            - np.sqrt(4 * self.predict(theta, **self.x) + 1)
-        )
+        return freeman_tukey(self.observed, self.predict(theta, **self.x))
 
     def diagnose(self, theta: Floats, stderr: Floats, loose: Bools) -> tuple[Bools, list[str]]:
         names = listing(name for name, flat in zip(self.parameters, loose, strict=True) if flat)
@@ -88,13 +105,20 @@ class ModeProblem(Problem):
                 float
             )
             starts = np.tile(start, (len(counts), 1))
-            rows.append(self.theta(mixture.climb(starts, steps=200, tolerance=1e-6, counts=counts)[0]))
+            rows.append(
+                self.theta(mixture.fisher_scoring(starts, steps=200, tolerance=1e-6, counts=counts)[0])
+            )
         return np.vstack(rows)
 
-    def draw(self, theta: Floats, ax: Any, **style: Any) -> "Figure":
+    def draw(self, theta: Floats, ax: "Axes | None", title: str, colors: Sequence[str] = ()) -> "Figure":
         """The histogram and its modes."""
         from ...plots.modes import mode_plot
 
-        edges, counts, _, fine = self.histogram
+        edges, counts, _, fine, unit = self.histogram
         bars = int(np.clip(2 * np.sqrt(self.total), 12, 80)) if fine else None
-        return mode_plot(edges, counts, *self.parts(theta), bars=bars, ax=ax, **style)
+        mean, sd, share = (each[:, None] for each in self.parts(theta))
+
+        def shares(cuts: Floats) -> Floats:
+            return share * between(standard_scores(cuts, mean, sd, self.mixture.shape))
+
+        return mode_plot(edges, counts, shares, bars=bars, ax=ax, title=title, colors=colors, unit=unit)

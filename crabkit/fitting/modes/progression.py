@@ -3,40 +3,47 @@
 modal mean of a cohort = start + rate · (days since it was first seen)
 """
 
-from collections.abc import Hashable, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from ...core.columns import as_table
+from ...core.columns import as_table, find_column
 from ...core.errors import InputError, listing, unknown
 from ...core.typing import Floats
+from ...core.units import UNITS, stated_unit
 from ...core.water import DAYS_PER_YEAR
+from ...io.frequencies import SizeData
 from ..common.dates import day_column
 from ..common.free import FreeParameter
 from ..common.least_squares import LeastSquares
 from ..common.problem import predictions
-from ..common.result import Fit
+from ..common.result import Fit, estimate_of
+from ..common.samples import read_samples
 from .dated_modes import fitted_modes, has_column, listed_modes
-from .links import date_text, given_links, link_modes
-from .one_sample import ModeFit
+from .links import Links, date_text, given_links, link_modes
+from .one_sample import ModeFit, ModeOptions
+from .problem import ModeProblem
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
 def fit_progression(
-    data: Any,
+    data: SizeData,
     date: Hashable = "date",
     size: Hashable | None = None,
     *,
-    links: Any = None,
-    n_modes: Any = None,
+    links: Links | Hashable | None = None,
+    n_modes: int | Sequence[int | None] | None = None,
     sd: str = "free",
-    bins: Any = None,
+    bins: ArrayLike | None = None,
     separation: str | None = "puckett",
     criterion: str = "bic",
+    shape: str | None = None,
 ) -> "ProgressionFit":
     """Find the modes on each date, link them into cohorts, and fit each cohort's growth in mm a day.
 
@@ -49,11 +56,11 @@ def fit_progression(
         A row for each crab; a size-frequency table, long or wide, whose samples are dates; or modes that
         are known already, in the columns `mean` and `sd`.
     date, size
-        The columns of dates (or day numbers) and, for single crabs, of widths in mm ("width" by default).
+        The columns of dates (or day numbers) and of sizes ("width" by default).
     links
         Your own links: for each cohort's name, the number of its mode on each date (1 is the smallest) or
         None, as in ``{"spring": [1, 2, 2], "summer": [None, 1, 1]}``. For known modes, a column of cohorts.
-    n_modes, sd, bins, separation, criterion
+    n_modes, sd, bins, separation, criterion, shape
         As in `fit_modes`, for every date, but stricter by default: one chance mode can spoil the links.
         `n_modes` may also be a list, with a number for each date.
 
@@ -69,11 +76,14 @@ def fit_progression(
     >>> ck.fit_progression(modes).rates["mm_per_day"].round(2).tolist()
     [0.59, 0.51]
     """
-    table, fits = as_table(data), dict[Any, ModeFit]()
-    if table.index.name or not table.index.is_unique:
-        table = table.reset_index(drop=not table.index.name)
+    fits: dict[Hashable, ModeFit] = {}
     by_column = links is not None and not isinstance(links, Mapping)
-    if size is None and has_column(table, "mean"):
+    listed = isinstance(data, pd.DataFrame | Mapping) and has_column(data, "mean")
+    if size is None and listed:
+        table = as_table(data)
+        if table.index.name or not table.index.is_unique:
+            table = table.reset_index(drop=not table.index.name)
+        unit = stated_unit(table, find_column(table, "mean"), "mm") or "mm"
         if n_modes is not None or bins is not None:
             raise InputError(
                 "The column 'mean' lists the modes already, so n_modes and bins do not apply. Omit them."
@@ -85,10 +95,11 @@ def fit_progression(
             "{'spring': [1, 2, 2]}: the number of the cohort's mode on each date."
         )
     else:
-        options = {"sd": sd, "bins": bins, "separation": separation, "criterion": criterion}
-        modes, notes, fits = fitted_modes(table, date, size, n_modes, links is not None, **options)
+        options, samples = ModeOptions(sd, bins, separation, criterion, shape), read_samples(data, date, size)
+        modes, notes, fits = fitted_modes(samples, n_modes, options, links is not None)
+        unit = samples.measured.unit
     if not by_column:
-        modes = link_modes(modes) if links is None else given_links(modes, links)
+        modes = given_links(modes, links) if isinstance(links, Mapping) else link_modes(modes)
     modes = modes.reset_index(drop=True)
     seen = modes.groupby("cohort")["day"].transform("size") > 1
     if not seen.any():
@@ -97,11 +108,16 @@ def fit_progression(
             "one that is not much smaller: check the order of the dates, or give links=."
         )
     modes["cohort"] = modes["cohort"].astype(object).where(seen, None)
-    problem = _Lines(modes[seen])
-    return ProgressionFit(problem, problem.optimum(), [*notes, *_doubts(modes)], modes, fits)
+    problem = _Lines(modes[seen], unit)
+    if unit != "mm":
+        notes.append(
+            f"The sizes are in {unit}, and so are the modes and the increments. Only the column mm_per_day "
+            "of the rates has been converted to mm."
+        )
+    return ProgressionFit(problem, problem.optimum(), [*notes, *_link_warnings(modes, unit)], modes, fits)
 
 
-def _doubts(modes: pd.DataFrame) -> list[str]:
+def _link_warnings(modes: pd.DataFrame, unit: str) -> list[str]:
     linked, notes = modes[modes["cohort"].notna()], []
     for (when, _), rows in linked[linked.duplicated(["day", "mode"], keep=False)].groupby(["date", "mode"]):
         notes.append(
@@ -117,7 +133,7 @@ def _doubts(modes: pd.DataFrame) -> list[str]:
         )
     if len(loose := modes[modes["cohort"].isna()]):
         places = (
-            f"{mean:.0f} mm on {date_text(when)}"
+            f"{mean:.3g} {unit} on {date_text(when)}"
             for mean, when in zip(loose["mean"], loose["date"], strict=True)
         )
         notes.append(f"No growth is read from modes that are linked to no other: {listing(places)}.")
@@ -129,7 +145,8 @@ class _Lines(LeastSquares):
 
     x_label = "Days since the first sample"
 
-    def __init__(self, modes: pd.DataFrame) -> None:
+    def __init__(self, modes: pd.DataFrame, unit: str) -> None:
+        self.unit = unit
         code, names = pd.factorize(modes["cohort"])
         self.names, self.origin = list(names), modes["day"].min()
         days = modes["day"].to_numpy() - self.origin
@@ -138,13 +155,13 @@ class _Lines(LeastSquares):
         parameters = {}
         for name in names:
             parameters[f"start_{name}"] = FreeParameter(
-                scale=100, unit="mm", meaning=f"cohort {name} when first seen"
+                scale=100, unit=unit, meaning=f"cohort {name} when first seen"
             )
-            parameters[f"rate_{name}"] = FreeParameter(unit="mm/day", meaning="its growth")
+            parameters[f"rate_{name}"] = FreeParameter(unit=f"{unit}/day", meaning="its growth")
         x = {"date": days, "cohort": code.astype(float)}
         super().__init__("Modal progression", parameters, x, modes["mean"].to_numpy())
 
-    def predict(self, theta: Any, date: Floats, cohort: Floats) -> Floats:
+    def predict(self, theta: Floats, date: Floats, cohort: Floats) -> Floats:
         which = cohort.astype(int)
         return theta[2 * which] + theta[2 * which + 1] * (date - self.first[which])
 
@@ -152,7 +169,7 @@ class _Lines(LeastSquares):
         design = predictions(self, np.eye(len(self.parameters)), self.x).T
         return np.linalg.lstsq(design, self.observed)[0]
 
-    def encode(self, name: str, value: Any) -> Floats:
+    def encode(self, name: str, value: ArrayLike) -> Floats:
         """Dates become days, and cohorts' names their numbers."""
         if name == "date":
             days = day_column(pd.DataFrame({"date": np.ravel(value)}), "date")[0].to_numpy() - self.origin
@@ -177,7 +194,12 @@ class ProgressionFit(Fit):
     _problem: _Lines
 
     def __init__(
-        self, problem: _Lines, theta: Floats, notes: list[str], modes: pd.DataFrame, fits: dict[Any, ModeFit]
+        self,
+        problem: _Lines,
+        theta: Floats,
+        notes: list[str],
+        modes: pd.DataFrame,
+        fits: dict[Hashable, ModeFit],
     ) -> None:
         super().__init__(problem, theta, notes)
         self._modes, self.fits = modes, fits
@@ -195,9 +217,10 @@ class ProgressionFit(Fit):
         """
         cohorts = self._modes.groupby("cohort", sort=False)
         first, last = cohorts.first(), cohorts.last()
-        rates = {"first": first["date"], "last": last["date"], "mm_per_day": self._theta[1::2]}
+        mm = UNITS[self._problem.unit].size / UNITS["mm"].size
+        rates = {"first": first["date"], "last": last["date"], "mm_per_day": mm * self._theta[1::2]}
         percent = 100 * np.log(last["mean"] / first["mean"]) / (last["day"] - first["day"])
-        return pd.DataFrame({**rates, "stderr": self._estimate.stderr[1::2], "percent_per_day": percent})
+        return pd.DataFrame({**rates, "stderr": mm * self._estimate.stderr[1::2], "percent_per_day": percent})
 
     @property
     def increments(self) -> pd.DataFrame:
@@ -211,15 +234,17 @@ class ProgressionFit(Fit):
         )
         return steps.dropna().reset_index(drop=True)
 
-    def plot(self, ax: Any = None, *, band: str | None = "confidence", level: float = 0.95) -> "Figure":
+    def plot(
+        self, ax: "Axes | None" = None, *, band: str | None = "confidence", level: float = 0.95
+    ) -> "Figure":
         """The modes through time, and the lines with a "confidence" or "prediction" band, or None."""
         from ...plots.modes import progression_plot
 
         cohorts = self._modes.groupby("cohort", sort=False)["date"]
         lines = [self.band(dates, name, kind=band, level=level) for name, dates in cohorts]  # type: ignore[arg-type]
-        return progression_plot(self._modes, lines, ax)
+        return progression_plot(self._modes, lines, ax, self._problem.unit)
 
-    def plot_samples(self, ax: Any = None) -> "Figure":
+    def plot_samples(self, ax: "Sequence[Axes] | None" = None) -> "Figure":
         """The histograms one below another, with each mode in its cohort's colour."""
         from ...plots.modes import cohort_colors, sample_panels
 
@@ -231,12 +256,16 @@ class ProgressionFit(Fit):
         )
         for (when, fit), panel in zip(self.fits.items(), axes, strict=True):
             colors = modes["color"][modes["date"] == when].tolist()
-            fit._problem.draw(fit._theta, panel, title=f"{date_text(when)}, {fit.n:,} crabs", colors=colors)
+            estimate = estimate_of(fit)
+            problem = cast(ModeProblem, estimate.problem)
+            problem.draw(estimate.theta, panel, f"{date_text(when)}, {fit.n:,} crabs", colors)
             panel.set_ylabel(panel.get_ylabel().replace(" per", "\nper"))
             panel.label_outer()
         return figure
 
-    def _band_table(self, x: Mapping[str, Any], fitted: Floats, lower: Floats, upper: Floats) -> pd.DataFrame:
+    def _band_table(
+        self, x: Mapping[str, Floats], fitted: Floats, lower: Floats, upper: Floats
+    ) -> pd.DataFrame:
         first = self._modes.loc[self._modes["day"] == self._problem.origin, "date"].iloc[0]
         dates = first + (pd.to_timedelta(x["date"], "D") if isinstance(first, pd.Timestamp) else x["date"])
         names = [self._problem.names[int(code)] for code in x["cohort"]]

@@ -32,12 +32,12 @@ def collapsed(mixture: Mixture, points: Floats) -> Bools:
 def best_point(mixture: Mixture) -> Floats:
     """The highest peak of the likelihood that has no collapsed mode, unless one with such is far higher.
 
-    A spread of starts is climbed. Then each mode of the best in turn is removed and another is split, for
-    as long as that leads higher. The same data always give the same answer.
+    The search sets out from a spread of starts. Then each mode of the best in turn is removed and another is
+    split, for as long as that leads higher. The same data always give the same answer.
     """
 
     def best_of(starts: Floats) -> tuple[Floats, float]:
-        points, loglik = mixture.climb(starts, steps=120, tolerance=2e-5)
+        points, loglik = mixture.fisher_scoring(starts, steps=120, tolerance=2e-5)
         merits = loglik - SPIKE_PENALTY * collapsed(mixture, points).sum(axis=1)
         return points[merits.argmax()], merits.max()
 
@@ -52,8 +52,8 @@ def best_point(mixture: Mixture) -> Floats:
 
 def polish(mixture: Mixture, point: Floats) -> Floats:
     """The peak nearest to a point, to full precision, with its modes in order of size."""
-    near = mixture.climb(point[None], steps=30, tolerance=1e-4)[0]
-    crabs, mean, sd = mixture.unpack(mixture.climb(near, steps=60, tolerance=1e-9, exact=True)[0][0])
+    peak = mixture.fisher_scoring(point[None], steps=2000, tolerance=1e-10)[0][0]
+    crabs, mean, sd = mixture.unpack(peak)
     order = np.argsort(mean)
     return mixture.pack(crabs[order], mean[order], sd[order])
 
