@@ -69,6 +69,38 @@ def mode_plot(
     return figure
 
 
+def distribution_panels(
+    edges: Floats,
+    observed: Floats,
+    expected: Floats,
+    titles: Sequence[str],
+    color: str,
+    title: str,
+    ax: Axes | Sequence[Axes] | None,
+) -> Figure:
+    """A histogram for each row of `observed`, under the line of the crabs `expected` in the same bins."""
+    columns = 1 if len(titles) < 7 else 2
+    size = (3.6 + 2.8 * columns, 0.9 + 1.15 * -(-len(titles) // columns))
+    figure, axes = panels(len(titles), ax, columns=columns, size=size, sharex=True)
+    edges = closed_edges(edges)
+    joined = max(1, round(edges.size / np.clip(3 * np.sqrt(observed.sum(axis=1).mean()), 30, 80)))
+    firsts = np.arange(0, edges.size - 1, joined)
+    bars = np.r_[edges[firsts], edges[-1]]
+    wide = np.median(np.diff(bars))
+    for panel, seen, due, name in zip(axes, observed, expected, titles, strict=True):
+        panel.stairs(np.add.reduceat(seen, firsts) * wide / np.diff(bars), bars, fill=True, color=BAR_COLOR)
+        panel.plot((edges[:-1] + edges[1:]) / 2, due * wide / np.diff(edges), color=color, linewidth=1.8)
+        panel.set_title(f"{name}, {seen.sum():,.0f} crabs", loc="left", fontsize="medium")
+    for panel in axes[::columns]:
+        panel.set_ylabel(f"Crabs\nper {wide:.3g} mm")
+    for panel in axes[-columns:]:
+        panel.set_xlabel(WIDTH_LABEL)
+        panel.tick_params(labelbottom=True)
+    if ax is None:
+        figure.suptitle(plain(title), fontsize="medium")
+    return figure
+
+
 def progression_plot(
     modes: pd.DataFrame, lines: Sequence[pd.DataFrame], ax: Axes | None, unit: str
 ) -> Figure:

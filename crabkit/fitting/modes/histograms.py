@@ -41,6 +41,21 @@ def as_histogram(sample: Measured, bins: ArrayLike | None, n: float | None = Non
         raise InputError(
             f"n is {n!r}, but it is only for tables of densities. Raw widths are counted: omit it."
         )
+    edges, notes = bin_edges(sample, bins)
+    counts = sample.counts(edges)[0]
+    if n is not None:
+        counts *= check_number("n", n, at_least=1, hint="It is the number of crabs measured.") / counts.sum()
+    elif not np.allclose(counts, counts.round()):
+        notes.append(
+            f"The counts are not whole numbers, yet are taken as {counts.sum():,.0f} crabs. If they are "
+            "densities or shares, give the number measured as n=: the errors and the choice of modes "
+            "depend on it."
+        )
+    return Histogram(edges, counts, notes, bins is None and not sample.counted, sample.unit)
+
+
+def bin_edges(sample: Measured, bins: ArrayLike | None) -> tuple[Floats, list[str]]:
+    """Edges from −∞ to ∞, and a warning if the readings heap up on round numbers."""
     edges, notes = _edges(sample, bins), []
     if (favoured := favoured_step(sample)) and np.median(np.diff(edges[1:-1])) < 0.9 * favoured:
         first, last = np.round(sample.rows["size"].agg(["min", "max"]) / favoured)
@@ -55,16 +70,7 @@ def as_histogram(sample: Measured, bins: ArrayLike | None, n: float | None = Non
                 else "Omit bins, or the heaps may pass for modes."
             )
         )
-    counts = sample.counts(edges)[0]
-    if n is not None:
-        counts *= check_number("n", n, at_least=1, hint="It is the number of crabs measured.") / counts.sum()
-    elif not np.allclose(counts, counts.round()):
-        notes.append(
-            f"The counts are not whole numbers, yet are taken as {counts.sum():,.0f} crabs. If they are "
-            "densities or shares, give the number measured as n=: the errors and the choice of modes "
-            "depend on it."
-        )
-    return Histogram(edges, counts, notes, bins is None and not sample.counted, sample.unit)
+    return edges, notes
 
 
 def _edges(sample: Measured, bins: ArrayLike | None) -> Floats:

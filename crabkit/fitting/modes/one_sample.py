@@ -150,6 +150,11 @@ def _mode_warnings(best: Candidate, rule: str) -> list[str]:
             f"Modes {listing(close)} overlap too much to count as separate by {rule.capitalize()}'s rule. "
             "They may be one skewed group, and their shares are uncertain."
         )
+    if len(near := apart.index[apart["ortega"] < 3]):
+        notes.append(
+            f"{SHORT_INTERVALS} where modes overlap, as {listing(near)} do. Two standard errors fall far "
+            "short; .confint() follows the likelihood, and falls only a little short."
+        )
     return notes
 
 

@@ -1,0 +1,1 @@
+"""Any model, fitted to the whole size distributions of one cohort."""

@@ -1,0 +1,55 @@
+"""The best values of a model's parameters for a cohort, with no starting values."""
+
+import numpy as np
+
+from ...core.declared import parameters
+from ...core.typing import Floats
+from ..common import search
+from ..common.free import bounds
+from .problem import CohortProblem
+from .start import FirstSample
+
+TRIALS = 12  # for each parameter, spread over its range
+FOLLOWED = 3  # of the best trials
+
+
+def _own_values(problem: CohortProblem) -> Floats:
+    """The model's own values, and those of the first sample."""
+    known, start = parameters(problem.given), problem.start
+    first = [start.mean, start.sd] if isinstance(start, FirstSample) else []
+    return np.array([*(known[name][1] for name in problem.free), *first])
+
+
+def best_values(problem: CohortProblem) -> Floats:
+    """Score a spread of trials, take the best few to their peaks, and keep the highest."""
+    trials = _trials(problem)
+    scores = [problem.loglik(trial, problem.variance(trial, 1.0)) for trial in trials]
+    chosen = trials[np.argsort(np.negative(scores), kind="stable")[:FOLLOWED]]
+    theta = problem.maximize(max((problem.maximize(each, rough=True) for each in chosen), key=problem.loglik))
+    if problem.slopes(theta)[1].any():  # as where every crab molts on the same day
+        free, steps = (
+            list(problem.parameters.values()),
+            np.ptp(trials, axis=0) / 10 + problem.steps(theta) * 20,
+        )
+        theta = search.maximize(
+            problem.loglik, [theta, *chosen], free, n=problem.n, simplex=steps, tolerance=1e-4
+        )
+        theta = problem.maximize(theta)
+    return theta
+
+
+def _trials(problem: CohortProblem) -> Floats:
+    """The model's own values, then a Latin hypercube over each slider's range, or from a third to thrice."""
+    own, known, rng = _own_values(problem), parameters(problem.given), np.random.default_rng(0)
+    count = TRIALS * len(problem.free)
+    trials = np.tile(own, (count + 1, 1))
+    for i, name in enumerate(problem.free):
+        places, free = (rng.permutation(count) + 0.5) / count, problem.parameters[name]
+        origin = free.low if free.open else 0.0
+        if slider := known[name][0].slider:
+            trials[1:, i] = np.interp(places, [0, 1], [min(slider[0], own[i]), max(slider[1], own[i])])
+        elif own[i] != origin:
+            trials[1:, i] = origin + (own[i] - origin) * 3 ** (2 * places - 1)
+        else:
+            trials[1:, i] = free.scale * (places if free.low >= 0 else 2 * places - 1)
+    return trials.clip(*bounds(problem.parameters.values()))
