@@ -89,7 +89,8 @@ def distribution_panels(
     wide = np.median(np.diff(bars))
     for panel, seen, due, name in zip(axes, observed, expected, titles, strict=True):
         panel.stairs(np.add.reduceat(seen, firsts) * wide / np.diff(bars), bars, fill=True, color=BAR_COLOR)
-        panel.plot((edges[:-1] + edges[1:]) / 2, due * wide / np.diff(edges), color=color, linewidth=1.8)
+        middles, heights = (edges[:-1] + edges[1:]) / 2, due * wide / np.diff(edges)
+        panel.plot(middles[1:-1], heights[1:-1], color=color, linewidth=1.8)  # the end bins are open
         panel.set_title(f"{name}, {seen.sum():,.0f} crabs", loc="left", fontsize="medium")
     for panel in axes[::columns]:
         panel.set_ylabel(f"Crabs\nper {wide:.3g} mm")

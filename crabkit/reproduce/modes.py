@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from .. import datasets
-from ..fitting.modes.one_sample import separation_table
 from ..fitting.modes.progression import fit_progression
+from ..fitting.modes.selection import separation_table
 from .row import THESIS as PAPER
 from .row import WORDING, Row
 

@@ -47,20 +47,20 @@ class Calendar:
 
 
 def align(temperature: object, days: Floats, dated: bool, from_first: bool) -> tuple[Calendar, list[str]]:
-    """The calendar of a cohort that starts on the water's first day or, if `from_first`, at its first sample."""
+    """The calendar of a cohort that starts with the water or, if `from_first`, at its first sample."""
     values, first_date = daily_values(temperature)
     units, notes = getattr(temperature, "attrs", {}).get("units"), []
     if dated and first_date is None:
         if not from_first:
             raise InputError(
-                "start is on the water's first day, but the temperatures have no dates, so the samples' dates "
-                "cannot be placed in them. Give dated temperatures, or the samples' days since the start."
+                "start is on the water's first day, but the temperatures have no dates, so the samples' "
+                "dates cannot be placed in them. Give dated temperatures, or the samples' days since the start."
             )
         first_date = as_dates(days[0])
         if values.size > np.ptp(days) + 1 and np.ptp(values) > 0:
             notes.append(
-                "The temperatures have no dates, so the first was taken to be that of the first sample's day. "
-                "If it is not, give dated temperatures."
+                "The temperatures have no dates, so the first was taken to be that of the first sample's "
+                "day. If it is not, give dated temperatures."
             )
     whole = Calendar(values, first_date, (first_date - EPOCH).days if dated else 0, dated, units)
     skipped = whole.times(days)[0]

@@ -184,7 +184,7 @@ class CohortFit(Fit):
         )
 
     def chi_square(self, *, pool: float = 5) -> ChiSquare:
-        """The test of fit, with bins pooled to expect `pool` crabs. A small `p` says the model does not fit."""
+        """The test of fit, with bins pooled to expect `pool` crabs. A small `p` speaks against the model."""
         fitted = self._estimate.k + len(self._expected) - 1
         return chi_square(self._problem.observed, self._expected.ravel(), fitted=fitted, pool=pool)
 
@@ -196,8 +196,8 @@ class CohortFit(Fit):
             test = None
         if test is not None and test.p < 0.001:
             notes.append(
-                f"The model does not describe these distributions: {test}. Its intervals are then too narrow. "
-                "Look at .plot(), and check that the crabs are of one cohort."
+                f"The model does not describe these distributions: {test}. Its intervals are then too "
+                "narrow. Look at .plot(), and check that the crabs are of one cohort."
             )
         floor = np.outer(problem.counts.sum(axis=1), problem.ruler.strays)
         if (strays := (problem.counts > 0) & (self._expected < 1.01 * floor)).any():
@@ -210,13 +210,13 @@ class CohortFit(Fit):
                 f"and hardly count in the fit: about {listing(places, 4)}."
             )
         plausible = 0.05 * self.predict().mean()
-        if problem.n_variances and self.measurement_sd > 1.5 * plausible:
-            if self.loglik - problem.loglik(self._theta, plausible**2) > 5:
-                notes.append(
-                    f"The error of measurement comes out at {self.measurement_sd:.3g} mm, which is more likely "
-                    "a spread among crabs that the model lacks. Let a parameter differ among them, with "
-                    "model.varying(...)."
-                )
+        large = problem.n_variances and self.measurement_sd > 1.5 * plausible
+        if large and self.loglik - problem.loglik(self._theta, plausible**2) > 5:
+            notes.append(
+                f"The error of measurement comes out at {self.measurement_sd:.3g} mm, which is more likely a "
+                "spread among crabs that the model lacks. Let a parameter differ among them, with "
+                "model.varying(...)."
+            )
         return notes
 
     def _dates(self, days: Floats) -> ArrayLike:

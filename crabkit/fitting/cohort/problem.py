@@ -157,7 +157,7 @@ class CohortProblem(Problem):
             deviance = np.maximum(2 * (xlogy(seen, seen / due) - seen + due), 0)
             return (np.sign(due - seen) * np.sqrt(deviance)).reshape(len(rows), -1)
 
-        # The scale sets the length of Marquardt's nudges, and the floor the gain at which he stops.
+        # The scale sets the length of the search's nudges, and the floor the gain at which it stops.
         coarse = [
             each._replace(low=each.low + each.open * 1e-8 * each.scale, open=False, scale=size * STEP / NUDGE)
             for each, size in zip(free, _sizes(free, first), strict=True)
@@ -180,7 +180,7 @@ class CohortProblem(Problem):
         return np.where(np.minimum(theta - low, high - theta) > steps, steps, 0)
 
     def slopes(self, theta: Floats) -> tuple[Floats, Bools]:
-        """The change in each count by each parameter, over its SD; and which parameters move them in jumps."""
+        """The change in the counts by each parameter, in SDs; and which parameters move them in jumps."""
         variance, steps = self.variance(theta), self.steps(theta)
         due = self.expected(theta, variance)
         up, down = (

@@ -9,8 +9,8 @@ from ..common.free import bounds
 from .problem import CohortProblem
 from .start import FirstSample
 
-TRIALS = 12  # for each parameter, spread over its range
-FOLLOWED = 3  # of the best trials
+TRIALS = 20  # for each parameter, spread over its range
+FOLLOWED = 5  # of the best trials
 
 
 def _own_values(problem: CohortProblem) -> Floats:
