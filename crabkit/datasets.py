@@ -25,13 +25,21 @@ def _entries() -> dict[str, dict[str, str]]:
 
 
 def catalog() -> pd.DataFrame:
-    """Every shipped table, with its title, kind (published, derived or synthetic), units and source."""
+    """Every shipped table, with its title, kind (published, derived or synthetic), units and source.
+
+    >>> catalog().loc["synthetic_logger", "kind"]
+    'synthetic'
+    """
     table = pd.DataFrame.from_dict(_entries(), orient="index").sort_index().rename_axis("name")
     return table.reindex(columns=["title", "kind", "units", "source", "note"]).fillna("")
 
 
 def path(name: str) -> Path:
-    """Where the CSV file of a shipped table is."""
+    """Where the CSV file of a shipped table is. `name` is one of those in the `catalog`.
+
+    >>> path("synthetic_logger").name
+    'synthetic_logger.csv'
+    """
     if name not in _entries():
         raise unknown("dataset", name, sorted(_entries()))
     return shipped("datasets") / f"{name}.csv"
@@ -40,6 +48,17 @@ def path(name: str) -> Path:
 def load(name: str) -> pd.DataFrame:
     """A shipped table, with its entry in the `catalog` as `.attrs`.
 
+    Parameters
+    ----------
+    name
+        One of the names in the `catalog`. Real crabs that are not shipped come from `fetch`.
+
+    Returns
+    -------
+    pandas.DataFrame
+
+    Examples
+    --------
     >>> load("brylawski_2006_table6").attrs["kind"]
     'published'
     """
@@ -89,7 +108,11 @@ def _years() -> dict[str, list[int]]:
 
 
 def sites() -> pd.DataFrame:
-    """The sites of `water_temperature`, with the years covered and the source of each record."""
+    """The sites of `water_temperature`, with the years covered and the source of each record.
+
+    >>> sites().loc["potomac", "first_year"].item()
+    1989
+    """
     years = _monthly().reset_index().groupby("site")["year"].agg(first_year="min", last_year="max")
     return years.join(load("temperature_sites").set_index("site"))
 
@@ -119,6 +142,11 @@ def water_temperature(site: str, year: int | Sequence[int], last_year: int | Non
         "potomac", "wachapreague", "thomas_point", "boothbay" or "florida_keys".
     year, last_year
         One year, or the first and last of a span. A span may also be given as a pair or a range.
+
+    Returns
+    -------
+    xarray.DataArray
+        Along `time`, ready for `simulate`. `.attrs["source"]` credits the record.
 
     Examples
     --------
@@ -156,6 +184,22 @@ def seasonal_temperature(
     T = mean + warming − amplitude · cos(2π (d − 28) / 365), where d is the day, from 0. The defaults
     resemble Chesapeake Bay, which is coldest at the end of January.
 
+    Parameters
+    ----------
+    mean, amplitude
+        The year's mean, and half of its range, in °C.
+    warming
+        °C added to every day.
+    days
+        The length of the series.
+
+    Returns
+    -------
+    xarray.DataArray
+        Along `time`, ready for `simulate`.
+
+    Examples
+    --------
     >>> round(seasonal_temperature(warming=2).mean().item(), 1)
     17.6
     """

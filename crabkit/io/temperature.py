@@ -9,7 +9,7 @@ import xarray as xr
 from ..core.checks import check_count
 from ..core.errors import InputError, unknown, warn
 from ..core.temperature import TEMPERATURE_ATTRS, spans, temperature_series
-from ..core.typing import Floats, Ints
+from ..core.typing import Bools, Floats, Ints
 from ..core.version import provenance
 from .parsing.grid import Grid, counted
 from .parsing.limits import check_room, within_memory
@@ -141,6 +141,16 @@ def _not_in_calendar(calendar: str, start: pd.Timestamp, days: Ints) -> bool:
     return bool(np.all({"noleap": leap_days, "360_day": dates.day == 31}.get(calendar, False)))
 
 
+def _stray_days(counts: Ints) -> Bools:
+    """The days with readings on the thinner side of a gap of years that takes up most of the record."""
+    known = np.flatnonzero(counts)
+    gaps = np.diff(known, append=known[-1])
+    before = np.arange(len(counts)) <= known[gaps.argmax()]
+    thinner = min(before, ~before, key=lambda side: counts[side].sum())
+    far = gaps.max() > max(3000, 0.8 * len(counts)) and counts[thinner].sum() <= counts.sum() / 10
+    return thinner & (counts > 0) & far
+
+
 def _daily(grid: Grid, days: Days, celsius: Floats, max_gap: int) -> xr.DataArray:
     """The mean of each day's readings, with the short gaps filled."""
     valid = ~np.isnan(celsius)
@@ -181,6 +191,11 @@ def _daily(grid: Grid, days: Days, celsius: Floats, max_gap: int) -> xr.DataArra
         grid.doubts.append(
             f"The daily mean jumps by over {_JUMP} °C on {when(jumps)}. Check for a logger out of the "
             "water, a change of unit, or 0 written for missing."
+        )
+    if days.dated and (stray := _stray_days(counts)).any():
+        grid.doubts.append(
+            f"A few readings lie years from the rest ({when(stray)}). Check for a clock that was not set, "
+            "or a mistyped year."
         )
     if start is not None:
         daily = temperature_series(values, start)

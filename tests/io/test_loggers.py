@@ -96,6 +96,21 @@ def test_hobowares_negative_numbers(row):
     np.testing.assert_allclose(ck.read_temperature(sample(HOBO, row)), -1.5)
 
 
+def test_whole_degrees_beside_whole_lux_are_no_decimal_comma():
+    np.testing.assert_allclose(ck.read_temperature(sample(HOBO + LUX, US + "12,150")), 12)
+
+
+def test_four_readings_a_day_settle_the_order():
+    times = pd.date_range("2019-06-03", periods=20, freq="6h")
+    water = ck.read_temperature(pd.DataFrame({"time": times.strftime("%m/%d/%y %H:%M"), "temp": 10}))
+    assert list(water.indexes["time"]) == list(pd.date_range("2019-06-03", periods=5))
+
+
+def test_a_clock_that_was_not_set():
+    with pytest.warns(ck.CrabkitWarning, match=r"years from the rest \(1970-01-01\)"):
+        ck.read_temperature(sample("time,temp\n1970-01-01 00:00:50,20", "{t},{c}"))
+
+
 def test_star_oddis_stated_order_settles_a_single_day():
     water = ck.read_temperature(f"{STARMON}\n1\t02.03.19 10:00:00\t50.0\n".encode())
     assert water.to_series().to_dict() == {pd.Timestamp("2019-03-02"): 10}
@@ -168,6 +183,7 @@ def mooring(**columns):
         mooring(pressure_dbar=[1.5, 3.5]),
         mooring(instrument_index=[0, 1]),
         mooring(probe=["A", "B"]),
+        mooring(level=[1, 2]),
         mooring(thermistor=["1", "B"]),
         mooring(where=["Surface", "Bottom"]),
     ],
@@ -188,6 +204,13 @@ def test_the_remedy_works_for_labels_with_a_leading_zero():
     with pytest.warns(ck.CrabkitWarning) as caught:
         ck.read_temperature(text)
     np.testing.assert_allclose(follow(str(caught[0].message), text), 18)
+
+
+def test_a_sensor_that_was_moved_much_deeper():
+    table = pd.DataFrame({"time": TIMES, "temp": READINGS, "depth": np.repeat([2, 40], [8, 16])})
+    with pytest.warns(ck.CrabkitWarning, match="joins several depths") as caught:
+        ck.read_temperature(text := table.to_csv(index=False).encode())
+    assert follow(str(caught[0].message), text).values.tolist() == MEANS[:1]
 
 
 def test_unlabelled_records_one_below_the_other():
@@ -247,6 +270,17 @@ def test_climate_models_calendars(tmp_path, engine, calendar, start, values, sai
         zip(pd.date_range(start, periods=len(values)), values, strict=True)
     )
     assert re.search(said, warnings[0]) if said else not warnings
+
+
+def test_times_in_months_and_the_remedy(tmp_path):
+    time = ("time", [0.5, 1.5], {"units": "months since 1960-01-01"})
+    xr.Dataset({"sst": ("time", [8.0, 9.0])}, {"time": time}).to_netcdf(path := tmp_path / "monthly.nc")
+    with pytest.raises(ck.InputError, match=r"'months since 1960-01-01'.*decode_times=False"):
+        ck.read_temperature(path)
+    data = xr.load_dataset(path, decode_times=False).assign_coords(
+        time=pd.to_datetime(["1960-01-15", "1960-02-15"])
+    )
+    assert ck.read_temperature(data).dropna("time").values.tolist() == [8, 9]
 
 
 def test_a_models_year_1_is_not_2001(tmp_path):

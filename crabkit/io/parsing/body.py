@@ -19,7 +19,7 @@ _CHUNK = 200_000  # cells held as separate strings at one time
 _REMEMBERED = 1_000_000  # different cells, over all columns, that are recognised when they come again
 # The last headings of rows that may well end early: remarks, and a logger's events.
 _OFTEN_EMPTY = re.compile(
-    r"(?i)LGR|end\b|eof|stop|file|connect|coupler|button|batt|event|flag|comment|note|remark"
+    r"(?i)LGR|end\b|eof|start|stop|file|connect|coupler|button|batt|event|flag|comment|note|remark"
 )
 
 

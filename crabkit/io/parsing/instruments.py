@@ -65,23 +65,35 @@ def _hobo(data: bytes, heading: re.Match[bytes]) -> bytes:
     separator = next((mark for mark in (b"\t", b";") if mark in names), b",")
     if separator == b"," and b'"' not in names:  # "Temp, °C" is one heading even without its quotes
         names = b'"%b"' % re.sub(rb",(?! )", b'","', names)
-    # The plot's details are written below the readings or beside them.
-    if b"Details" in rows and (details := re.search(rb'(?m)^[",;\t]*Details[",;\t]*$', rows)):
-        rows = rows[: details.start()]
-    sample = rows[:5000].splitlines()[:-1]
-    if any(b"Details" in line or b"Series: " in line for line in [names, *sample]):
-        cell = rb'(?:"[^"\n]*"|[^"\n%b]*)' % separator
-        named = re.sub(rb'(?:%b|"")*"?Details.*' % separator, b"", names).rstrip(separator)
-        width = re.sub(rb'"[^"]*"', b"", named).count(separator) + 1
-        beside = re.compile(rb"(?m)^((?:%b%b){%d}%b)%b.*" % (cell, separator, width - 1, cell, separator))
-        names, rows = beside.sub(rb"\1", names), beside.sub(rb"\1", rows)
+    if b"Details" in names or b"Details" in rows or b"Series: " in rows[:5000]:
+        names, rows = _without_details(names, rows, separator)
     if separator == b",":
-        after_clock = [found[1] for line in sample if (found := re.search(rb":\d\d[^,]*(,-?\d.*)", line))]
-        if after_clock and all(re.match(rb",-?\d+,\d{2,}(,[^.]*)?$", cells) for cells in after_clock):
-            rows = re.sub(rb"(?<=,)(-?\d+),(\d+)(?=,|\n|$)", rb"\1.\2", rows)  # decimal commas, unquoted
-        elif re.search(rb"Lux|lum/", names):
-            rows = re.sub(rb"(\.\d{3},[1-9]\d{0,2}),(\d{3}\.\d)\b", rb"\1\2", rows)  # 1,205.6 lux, unquoted
+        rows = _without_commas_in_numbers(names, rows)
     return b"".join([data[: heading.start(1)], names, b"\n", rows])
+
+
+def _without_details(names: bytes, rows: bytes, separator: bytes) -> tuple[bytes, bytes]:
+    """The details of HOBOware's plot stand below the readings, or beside them."""
+    below = re.search(rb'(?m)^[",;\t]*Details[",;\t]*$', rows)
+    if below and not re.search(rb'(?m)^"?\d', rows[below.end() :]):
+        return names, rows[: below.start()]
+    names = re.sub(rb'(?:%b|"")*"?Details.*' % separator, b"", names).rstrip(separator)
+    cell, more = rb'(?:"[^"\n]*"|[^"\n%b]*)' % separator, re.sub(rb'"[^"]*"', b"", names).count(separator)
+    return names, re.sub(
+        rb"(?m)^(%b(?:%b%b){%d})%b.*" % (cell, separator, cell, more, separator), rb"\1", rows
+    )
+
+
+def _without_commas_in_numbers(names: bytes, rows: bytes) -> bytes:
+    """Between commas, HOBOware may write 12,345 °C or 1,205.6 lux with no quotes."""
+    quantities = len(re.findall(rb'"[^",(]+, (?!GMT)', names))  # those with a unit, as opposed to events
+    each_in_two = re.compile(rb":\d\d[^,]*(,-?\d+,\d+){%d}(,[^\d]*)?$" % quantities)
+    sample = [line for line in rows[:5000].splitlines()[:-1] if re.search(rb":\d\d[^,]*,-?\d", line)]
+    if quantities and sample and all(map(each_in_two.search, sample)):
+        return re.sub(rb"(?m)(?<=,)(-?\d+),(\d+)(?=,|$)", rb"\1.\2", rows)
+    if re.search(rb"Lux|lum/", names):
+        return re.sub(rb"(\.\d{3},[1-9]\d{0,2}),(\d{3}\.\d)\b", rb"\1\2", rows)
+    return rows
 
 
 def _unquoted_lines(data: bytes) -> bytes:

@@ -122,9 +122,13 @@ def _from_text(grid: Grid, names: list[str], beside: str, order: str | None) -> 
     name = next((name for name in varied if name in left[block:]), varied[0])
     codes, dates = found[name]
     rows = codes[grid.columns[name].codes]
-    profiles = any("depth" in words(each) for each in names) and len(grid.columns[name].texts) == len(dates)
+    has_depths = any("depth" in words(each) for each in names)
+    profiles = has_depths and len(grid.columns[name].texts) == len(dates)
     stated = order_in(f"{name} {grid.units.get(name, '')}")
-    days, order = settle_order(dates, name, order, np.bincount(rows).max() >= 8 and not profiles, stated)
+    round_the_clock = (np.bincount(codes).max() >= 4 and not has_depths) or (
+        np.bincount(rows).max() >= 8 and not profiles
+    )
+    days, order = settle_order(dates, name, order, round_the_clock, stated)
     if sum(map(is_temperature, headings)) < 2:
         _doubt_other_dates(grid, name, days[rows], {each: found[each] for each in varied if each != name})
     grid.notes.append(f"The dates are from column {name!r}{f', {ORDERS[order]}' if order else ''}.")

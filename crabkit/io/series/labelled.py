@@ -1,6 +1,7 @@
 """NetCDF files, xarray objects and DataFrames as a grid, so that they pass the same checks as text."""
 
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,12 @@ def grid_from_netcdf(data: bytes, name: str, column: str | None) -> Grid:
     except InputError:
         raise
     except (OSError, ValueError, TypeError, IndexError, KeyError) as error:
+        if units := re.search("unable to decode time units ('[^']*')", str(error)):
+            raise InputError(
+                f"The times of {name} are in {units[1]}, which do not give exact dates. Open it with "
+                "xr.open_dataset(path, decode_times=False), give it dates with .assign_coords, and give "
+                "the result to ck.read_temperature."
+            ) from None
         raise InputError(
             f"{name} is NetCDF or HDF5, but is cut off or cannot be decoded ({str(error).splitlines()[0]}). "
             "Download it again, or open it with xarray and give the series to ck.read_temperature."
@@ -83,17 +90,16 @@ def _is_dated(variable: xr.Variable) -> bool:
 
 
 def _check_calendar(grid: Grid, time: xr.Variable) -> None:
-    if time.dtype.kind == "M":
-        return
-    first, last = time.to_numpy().min(), time.to_numpy().max()
-    if first.year not in YEARS or last.year not in YEARS:
+    times = pd.Series(time.to_numpy().ravel()).dropna()
+    first, last = times.min(), times.max()
+    if len(times) and (first.year not in YEARS or last.year not in YEARS):
         raise InputError(
             f"{grid.name} runs from the year {first.year} to {last.year}, but dates must lie between "
             f"{YEARS[0]} and {YEARS[-1]}. Open it with data = xr.open_dataset(path), and select such years. "
             f"Or, if it is daily, number its days: ck.read_temperature(data.assign_coords({grid.dimension}="
             f"range({time.sizes[grid.dimension]})), date={grid.dimension!r})."
         )
-    if first.calendar in ("noleap", "all_leap", "360_day"):
+    if getattr(first, "calendar", "") in ("noleap", "all_leap", "360_day"):
         grid.calendar = first.calendar
         grid.notes.append(f"The dates are in a model's calendar, {first.calendar!r}. Each keeps its name.")
 

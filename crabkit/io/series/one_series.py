@@ -22,7 +22,7 @@ _PLACE = re.compile(
 _INSTRUMENT = re.compile(
     r"(\w+ )?(instrument|sensor|logger|probe|sonde|thermistor|channel|device|mooring|tag|hobo|i ?button"
     r"|serial|s ?n|deployment|position|layer|stratum|location|station|site|method|series|file)"
-    r"( ?(index|id|code|name|no|num|number|serial|sn|s n))*|id"
+    r"( ?(index|id|code|name|no|num|number|serial|sn|s n))*|id|level"
 )
 _LAYER = re.compile(r"(?i)(near.)?(surface|top|bottom|mid(dle)?|shallow|deep)|\d+(\.\d+)? ?m")
 _DEPTH = re.compile(
@@ -168,7 +168,8 @@ def _several_instruments(grid: Grid, label: str, day: Ints) -> str:
     names = [text for text in column.texts if not is_blank(text)]
     if not (_INSTRUMENT.fullmatch(words(label)) or all(map(_LAYER.fullmatch, names))):
         return ""
-    if not _share_days(day, column.codes, column.where(set(names))):
+    measured = words(label) == "level" and (len(names) > 10 or any("." in text for text in names))
+    if measured or not _share_days(day, column.codes, column.where(set(names))):
         return ""
     return f"It holds {listing(map(repr, names))}. {_how_to_pick(grid, label, names[0])}"
 
@@ -191,15 +192,18 @@ def _several_depths(grid: Grid, label: str, day: Ints) -> str:
     by_day = pd.Series(depths).groupby(day)
     # A moored sensor runs every day, and no tide is over 16 m. Casts are made now and then.
     moored = by_day.ngroups > np.ptp(day) / 2 > 0
-    if (
-        not _share_days(day, layer, usual)
-        and not (by_day.max() - by_day.min()).median() > (16 if moored else 2) * metre
-    ):
-        return ""
+    casts = (by_day.max() - by_day.min()).median() > (16 if moored else 2) * metre
     cut = (levels[gaps[0]] + levels[gaps[0] + 1]) / 2 if len(gaps) else np.median(levels)
-    return (
-        f"Their depths run from {levels[0]:g} to {levels[-1]:g}. {_how_to_pick(grid, label, f'{cut:g}', '<')}"
+    remedy = f"Their depths run from {levels[0]:g} to {levels[-1]:g}. " + _how_to_pick(
+        grid, label, f"{cut:g}", "<"
     )
+    if casts or _share_days(day, layer, usual):
+        return remedy
+    if moored and _distinct(layer[usual]) > 1 and np.ptp(by_day.median().dropna()) > 5 * metre:
+        grid.doubts.append(
+            f"The record joins several depths of column {label!r}, one after another. {remedy}"
+        )
+    return ""
 
 
 def _second_pass(day: Ints) -> int:
