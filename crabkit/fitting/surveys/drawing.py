@@ -11,7 +11,7 @@ from ...core.typing import Floats
 from ...core.water import DAYS_PER_YEAR
 from ..common.estimate import Estimate
 from .catches import Catches
-from .elefan_search import ElefanProblem
+from .elefan_problem import ElefanProblem
 from .population import anchors
 from .problem import SurveyProblem
 
@@ -60,6 +60,8 @@ def draw_fit(
         caught, fitted = caught.by_month(fold=folded), fitted.by_month(fold=folded)
         title += "\n(drawn by month, all years together)" if folded else "\n(drawn by month)"
     cohorts, ages = [], np.arange(0, min(problem.oldest - 1, 12), 0.02)
+    grown = np.maximum.accumulate(problem.growth.size_at(problem.values, ages))
+    ages = ages[(grown < 0.98 * grown[-1]) | (ages < 1)]  # older curves would lie on one another
     for pulse in anchors(problem.values):
         born = problem.values[pulse]
 
@@ -68,7 +70,7 @@ def draw_fit(
             return problem.growth.size_at(values, ages + born - values[pulse], pulse)
 
         half = np.zeros(len(ages))
-        if band and not estimate.withheld.all():
+        if band and not problem.growth.values.keys() & np.array(estimate.names)[estimate.withheld]:
             half = estimate.critical(level) * np.sqrt(
                 estimate.variance(lambda rows: np.array([*map(sizes, rows)]))
             )

@@ -16,7 +16,7 @@ from ..common.result import Fit
 from ..curves.request import read_curve
 from .catches import catches_for_elefan
 from .drawing import draw_elefan, draw_scores, sample_dates
-from .elefan_search import ALIKE, ElefanProblem, read_bounds, refuse_likelihood
+from .elefan_problem import ALIKE, ElefanProblem, read_bounds, refuse_likelihood
 from .growth import CurveLike, Growth, refuse_birthday
 
 if TYPE_CHECKING:

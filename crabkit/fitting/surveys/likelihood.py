@@ -11,6 +11,7 @@ from ...core.checks import check_number
 from ...core.errors import InputError
 from ...io.frequencies import SizeData
 from ...models.curves.curve import Curve
+from ..common.free import bounds
 from ..common.intervals import Seed
 from ..common.result import Fit
 from ..curves.request import read_curve
@@ -95,13 +96,23 @@ def fit_surveys(
     optima = search(catches, growth, held, pulses)
     # A value that is held wrongly would also make another curve fit better.
     if not growth.seasonal and held.keys() <= {*growth.constants, *SCATTER, *YEAR_CLASSES}:
-        if (gain := gain_from_seasons(catches, optima[0], held)) > SEASONS_SHOW:
-            notes.append(
-                f"Growth seems to be seasonal: ck.SeasonalVonBertalanffy has a log-likelihood about {gain:.0f} "
-                "higher. Fit that. Without seasons, the dates, the pulses and the gear may all be wrong."
-            )
+        notes += _unmodelled_seasons(gain_from_seasons(catches, optima[0], held), optima[0].values)
     problem = SurveyProblem(catches, growth, optima, held_names(growth, held))
     return SurveyFit(problem, problem.theta, notes + growth.season_warnings(catches.dated))
+
+
+def _unmodelled_seasons(gain: float, values: Mapping[str, float]) -> list[str]:
+    if gain > SEASONS_SHOW:
+        return [
+            f"Growth seems to be seasonal: ck.SeasonalVonBertalanffy has a log-likelihood about {gain:.0f} "
+            "higher. Fit that. Without seasons, the dates, the pulses and the gear may all be wrong."
+        ]
+    if gain > 0 and "t_anchor2" in values:
+        return [
+            "One pulse of recruits with seasonal growth fits about as well as these two pulses. Fit "
+            "ck.SeasonalVonBertalanffy too, and choose by what is known of the crab."
+        ]
+    return []
 
 
 def _held_values(
@@ -152,7 +163,8 @@ class SurveyFit(Fit):
         if method in (None, "wald"):
             theta, log = self._theta[:, None], self._problem.objective.log[self._problem.places]
             limits.loc[log] = theta[log] * np.exp(limits.to_numpy()[log] / theta[log] - 1)
-        return limits
+        low, high = bounds(self._problem.parameters.values())
+        return limits.clip(low[:, None].repeat(2, 1), high[:, None].repeat(2, 1))
 
     def _plot(self, ax: "Axes | None", band: str | None, level: float) -> "Figure":
         return draw_fit(self._problem, self._estimate, ax, band, level)

@@ -135,11 +135,10 @@ class SurveyProblem(Problem):
         still = max(objective.loglik(unchanging, precision) for precision in np.geomspace(1, 1e6, 40))
         errors = stderr / np.where(objective.log[self.places], theta, objective.scale[self.places])
         evidence = Evidence(
-            dict(zip(self.parameters, theta.tolist(), strict=True)),
+            self.values,
             dict(zip(self.parameters, errors.tolist(), strict=True)),
             {name for name, flag, e in zip(self.parameters, at_limit, stderr, strict=True) if flag and e > 0},
             self.loglik(theta) - still,
-            self.values["precision"],
         )
         withheld, sentences = diagnose(self.catches, self.growth, evidence)
         return np.array([name in withheld for name in self.parameters]), sentences

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from ...core.declared import declarations
 from ...models.curves.starts import RATE_UNITS, SIZE_UNITS
 from ..common.free import FreeParameter
 from .catches import Catches
@@ -54,6 +55,8 @@ def search_ranges(catches: Catches, growth: Growth) -> dict[str, Range]:
         low, high = max(each.low, -50 * scale), min(each.high, (5 if is_size else 50) * scale)
         if growth.is_time_of_year(name):
             ranges[name] = Range()
+        elif name == "c" and (slider := declarations(growth.curve)[name].slider) and growth.dated:
+            ranges[name] = Range(low, slider[1], scale=slider[1] / 2)  # well into curves that shrink
         elif each.low == 0 and each.open:
             ranges[name] = Range(scale / 1000 if is_size else scale / 100, high, log=True)
         else:

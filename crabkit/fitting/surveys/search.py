@@ -66,12 +66,13 @@ def search(catches: Catches, growth: Growth, fixed: Values, pulses: int | None) 
 
 
 def gain_from_seasons(catches: Catches, best: Optimum, fixed: Values) -> float:
-    """How much higher the log-likelihood is with Somers's curve than at the best of one without seasons."""
+    """How much higher the log-likelihood is with Somers's curve than at `best`, if its seasons are marked."""
     somers, months = Growth(SeasonalVonBertalanffy()), catches.by_month(fold=True)
     held = {"t0": 0.0} | {name: value for name, value in fixed.items() if name in (*SCATTER, *YEAR_CLASSES)}
     starts = _distinct(_rough_starts(months, somers, held | EVEN_YEARS, 1), 5, 0.25)
     sketch = max((_improved(months, somers, each, held, 10, 0.1) for each in starts), key=lambda o: o.height)
-    return _improved(catches, somers, sketch.values | YEAR_CLASSES | held, held, 10, 0.1).height - best.height
+    found = _improved(catches, somers, sketch.values | YEAR_CLASSES | held, held, 10, 0.1)
+    return found.height - best.height if found.values["c"] > 0.25 else -math.inf
 
 
 def held_names(growth: Growth, fixed: Values) -> set[str]:

@@ -8,22 +8,20 @@ import numpy as np
 
 from ...core.checks import check_array
 from ...core.declared import declarations
-from ...core.errors import InputError, listing, unknown
-from ...core.progress import progress
+from ...core.errors import InputError, unknown
 from ...core.typing import Bools, Floats
 from ...models.curves.curve import Curve
 from ...models.curves.starts import RATE_UNITS, SIZE_UNITS
 from ..common.derivatives import Covariance
 from ..common.free import FreeParameter, bounds
 from ..common.problem import Problem
-from ..common.search import maximize_globally
 from .catches import Catches
 from .growth import Growth, Values, refuse_birthday
 from .restructuring import Peaks
+from .step_search import search_steps
 
 Bounds = dict[str, tuple[float, float]]
 
-SEARCHES, MEMBERS, GENERATIONS = 4, 24, 100
 OLDEST = 300  # years: TropFishR's oldest cohort at its lowest K
 CELLS = 200_000  # sizes worked out at once
 ALIKE = 0.05
@@ -68,7 +66,7 @@ class ElefanProblem(Problem):
     df = 0
 
     def __init__(self, catches: Catches, growth: Growth, window: int, given: Bounds) -> None:
-        self.catches, self.growth, self.window, self.given = catches, growth, window, given
+        self.catches, self.growth, self.window = catches, growth, window
         self.peaks = Peaks(catches.counts, catches.edges, window)
         if not self.peaks.available:
             raise InputError(
@@ -138,55 +136,48 @@ class ElefanProblem(Problem):
         return self.peaks.score(self.peaks.explained(sizes, curve, len(thetas)))
 
     def search(self) -> Floats:
-        """The best of several seeded runs of differential evolution. A wide range is searched in logs."""
+        """The values with the highest score. A wide range is searched on a log scale."""
         if not self.parameters:
             return np.empty(0)
         low, high = bounds(self.parameters.values())
-        log, tried = (low > 0) & (high > 3 * low), []
+        log = (low > 0) & (high > 3 * low)
+        ratio = np.where(log, high / np.where(log, low, 1), 1)
 
-        def objective(points: Floats) -> Floats:
-            ratio = np.where(log, high / np.where(log, low, 1), 1)
-            thetas = np.clip(np.where(log, low * ratio**points, low + (high - low) * points), low, high)
-            tried.append(np.column_stack([thetas, self.scores(thetas)]))
-            return tried[-1][:, -1]
+        def place(points: Floats) -> Floats:
+            return np.clip(np.where(log, low * ratio**points, low + (high - low) * points), low, high)
 
-        cube = [FreeParameter(0, 1)] * len(low)
-        for seed in progress(range(SEARCHES), "ELEFAN"):
-            maximize_globally(objective, cube, members=MEMBERS, generations=GENERATIONS, seed=seed)
-        table = np.concatenate(tried)
-        alike = table[table[:, -1] >= (1 - ALIKE) * table[:, -1].max()]
-        for name, column in zip(self.parameters, alike.T, strict=False):
+        points, scores = search_steps(lambda points: self.scores(place(points)), len(low))
+        alike = place(points[scores >= (1 - ALIKE) * scores.max()])
+        for name, column in zip(self.parameters, alike.T, strict=True):
             if not self.growth.is_time_of_year(name):
                 self.alike[name] = (float(column.min()), float(column.max()))
-        return table[table[:, -1].argmax(), :-1]
+        # Of the curves that tie for the best score, the most central.
+        best = points[scores == scores.max()]
+        return place(best[np.abs(best - np.median(best, axis=0)).sum(axis=1).argmin()])
 
     def diagnose(self, theta: Floats, stderr: Floats, loose: Bools) -> tuple[Bools, list[str]]:
-        """An estimate at a bound that the user did not choose is withheld."""
-        sentences, withheld = [], set()
+        """Nothing is withheld: ELEFAN's answer is by definition the best within its bounds."""
+        sentences = []
         for (name, each), value in zip(self.parameters.items(), theta, strict=True):
-            margins = [
-                0.01 * min(each.high - each.low, abs(end) or math.inf) for end in (each.low, each.high)
-            ]
-            inside = each.low + margins[0] < value < each.high - margins[1]
-            if inside or name in ("c", "ts", "t_anchor"):
-                continue
-            withheld |= set() if name in self.given else {name}
+            ends = np.array([each.low, each.high])
+            near = np.abs(value - ends) <= np.minimum(0.01 * np.ptp(ends), 0.1 * np.abs(ends) + 1e-3)
+            if near.any() and name not in ("c", "ts", "t_anchor"):
+                sentences.append(
+                    f"The best score is at an end of the range searched for {name} ({each.low:.4g} to "
+                    f"{each.high:.4g}), so that bound set it, and not the crabs. Do not quote it: give other "
+                    "limits with bounds=, or use ck.fit_surveys."
+                )
+        low, high = self.alike.get("k", (1.0, 1.0))
+        if high > 2 * low:
             sentences.append(
-                f"The best score is at the end of the range searched for {name} ({each.low:.4g} to "
-                f"{each.high:.4g}), so {'it rests on that bound' if name in self.given else 'none is given'}. "
-                "Set other limits with bounds=, or use ck.fit_surveys."
-            )
-        if wide := [name for name, (low, high) in self.alike.items() if name == "k" and high > 2 * low]:
-            low, high = self.alike[wide[0]]
-            sentences.append(
-                f"Curves with {listing(wide)} from {low:.2g} to {high:.2g} score within {ALIKE:.0%} of the "
+                f"Curves with k from {low:.2g} to {high:.2g} score within {ALIKE:.0%} of the "
                 "best, so ELEFAN cannot choose among them. See .plot_score(), and use ck.fit_surveys."
             )
         sizes = self.predict(theta, np.arange(0, OLDEST, 0.1))
         cohorts = (
             np.mean((sizes > self.catches.quantile(0.05)) & (sizes < self.catches.quantile(0.9))) * OLDEST
         )
-        if self.parameters and cohorts > (len(self.peaks.heights) - 1) / len(self.catches.times):
+        if self.parameters and cohorts > 1.2 * (len(self.peaks.heights) - 1) / len(self.catches.times):
             sentences.append(
                 "This curve sends more cohorts through each sample than there are peaks. ELEFAN rewards such "
                 "slow growth, as it hits chance peaks too. Check .plot(), and use ck.fit_surveys."
@@ -196,7 +187,7 @@ class ElefanProblem(Problem):
                 f"Half of the samples hold {usual:.0f} crabs or fewer, so most of their peaks are chance, and "
                 "ELEFAN counts every sample alike. Give each month's catches one date, or use ck.fit_surveys."
             )
-        return np.array([name in withheld for name in self.parameters], dtype=bool), sentences
+        return loose, sentences
 
     def loglik(self, theta: Floats) -> float:
         return math.nan
