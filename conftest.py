@@ -2,6 +2,9 @@
 
 import os
 import tempfile
+from pathlib import Path
+
+import pytest
 
 # No test reaches the network, or finds there what an earlier download left.
 _cache = tempfile.TemporaryDirectory(prefix="crabkit-cache-")
@@ -9,3 +12,12 @@ os.environ["CRABKIT_CACHE"] = _cache.name
 os.environ["CRABKIT_OFFLINE"] = "1"
 # Workers run side by side, and the matrices are too small to gain from threads.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup(item):
+    """A student's copy draws the same figures as the solved one, so its kernel does not paint them again."""
+    with pytest.MonkeyPatch.context() as patch:
+        if item.path.parent == Path(__file__).parent / "lessons":
+            patch.setenv("MPLBACKEND", "agg")
+        return (yield)

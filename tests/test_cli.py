@@ -1,3 +1,4 @@
+import base64
 import importlib
 import re
 import sys
@@ -6,6 +7,7 @@ from pathlib import Path
 import nbformat
 import pandas as pd
 import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from crabkit import cli
 from crabkit.core.locations import shipped
@@ -47,6 +49,7 @@ def test_lab_copies_what_is_missing_and_never_replaces_work(launched):
         ("mine --port 9000 --no-browser", "mine", "--port 9000 --no-browser"),
         ("--no-browser mine", "mine", "--no-browser"),
         ("--port=9000 mine", "mine", "--port=9000"),
+        ("--update mine --no-solutions", "mine", ""),
     ],
 )
 def test_lab_passes_other_options_to_jupyter(launched, arguments, folder, passed):
@@ -64,6 +67,18 @@ def test_lab_passes_other_options_to_jupyter(launched, arguments, folder, passed
         ("student-copy taken", "cannot be read as a notebook"),
         ("student-copy absent.ipynb", "cannot be read as a notebook"),
         ("html --source nowhere", "no notebooks"),
+        ("app absent.ipynb", "cannot be read as a notebook"),
+        ("app molt_process mine.ipynb", "Choose one"),
+        ("hand-out 99 --to week3", "There is no lesson '99'"),
+        ("hand-out 01 --to .", "would hand out the keys"),
+        ("hand-out 01 --to crabkit-keys/week3", "would hand out the keys"),
+        ("hand-out 01 --to taken", "is a file"),
+        ("hand-out 01 1 --to week3", "same file name"),
+        ("hand-out 01 --to week3 --roster taken", "no column headed `student`"),
+        ("mark taken", "unzip"),
+        ("mark .", "no notebooks"),
+        ("mark . --to taken", "--force"),
+        ("mark . --timeout 0", "at least 1 second"),
         ("reproduce --csv taken", "--force"),
     ],
 )
@@ -74,10 +89,11 @@ def test_bad_input_gets_a_sentence_and_no_traceback(launched, capsys, arguments,
     assert Path("taken").read_text() == "mine"
 
 
-def test_the_app_says_how_to_get_voila(monkeypatch, capsys):
-    monkeypatch.setitem(sys.modules, "voila", None)
-    assert cli.main(["app"]) == 2
-    assert "pip install voila" in capsys.readouterr().err
+@pytest.mark.parametrize(("command", "package"), [("app", "voila"), ("mark .", "nbgrader")])
+def test_a_command_says_how_to_get_what_it_needs(monkeypatch, capsys, command, package):
+    monkeypatch.setitem(sys.modules, package, None)
+    assert cli.main(command.split()) == 2
+    assert f"pip install {package}" in capsys.readouterr().err
 
 
 @pytest.mark.notebook
@@ -90,6 +106,7 @@ def test_a_teacher_starts_a_lesson_and_hands_it_out(capsys):
     copy = notebooks.read(student)
     assert copy.cells[0].source.startswith("# Cold snaps")
     assert copy.cells[-1].source.startswith("width = ...\n")
+    assert copy.cells[-3].source == "first_width = 50"
     assert copy.cells[-2].metadata.jupyter.source_hidden
     assert "For the teacher" not in student.read_text("utf-8")
     assert not any(cell.get("outputs") for cell in copy.cells)
@@ -105,21 +122,39 @@ def test_a_teacher_starts_a_lesson_and_hands_it_out(capsys):
 
 @pytest.mark.notebook
 def test_a_solution_that_fails_its_check_is_not_saved(capsys):
-    cell = nbformat.v4.new_code_cell("import crabkit as ck\nck.check(ck.Exercise(answer=1), 2)")
-    nbformat.write(nbformat.v4.new_notebook(cells=[cell]), "wrong.ipynb")
+    cell = new_code_cell("import crabkit as ck\nck.check(ck.Exercise(answer=1), 2)")
+    nbformat.write(new_notebook(cells=[cell]), "wrong.ipynb")
     assert cli.main(["student-copy", "--run", "wrong.ipynb"]) == 2
     assert "too high" in capsys.readouterr().err
     assert not Path("wrong-student.ipynb").exists()
 
 
-def test_html_has_the_pictures_and_links_between_pages():
+def test_html_has_the_pictures_and_links_but_no_teachers_cells():
+    picture = base64.b64encode(b"a diagram").decode()
+    cells = [
+        new_markdown_cell(
+            "[next](02-b.ipynb#top), [a term](../glossary.md#degree-day) ![a crab](attachment:crab.png)",
+            attachments={"crab.png": {"image/png": picture}},
+        ),
+        new_code_cell("given = 5  # VARY 1 to 9\nx = given  # SOLUTION"),
+        new_markdown_cell("Only for me", metadata={"tags": ["teacher"]}),
+        new_code_cell(
+            "mine = 1", metadata={"tags": ["teacher"]}, outputs=[new_output("stream", text="Only")]
+        ),
+    ]
     Path("solved").mkdir()
-    Path("solved", FIRST).write_bytes((shipped("lessons") / "solutions" / FIRST).read_bytes())
+    nbformat.write(new_notebook(cells=cells), Path("solved", FIRST))
+    Path("glossary.md").write_text("### Degree-day\nWarmth times time.")
     assert cli.main(["html", "--source", "solved"]) == 0
     page = Path("site/index.html").read_text("utf-8")
-    assert page.count('src="data:image/png') == 2  # the cohort and the explorer
-    assert 'href="01-molts-and-degree-days.html"' in page
-    assert not re.search(r'href="[^"]*\.ipynb', page)
+    assert f'src="data:image/png;base64,{picture}"' in page
+    assert 'href="02-b.html#top"' in page
+    assert 'href="glossary.html#degree-day"' in page
+    assert 'id="degree-day"' in Path("site/glossary.html").read_text("utf-8")
+    assert not re.search(r"Only|>mine<|VARY|SOLUTION", page.partition("<body")[2])
+    assert [
+        script for script in re.findall('<script[^>]* src="(.*?)"', page) if not Path("site", script).exists()
+    ] == []
     assert cli.main(["html", "--source", "solved"]) == 0
     Path("site/index.html").write_text("my home page")
     assert cli.main(["html", "--source", "solved"]) == 2
@@ -127,7 +162,7 @@ def test_html_has_the_pictures_and_links_between_pages():
 
 
 @pytest.mark.parametrize(
-    ("computed", "status", "said"), [(10.81, 0, "All 2 verdicts hold"), (12, 1, "1 of 2")]
+    ("computed", "status", "said"), [(10.81, 0, "All 1 computed verdicts hold"), (12, 1, "1 of 1")]
 )
 def test_reproduce_fails_when_a_verdict_does_not_hold(monkeypatch, capsys, computed, status, said):
     paper = Paper("A paper")

@@ -1,20 +1,40 @@
-"""The course as a whole: a working copy for a student, and static pages for a reader."""
+"""A student's working copy of the course, and bringing it up to date without losing work."""
 
-import re
+import hashlib
+import itertools
+import json
 import shutil
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from ..core.errors import InputError
 from ..core.locations import shipped
-from .blanks import without_marks
 
 FIRST_LESSON = "00-start-here.ipynb"
-_STAMP = "<!-- Made by crabkit html -->\n"
-_NOTEBOOK_LINK = re.compile(r"(\]\([^():/\s]+)\.ipynb(?=[)#])")
+# In a working folder: for each file, the digests of the versions that were put there.
+_RECORD = ".crabkit-lessons.json"
+# The same for 0.1.0, which kept no record.
+_FIRST_RELEASE = Path(__file__).with_name("first_release.json")
 
 
-def copy_lessons(folder: Path) -> tuple[int, int]:
-    """Copy the files that `folder` lacks. Gives how many were copied, and how many were already there."""
+@dataclass
+class Copied:
+    """What was done in a working folder, by file."""
+
+    new: list[str] = field(default_factory=list)
+    kept: list[str] = field(default_factory=list)
+    outdated: list[str] = field(default_factory=list)  # those of the kept that have a newer version
+    replaced: list[str] = field(default_factory=list)
+    beside: dict[str, str] = field(default_factory=dict)  # an edited file, and its newer version
+
+
+def copy_lessons(folder: Path, *, update: bool = False, solutions: bool = True) -> Copied:
+    """Copy the files that `folder` lacks.
+
+    With `update`, a file that has a newer version is replaced if it is exactly one that crabkit gave out,
+    apart from its outputs. Otherwise the newer one is put beside it.
+    """
     source = shipped("lessons")
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file, but the lessons need a folder. Choose another name.")
@@ -22,41 +42,84 @@ def copy_lessons(folder: Path) -> tuple[int, int]:
         raise InputError(f"{folder} is inside the original lessons. Choose a folder outside {source}.")
     files = [path.relative_to(source) for path in sorted(source.rglob("*")) if path.is_file()]
     files = [path for path in files if not any(part.startswith((".", "__")) for part in path.parts)]
-    missing = [path for path in files if not ((folder / path).exists() or (folder / path).is_symlink())]
-    folder.mkdir(parents=True, exist_ok=True)
-    for path in missing:
-        (folder / path).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(
-            source / path, folder / path
-        )  # not its permissions: an installed copy may be read-only
-    return len(missing), len(files) - len(missing)
+    names = [path.as_posix() for path in files if solutions or path.parts[0] != "solutions"]
+    if folder.resolve() == source:
+        return Copied(kept=names)
 
-
-def render(folder: Path, source: Path | None = None) -> Path:
-    """Write a page for each solved notebook from its saved outputs. Gives the index, which is the first."""
-    from nbconvert import HTMLExporter
-
-    from .notebooks import read
-
-    source = source or shipped("lessons") / "solutions"
-    solved = sorted(source.glob("*.ipynb"))
-    if not solved:
-        raise InputError(f"There are no notebooks in {source}. Give the folder that holds the solved ones.")
-    pages = {folder / "index.html": solved[0]} | {folder / f"{path.stem}.html": path for path in solved}
-    for page in pages:
-        if page.exists() and not page.read_bytes().endswith(_STAMP.encode()):
-            raise InputError(f"{page} exists and was not made by this command. Choose another folder.")
-    folder.mkdir(parents=True, exist_ok=True)
-    exporter = HTMLExporter(exclude_input_prompt=True, exclude_output_prompt=True, embed_images=True)
-    for page, path in pages.items():
-        notebook = read(path)
-        for cell in notebook.cells:
-            if cell.cell_type == "markdown":
-                cell.source = _NOTEBOOK_LINK.sub(r"\1.html", cell.source)
+    done, record, released = Copied(), _read_record(folder / _RECORD), _read_record(_FIRST_RELEASE)
+    before = dict(record)
+    for name in names:
+        path, latest = folder / name, digest(source / name)
+        given = record.get(name) or released.get(name, [])
+        if not (path.exists() or path.is_symlink()):
+            _put(source / name, path)
+            done.new.append(name)
+        else:
+            present = digest(path)
+            is_unedited = present in given + released.get(name, []) and not path.is_symlink()
+            if present == latest or (not is_unedited and (latest in given or _descends(path, source / name))):
+                done.kept.append(name)
+            elif not update:
+                done.kept.append(name)
+                done.outdated.append(name)
+                continue
+            elif is_unedited:
+                _put(source / name, path)
+                done.replaced.append(name)
             else:
-                cell.source = without_marks(cell.source)
-        text, _ = exporter.from_notebook_node(
-            notebook, {"metadata": {"name": path.stem, "path": str(source)}}
-        )
-        page.write_bytes((text + _STAMP).encode())
-    return folder / "index.html"
+                others = (path.with_stem(f"{path.stem}-new{f'-{n}' * (n > 1)}") for n in itertools.count(1))
+                other = next(each for each in others if not (each.exists() or each.is_symlink()))
+                _put(source / name, other)
+                done.beside[name] = other.relative_to(folder).as_posix()
+        record[name] = list(dict.fromkeys([*record.get(name, []), latest]))
+    if record != before:
+        (folder / _RECORD).write_text(json.dumps(record, indent=0), "utf-8")
+    return done
+
+
+def digest(path: Path) -> str:
+    """A short code for all that a person writes in a file. Running a notebook leaves it the same."""
+    try:
+        text = path.read_bytes().decode("utf-8", "replace").replace("\r\n", "\n")
+        if path.suffix == ".ipynb":
+            cells = [_written(cell) for cell in json.loads(text)["cells"]]
+            text = json.dumps([cell for cell in cells if cell[1].strip() or cell[-1]], sort_keys=True)
+    except (OSError, ValueError, TypeError, KeyError, AttributeError):
+        return ""
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def _written(cell: dict[str, Any]) -> tuple[str, str, list[str], object, dict[str, str]]:
+    metadata = cell["metadata"]
+    pictures = {
+        name: "".join("".join(data) for data in kinds.values())
+        for name, kinds in cell.get("attachments", {}).items()
+    }
+    slide = metadata.get("slideshow", {}).get("slide_type") or ""
+    return cell["cell_type"], "".join(cell["source"]), sorted(metadata.get("tags", [])), slide, pictures
+
+
+def _descends(edited: Path, original: Path) -> bool:
+    """Whether a student's copy began as this version, by the stamp that it was made with."""
+    try:
+        stamps = [
+            json.loads(path.read_bytes())["metadata"]["crabkit"]["as_made"] for path in (edited, original)
+        ]
+    except (OSError, ValueError, TypeError, KeyError):
+        return False
+    return stamps[0] == stamps[1]
+
+
+def _read_record(path: Path) -> dict[str, list[str]]:
+    """A record that is missing or damaged is empty, and then no file is taken for unedited on its word."""
+    try:
+        return {name: [*filter(None, digests)] for name, digests in json.loads(path.read_bytes()).items()}
+    except (OSError, ValueError, TypeError, AttributeError):
+        return {}
+
+
+def _put(source: Path, path: Path) -> None:
+    """Copy a file whole or not at all. Not its permissions: an installed copy may be read-only."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    shutil.copyfile(source, draft := path.with_name(f".{path.name}.part"))
+    draft.replace(path)

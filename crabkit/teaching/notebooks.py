@@ -1,15 +1,20 @@
 """One source for each lesson: run the solved notebook, and make the student's copy from it."""
 
 import base64
+import contextlib
 import copy
 import hashlib
+import re
+import shutil
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
 
 from ..core.errors import InputError
-from .blanks import blank
+from .blanks import blank, without_marks
+from .varying import without_ranges
 
 COMPARED = "nbval-check-output"
 KERNEL = {"name": "python3", "display_name": "Python 3 (ipykernel)", "language": "python"}
@@ -63,14 +68,14 @@ def check_results(cell: NotebookNode) -> list[str]:
 def student_copy(solved: NotebookNode) -> NotebookNode:
     """The notebook with its solutions blanked and its outputs removed."""
     student = copy.deepcopy(solved)
-    student.cells = [cell for cell in student.cells if "teacher" not in cell.metadata.get("tags", [])]
+    student.cells = [cell for cell in student.cells if not is_teachers(cell)]
     for cell in student.cells:
         tags = [tag for tag in cell.metadata.pop("tags", []) if not tag.startswith("nbval-")]
         cell.metadata.pop("execution", None)
         if tags:
             cell.metadata.tags = tags
         if cell.cell_type == "code":
-            cell.source, cell.outputs, cell.execution_count = blank(cell.source), [], None
+            cell.source, cell.outputs, cell.execution_count = without_ranges(blank(cell.source)), [], None
         else:
             cell.source = cell.source.replace("](../glossary.md", "](glossary.md")
         if "solution" in tags:
@@ -78,7 +83,7 @@ def student_copy(solved: NotebookNode) -> NotebookNode:
         if "hide" in tags:
             cell.metadata.jupyter = {"source_hidden": True}
     student.metadata.pop("widgets", None)
-    student.metadata.crabkit = {"as_made": _fingerprint(student)}
+    student.metadata.crabkit = {"as_made": fingerprint(student.cells)}
     return student
 
 
@@ -94,14 +99,55 @@ def write_student_copy(solved: Path, *, force: bool = False) -> Path:
     student, path = student_copy(read(solved)), student_path(solved)
     if path.exists() and not force:
         present = read(path)
-        if present.metadata.get("crabkit", {}).get("as_made") != _fingerprint(present):
+        if present.metadata.get("crabkit", {}).get("as_made") != fingerprint(present.cells):
             raise InputError(f"{path} has been edited, and that work would be lost. Move it, or add --force.")
     nbformat.write(student, path)
     return path
 
 
-def _fingerprint(notebook: NotebookNode) -> str:
-    return hashlib.sha256("\0".join(cell.source for cell in notebook.cells).encode()).hexdigest()[:16]
+def fingerprint(cells: Iterable[NotebookNode]) -> str:
+    """What tells an edited notebook from one that was only run, which may add an empty cell at its end."""
+    text = "\0".join(cell.source for cell in cells).rstrip("\0")
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]
+
+
+def for_readers(solved: NotebookNode) -> NotebookNode:
+    """The solved notebook with no teacher's cells, and none of the marks that are for its writer."""
+    shown = copy.deepcopy(solved)
+    shown.cells = [cell for cell in shown.cells if not is_teachers(cell)]
+    for cell in shown.cells:
+        if cell.cell_type == "code":
+            cell.source = without_ranges(without_marks(cell.source))
+    return shown
+
+
+def is_teachers(cell: NotebookNode) -> bool:
+    """Whether a cell is for the teacher alone."""
+    return "teacher" in cell.metadata.get("tags", [])
+
+
+def named_files(cells: Iterable[NotebookNode], folder: Path) -> dict[str, Path]:
+    """The files in a folder that cells name in quotes, link to or import. Notebooks are never among them."""
+    text = "\n".join(cell.source for cell in cells)
+    names = re.findall(r"""(?=["']([^"'\n]+)["'])""", text) + re.findall(r"\]\(([^)#\s]+)", text)
+    names += [f"{module}.py" for module in re.findall(r"^(?:from|import) (\w+)", text, re.M)]
+    files = {}
+    for name in names:
+        with contextlib.suppress(OSError, ValueError):  # most text in quotes could not be a file's name
+            path = Path(name)
+            if (
+                not (path.anchor or ".." in path.parts or path.suffix == ".ipynb")
+                and (folder / path).is_file()
+            ):
+                files[path.as_posix()] = folder / path
+    return files
+
+
+def copy_files(files: Mapping[str, Path], folder: Path) -> None:
+    """Copy files to their names in a folder. Not their permissions: an installed copy may be read-only."""
+    for name, file in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(file, folder / name)
 
 
 def _tidy_outputs(cell: NotebookNode) -> None:

@@ -24,27 +24,30 @@ _NOTE = """
 
     - End a line with `# SOLUTION` to blank it, or put `# BEGIN SOLUTION` and `# END SOLUTION` around several.
     - A cell with the tag `hide` is folded, and one with the tag `solution` is emptied.
-    - `crabkit student-copy --run` followed by this file's path makes the students' copy.
+    - A number marked `# VARY`, and written in bold in the question, differs for each student on a roster.
+    - `crabkit student-copy --run` followed by this file's path makes a copy that checks itself.
+    - `crabkit hand-out` makes copies to be marked.
 """
 _QUESTION = """
     ## Exercise 1
 
-    A 50 mm crab molts twice, and each molt multiplies its width by `model.growth_per_molt`.
+    A **50 mm** crab molts twice, and each molt multiplies its width by `model.growth_per_molt`.
     How wide is it then?
 """
+_GIVEN = "first_width = 50  # VARY 30 to 90"
 _EXERCISE = """
     # The check for exercise 1. Run this cell, but do not open it yet.
     growth = model.growth_per_molt
     two_molts = ck.Exercise(
-        answer=50 * growth**2,
+        answer=first_width * growth**2,
         meaning="The second molt adds more than the first, because it starts from a larger crab.",
-        slips={"The second molt multiplies the new width, not the first one.": 50 * (2 * growth - 1)},
+        slips={"The second molt multiplies the new width, not the first.": first_width * (2 * growth - 1)},
         hint="Multiply once for each molt.",
-        solution="width = 50 * model.growth_per_molt**2",
+        solution="width = first_width * model.growth_per_molt**2",
     )
 """
 _ANSWER = """
-    width = 50 * model.growth_per_molt**2  # SOLUTION
+    width = first_width * model.growth_per_molt**2  # SOLUTION
     ck.check(two_molts, width)
 """
 
@@ -63,6 +66,7 @@ def write_template(name: str) -> Path:
         new_markdown_cell(cleandoc(_NOTE), metadata={"tags": ["teacher"]}),
         new_code_cell("import crabkit as ck\n\nmodel = ck.MoltProcess()\nck.explore(model)"),
         new_markdown_cell(cleandoc(_QUESTION)),
+        new_code_cell(_GIVEN),
         new_code_cell(cleandoc(_EXERCISE), metadata={"tags": ["hide"]}),
         new_code_cell(cleandoc(_ANSWER)),
     ]

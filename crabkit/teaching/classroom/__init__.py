@@ -1,0 +1,1 @@
+"""Handing lessons out to a class, and marking what comes back."""
