@@ -34,8 +34,8 @@ def exercise_2() -> Exercise:
     )
 
 
-def exercise_3() -> Exercise:
-    chance, days = 0.2, 7
+def exercise_3(chance_today: float = 0.2) -> Exercise:
+    chance, days = chance_today, 7
     share = 1 - (1 - chance) ** days
     return Exercise(
         answer=share,

@@ -13,20 +13,22 @@ def _line(molts: int) -> MoltIncrement:
     return MoltIncrement(a=row.intercept, b=row.slope)
 
 
-def exercise_1() -> Exercise:
-    once, twice = _line(1).after(80), _line(1).after(80, molts=2)
-    seen = _line(2).after(80)
+def exercise_1(first_width: float = 80) -> Exercise:
+    once, twice = _line(1).after(first_width), _line(1).after(first_width, molts=2)
+    seen = _line(2).after(first_width)
     return Exercise(
         answer=twice,
         within=0.35,
         meaning=f"The double molters' own line gives {seen:.0f} mm. Twenty crabs have predicted a cloud that "
-        f"they are no part of, to within {twice - seen:.0f} mm in a gain of over 20.",
+        f"they are no part of, to within "
+        f"{abs(twice - seen):.0f} mm in a gain of {twice - first_width:.0f}.",
         hint="Work out the width after one molt. Then put that width into the same line.",
         slips={
             "That is one molt. Put it through the line again.": once,
-            "You doubled the first gain, but the second molt starts from a larger crab.": 2 * once - 80,
+            "You doubled the first gain, but the second molt starts from a larger crab.": 2 * once
+            - first_width,
             "That is the second row. The test is whether the first row alone can predict it.": seen,
-            "That is the gain. Give the width.": twice - 80,
+            "That is the gain. Give the width.": twice - first_width,
         },
     )
 

@@ -9,16 +9,16 @@ from ...models.curves.von_bertalanffy import VonBertalanffy
 from ..exercise import Exercise
 
 
-def exercise_1() -> Exercise:
+def exercise_1(months: float = 24) -> Exercise:
     size = VonBertalanffy.published("rugolo_1998").size_at
     return Exercise(
-        answer=size(2) - size(1),
-        meaning=f"Far less than the {size(1):.0f} mm of its first year: less of the gap is left.",
+        answer=size(months / 12) - size(1),
+        meaning=f"Less than the {size(1):.0f} mm of its first year: less of the gap is left.",
         hint="Take the width at one age from the width at the other. `size_at` wants ages in years.",
         slips={
-            "That is its width at two years. Take away the width that it had at one.": size(2),
-            "The curve takes ages in years, not months.": size(24) - size(12),
-            "That is the first year's gain. The curve slows down, so the second differs.": size(1),
+            "That is its width at the later age. Take away the width that it had at one.": size(months / 12),
+            "The curve takes ages in years, not months.": size(months) - size(12),
+            "That is the first year's gain. The curve slows down, so later ones differ.": size(1),
         },
     )
 

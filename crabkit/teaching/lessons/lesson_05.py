@@ -11,10 +11,10 @@ from ...models.curves.von_bertalanffy import VonBertalanffy
 from ..exercise import Exercise
 
 
-def exercise_1() -> Exercise:
+def exercise_1(observations: int = 11) -> Exercise:
     reared = datasets.load("synthetic_reared_widths")
-    general, power, exponential = (fit_curve(Schnute.case(case), reared) for case in (1, 3, 4))
-    big, middle, small = (fit.aicc + 2 * fit.loglik for fit in (general, power, exponential))
+    general, power = (fit_curve(Schnute.case(case), reared) for case in (1, 3))
+    big, middle, small = (2 * k + 2 * k * (k + 1) / (observations - k - 1) for k in (5, 4, 3))
     return Exercise(
         answer=(big - middle) / 2,
         meaning=f"Case 1 gains only {general.loglik - power.loglik:.2f}, so the parameter does not pay. "
@@ -24,7 +24,7 @@ def exercise_1() -> Exercise:
             "That is the difference in AICc. The log-likelihood is doubled there, so halve it.": big - middle,
             "Count the scatter as a parameter too: k is 5 for case 1, and 4 for case 3.": (middle - small)
             / 2,
-            "That is the price in plain AIC. With 11 observations, the last term matters.": 1.0,
+            "That is the price in plain AIC. With so few observations, the last term matters.": 1.0,
             "That is only the 2k term. Add the last term, and remember that ln L counts twice.": 2.0,
         },
     )

@@ -36,22 +36,23 @@ def _on_meals(function: Any) -> list[float]:
     return [function(meal) for meal in (100.0, 1000.0)]
 
 
-def exercise_2() -> Exercise:
+def exercise_2(large_weight: float = 100) -> Exercise:
     def ratio(flow: Any) -> float:
-        return flow(1, 25) / (flow(100, 25) / 100)
+        return flow(1, 25) / (flow(large_weight, 25) / large_weight)
 
     return Exercise(
         answer=ratio(CRAB.consumption),
         tolerance=0.02,
-        meaning="A kilogram of small crabs needs about six times the food of a kilogram of large "
-        "ones. Counting biomass alone would badly misjudge what a nursery full of juveniles eats.",
-        hint="There are 1,000 small crabs and 10 large ones. `crab.consumption(weight, 25)` is for one crab.",
+        meaning=f"A kilogram of small crabs needs about {ratio(CRAB.consumption):.0f} times the food of a "
+        "kilogram of large ones. Counting biomass alone would badly misjudge what a nursery full of "
+        "juveniles eats.",
+        hint="Count the crabs in each kilogram. `crab.consumption(weight, 25)` is for one crab.",
         slips={
             "That compares one crab with one crab. Multiply each by the number in a kilogram.": (
-                CRAB.consumption(100, 25) / CRAB.consumption(1, 25)
+                CRAB.consumption(large_weight, 25) / CRAB.consumption(1, 25)
             ),
             "The tanks hold the same weight, but a gram of small crab eats more than a gram of large.": 1,
-            "That counts the crabs, but each large one eats more than each small one.": 100,
+            "That counts the crabs, but each large one eats more than each small one.": large_weight,
             "That is the large crabs over the small. Turn it the other way up.": 1 / ratio(CRAB.consumption),
             "That is respiration. The question is about consumption.": ratio(CRAB.respiration),
         },

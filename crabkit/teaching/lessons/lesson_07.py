@@ -72,7 +72,7 @@ def exercise_2() -> Exercise:
     )
 
 
-def exercise_3() -> Exercise:
+def exercise_3(millions: float = 1) -> Exercise:
     water = _water(1996)
     on_clams = _fitted(water, *weight_from_width(_survey(1996)))
     energy = {"clam": CRAB.prey_energy, "crab": CRAB.body_energy}
@@ -80,15 +80,15 @@ def exercise_3() -> Exercise:
 
     def tonnes(model: Bioenergetics, mortality: float = 0.9) -> float:
         cohort = simulate(model, normal_sizes(mean=28, sd=8), water, mortality=mortality)
-        return mixed.demand(cohort, n=1e6)["food"].sum().item() / 1e6
+        return mixed.demand(cohort, n=millions * 1e6)["food"].sum().item() / 1e6
 
     food = tonnes(mixed)
     return Exercise(
         answer=food / 2,
         tolerance=0.02,
-        meaning="Less than half of the earlier total. Crab is poorer food than clam, so on the same "
-        "ration these crabs stay smaller, and smaller crabs eat less. They also eat as many tonnes of "
-        "each other.",
+        meaning="Per crab, less than half of the earlier total. Crab is poorer food than clam, so on the "
+        "same ration these crabs stay smaller, and smaller crabs eat less. They also eat as many "
+        "tonnes of each other.",
         hint='Simulate with `mixed`, then sum `mixed.demand(...).prey_eaten.sel(prey="clam")`. A '
         "tonne is 1e6 g.",
         slips={

@@ -49,20 +49,20 @@ def exercise_2() -> Exercise:
     )
 
 
-def exercise_3() -> Exercise:
-    curve = VonBertalanffy(l_inf=180, k=4, t0=0)
+def exercise_3(summer_k: float = 4) -> Exercise:
+    curve = VonBertalanffy(l_inf=180, k=summer_k, t0=0)
     small, large = curve.size_at(curve.age_at([61, 112]) + 86 / DAYS_PER_YEAR)
     return Exercise(
         answer=large - small,
         meaning=(
-            "The gap has fallen to about one SD. Crabs hatched months apart are now one hump, and no "
-            "sample size brings the gap back."
+            f"The gap has fallen from 51 to {large - small:.0f} mm. Crabs hatched months apart merge into "
+            "one hump, and no sample size brings the gap back."
         ),
-        hint="Each cohort ends at `180 - (180 - start) * np.exp(-4 * years)`. Subtract one from the other.",
+        hint="Each cohort ends at `180 - (180 - start) * np.exp(-K * years)`. Subtract one from the other.",
         slips={
             "That is the gap in July. The smaller crabs grow faster, so it closes.": 112 - 61,
             "That is how much the gap closed. Give what is left.": 112 - 61 - (large - small),
-            "K is per year, so turn the 86 days into years.": (112 - 61) * np.exp(-4 * 86),
+            "K is per year, so turn the 86 days into years.": (112 - 61) * np.exp(-summer_k * 86),
         },
     )
 

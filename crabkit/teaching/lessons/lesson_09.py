@@ -36,17 +36,18 @@ def exercise_1() -> Exercise:
     )
 
 
-def exercise_2() -> Exercise:
+def exercise_2(wild_index: float = 0.25) -> Exercise:
     fit = _calibration()
     intercept, slope = fit.params
     return Exercise(
-        answer=fit.age_at(0.25)["age"].item(),
+        answer=fit.age_at(wild_index)["age"].item(),
         meaning="Twice the pigment is not twice the age. Each doubling adds the same 0.4 years.",
-        hint="Solve `np.log(0.25) = intercept + slope * age` for age.",
+        hint="Solve `np.log(index) = intercept + slope * age` for age.",
         slips={
-            "The line is for the logarithm of the index: take `np.log` first.": (0.25 - intercept) / slope,
-            "Use the natural logarithm, `np.log`, not base 10.": (np.log10(0.25) - intercept) / slope,
-            "Mind the sign: the intercept is negative.": (np.log(0.25) + intercept) / slope,
+            "The line is for the logarithm of the index: take `np.log` first.": (wild_index - intercept)
+            / slope,
+            "Use the natural logarithm, `np.log`, not base 10.": (np.log10(wild_index) - intercept) / slope,
+            "Mind the sign: the intercept is negative.": (np.log(wild_index) + intercept) / slope,
         },
     )
 

@@ -15,17 +15,18 @@ from ..exercise import Exercise
 _MODEL = InstarModel()
 
 
-def exercise_1() -> Exercise:
+def exercise_1(dredged_width: float = 40) -> Exercise:
     def settled(site: str, year: int) -> pd.Timestamp:
-        return _MODEL.settlement(40, water_temperature(site, year))["settled"][0]
+        return _MODEL.settlement(dredged_width, water_temperature(site, year))["settled"][0]
 
     date = settled("wachapreague", 2002)
     return Exercise(
         answer=date,
         within=1,
         meaning=(
-            f"It settled on {date.day} {date:%B}, and grew from {_MODEL.settlement_width:g} to 40 mm in one "
-            "autumn. A crab's width in winter is mostly a record of when it arrived."
+            f"It settled on {date.day} {date:%B}, and grew from {_MODEL.settlement_width:g} to "
+            f"{dredged_width:g} mm in one autumn. A crab's width in winter is mostly a record of when "
+            "it arrived."
         ),
         slips={
             "That counts back through the autumn of 2001. This crab lived a year later.": settled(
@@ -64,24 +65,26 @@ def exercise_2() -> Exercise:
     )
 
 
-def exercise_3() -> Exercise:
+def exercise_3(new_f: float = 1.0) -> Exercise:
     def caught(fishing: float) -> float:
         fishery = Fishery(natural=0.9, fishing=fishing, sectors=(Sector(),))
         return harvest(simulate(_MODEL, 150, 5, days=365, mortality=fishery))["catch"].item()
 
+    total = new_f + 0.9
     return Exercise(
-        answer=caught(1.0),
+        answer=caught(new_f),
         meaning=(
-            f"Twice the fishing brings only {caught(1.0) / caught(0.5):.1f} times the catch. A crab can be "
-            "caught once, so the new boats compete with the old."
+            f"{new_f / 0.5:.2f} times the fishing brings only {caught(new_f) / caught(0.5):.2f} times the "
+            "catch. A crab can be caught once, so the new boats compete with the old."
         ),
         slips={
-            "The catch does not double, because Z rises too. Work it out again with the new Z.": 2
+            "The catch does not keep pace with F, because Z rises too. Work it out with the new Z.": new_f
+            / 0.5
             * caught(0.5),
-            "That is every death. Only the part F / Z of them is catch.": 1 - math.exp(-1.9),
-            "That is the catch if nothing else killed crabs. Put M into Z.": 1 - math.exp(-1.0),
-            "That is fishing's part of the deaths. Multiply it by the share that dies.": 1.0 / 1.9,
-            "That is the share that survives.": math.exp(-1.9),
+            "That is every death. Only the part F / Z of them is catch.": 1 - math.exp(-total),
+            "That is the catch if nothing else killed crabs. Put M into Z.": 1 - math.exp(-new_f),
+            "That is fishing's part of the deaths. Multiply it by the share that dies.": new_f / total,
+            "That is the share that survives.": math.exp(-total),
         },
         hint="Z is M + F, and t is 1. Put them into Baranov's equation.",
     )

@@ -2,7 +2,6 @@
 
 import math
 
-from ...core.mortality import Mortality
 from ...core.temperature import degree_days
 from ...core.weight import weight_from_width
 from ...datasets import water_temperature
@@ -36,8 +35,8 @@ def exercise_1() -> Exercise:
     )
 
 
-def exercise_2() -> Exercise:
-    growth, natural = _MODEL.growth_per_molt, Mortality().natural
+def exercise_2(death_rate: float = 0.9) -> Exercise:
+    growth, natural = _MODEL.growth_per_molt, death_rate
     heavier = weight_from_width(growth) / weight_from_width(1)
     surviving = math.exp(-natural / 2)
     return Exercise(

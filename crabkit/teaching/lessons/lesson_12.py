@@ -36,25 +36,24 @@ def _tuned() -> pd.DataFrame:
     return pd.DataFrame({"molt": molt, "energy": _means(Bioenergetics(p=p)), "curve": _means(curve)})
 
 
-def exercise_1() -> Exercise:
-    found = float(_SURVEY["observed_mean"][1996])
+def exercise_1(survey_mean: float = 119.4) -> Exercise:
     return Exercise(
-        answer=_k_to_reach(found),
+        answer=_k_to_reach(survey_mean),
         meaning=(
-            f"That is close to the published {VonBertalanffy().k} a year. A curve can be made to hit any "
+            f"The published K is {VonBertalanffy().k} a year. A curve can be made to hit any "
             "width below L∞ on any one date, so hitting one is no evidence for it."
         ),
         slips={
             "You started the crabs from nothing. They are already about 28 mm on 1 January.": _k_to_reach(
-                found, 0
+                survey_mean, 0
             ),
             "That K meets the molt process. Aim at the survey's mean.": _k_to_reach(
                 _means(MoltProcess())[365]
             ),
-            "That is the rate per day. K is per year.": _k_to_reach(found) / 365,
-            "That is the logarithm to base 10. Use `np.log`.": _k_to_reach(found) / math.log(10),
+            "That is the rate per day. K is per year.": _k_to_reach(survey_mean) / 365,
+            "That is the logarithm to base 10. Use `np.log`.": _k_to_reach(survey_mean) / math.log(10),
         },
-        hint="Use the line that gave `k` above, with the survey's `observed_mean` in place of `target`.",
+        hint="Use the line that gave `k` above, with `survey_mean` in place of `target`.",
     )
 
 

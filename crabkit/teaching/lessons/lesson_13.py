@@ -62,20 +62,23 @@ def _thermal(
     return _Thermal
 
 
-def exercise_1() -> Exercise:
+def exercise_1(threshold: float = 10.8) -> Exercise:
     pond = _pond()
     first = pond.sel(time="2023")
-    total = degree_days(first).sum().item()
+    total = degree_days(first, threshold).sum().item()
+    whole = degree_days(pond, threshold).sum().item()
     return Exercise(
         answer=total,
         meaning=(
-            f"That is {total / degree_days(pond).sum().item():.0%} of the whole record's. A long pause "
+            f"That is {total / whole:.0%} of the whole record's. A long pause "
             "lies between the two growing seasons: look for it in the crabs."
         ),
         slips={
-            "That is the whole record. Keep 2023 only.": degree_days(pond).sum().item(),
-            "Cold days count as negative in your sum. They should add nothing.": (first - 10.8).sum().item(),
-            "That is 2024.": degree_days(pond.sel(time="2024")).sum().item(),
+            "That is the whole record. Keep 2023 only.": whole,
+            "Cold days count as negative in your sum. They should add nothing.": (first - threshold)
+            .sum()
+            .item(),
+            "That is 2024.": degree_days(pond.sel(time="2024"), threshold).sum().item(),
         },
         hint='`pond.sel(time="2023")` keeps that year, and `ck.degree_days` turns each day into degree-days.',
     )
