@@ -45,8 +45,8 @@ def maturity(n: int, samples: int, **options: str) -> None:
 
 if __name__ == "__main__":
     times = float(sys.argv[1]) if len(sys.argv) > 1 else 1
-    maturity(60, int(500 * times))
-    maturity(300, int(500 * times))
+    maturity(60, int(2000 * times))
+    maturity(300, int(1000 * times))
     maturity(200, int(250 * times), claw="claw")
-    keys = (ck.fit_weight(crabs(20)) for _ in range(int(500 * times)))
+    keys = (ck.fit_weight(crabs(20)) for _ in range(int(1000 * times)))
     coverage(keys, {"a": 0.000335, "b": 2.571}, "weights of 20 crabs")

@@ -36,6 +36,9 @@ class Shares(Problem):
     def predict(self, theta: Floats, **x: Floats) -> Floats:
         return expit(self.logits(theta, **x))
 
+    def resample(self, theta: Floats, rng: np.random.Generator) -> "Shares":
+        raise NotImplementedError
+
 
 class Logistic(Shares):
     """`yes` of `total` crabs at each value of one input.
@@ -118,7 +121,8 @@ class Logistic(Shares):
 
     def resample(self, theta: Floats, rng: np.random.Generator) -> Self:
         sample = copy.copy(self)
-        sample.recount(rng.binomial(self.total.astype(int), self.predict(theta, **self.x)))
+        whole = np.ceil(self.total)  # a density need not be a whole number
+        sample.recount(rng.binomial(whole.astype(int), self.predict(theta, **self.x)) * self.total / whole)
         return sample
 
 

@@ -27,6 +27,7 @@ class ClawLines(NamedTuple):
 def plot_maturity(
     series: Sequence[Series],
     l50: Floats,
+    unit: str,
     claws: Sequence[ClawLines],
     labels: tuple[str, str],
     band: str,
@@ -38,7 +39,7 @@ def plot_maturity(
         _draw_claws(each, lines)
         each.set(xlabel=labels[0], ylabel="Claw")
         each.set_title(plain(group.label or "Claws"), loc="left", fontsize="medium")
-    title = f"Half are mature at {l50[0]:.4g}" if len(l50) == 1 else "Maturity"
+    title = f"Half are mature at {l50[0]:.3g} {unit}" if len(l50) == 1 else "Maturity"
     fit_plot(series, *labels, title, band, None, last)
     seen = [width for width, each in zip(l50, series, strict=True) if each.grid[0] <= width <= each.grid[-1]]
     last.vlines(seen, -0.04, 0.5, color=GREY, linestyle=":", linewidth=1)

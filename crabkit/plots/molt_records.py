@@ -37,7 +37,8 @@ def plot_returns(
     """Width after against width before, with the rule and its limits for each number of molts."""
     figure, (ax,) = panels(1, ax, size=(6.8, 4.2))
     for molts, group in crabs.groupby("molts"):
-        ax.scatter(group.before, group.after, **count_style(molts), **dots(len(group)) | {"s": 22})
+        style: dict[str, Any] = count_style(molts) | dots(len(group)) | {"s": 22}
+        ax.scatter(group.before, group.after, **style)
     for molts, (line, lower, upper) in lines.items():
         color = count_style(molts)["color"]
         ax.fill_between(grid, lower, upper, color=color, alpha=0.2, linewidth=0)

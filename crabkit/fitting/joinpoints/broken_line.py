@@ -107,10 +107,11 @@ class BrokenLine(LeastSquares):
 
         With the join held, the regression is linear and its limits have a closed form. These are the widest.
         """
-        search, inner = self.search, self.search.values[[1, -2]]
+        search = self.search
+        low, high = np.clip(joins, search.values[1], search.values[-2])
         allowed = self.rss(theta) * (1 + critical**2 / self.df)
         limits = np.column_stack([theta[:3], theta[:3]])
-        for join in np.r_[theta[3], np.linspace(*np.clip(joins, *inner), 60)]:
+        for join in np.r_[theta[3], np.linspace(low, high, 60)]:
             slack, line = allowed - search.rss([join]), search.coefficients([join])
             if slack > 0:
                 inverse = np.linalg.pinv(hinges(search.x, [join]) * search.root[:, None], rcond=0)

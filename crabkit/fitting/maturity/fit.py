@@ -4,6 +4,7 @@ from collections.abc import Hashable
 
 import numpy as np
 import pandas as pd
+from scipy.special import chdtrc, chdtri, logit
 
 from ...core.columns import Table
 from ...core.errors import InputError
@@ -92,18 +93,39 @@ def _fit_one(rows: pd.DataFrame, unit: str) -> tuple[Ogive | Claws, Floats, list
     if "claw" in rows:
         problem = Claws(widths, rows["claw"].to_numpy(), count, unit)
         theta = problem.fit()
-        notes, mature = _claw_warnings(problem, theta, rows), problem.chance_adult(theta).round() * count
+        notes, mature = _claw_warnings(problem, theta, rows), problem.chance_adult(theta) * count
     else:
         problem = Ogive(widths, mature := rows["mature"].to_numpy(), count, unit)
         theta = problem.fit()
         notes = _label_warnings(problem, theta, rows)
-    notes += _overlap_warnings(rows, mature, count - mature)
+    notes += _shape_warnings(widths, mature, count, problem.predict(theta, width=widths))
     span = f"the widths measured, {widths.min():g} to {widths.max():g} {unit}"
     if not widths.min() <= theta[0] <= widths.max():
         notes.append(f"l50 lies outside {span}, so it is an extrapolation.")
     elif theta[1] > widths.max() + (theta[1] - theta[0]) / 4:  # under 90% are mature even at the top
         notes.append(f"l95 lies well beyond {span}, so it is an extrapolation.")
     return problem, theta, notes
+
+
+def _shape_warnings(widths: Floats, mature: Floats, count: Floats, fitted: Floats) -> list[str]:
+    """A sentence if the shares in ten slices of width stray from the ogive (Hosmer and Lemeshow's test)."""
+    cuts = np.unique(np.quantile(widths, np.arange(10) / 10, method="lower"))
+    part = np.searchsorted(cuts, widths, side="right") - 1
+    misses, variances, crabs = (
+        np.bincount(part, each) for each in (mature - fitted * count, count * fitted * (1 - fitted), count)
+    )
+    # Adding 1 keeps a single odd crab from deciding the test.
+    chance, worst = (
+        chdtrc(max(len(cuts) - 2, 1), np.sum(misses**2 / (variances + 1))),
+        np.abs(misses / crabs).max(),
+    )
+    if chance > 0.001 or worst < 0.1:
+        return []
+    return [
+        f"At some widths the ogive misses the share that is mature by {worst:.2f}, more than chance allows. "
+        "l50 and l95 are then only a rough summary, and their intervals run short. See .plot(), and look "
+        "for a mix of groups."
+    ]
 
 
 def _overlap_warnings(rows: pd.DataFrame, mature: Floats, immature: Floats) -> list[str]:
@@ -122,20 +144,27 @@ def _overlap_warnings(rows: pd.DataFrame, mature: Floats, immature: Floats) -> l
 
 
 def _label_warnings(problem: Ogive, theta: Floats, rows: pd.DataFrame) -> list[str]:
-    logits = problem.logits(theta, **problem.x)
+    notes = _overlap_warnings(rows, problem.yes, problem.total - problem.yes)
+    level = problem.loglik_of(np.full(len(problem.values), logit(problem.yes.sum() / problem.total.sum())))
+    if 2 * (problem.loglik(theta) - level) < chdtri(1, 0.05):
+        notes.append(
+            "The share that is mature does not clearly rise with width, so these crabs cannot determine "
+            "l50 or l95. Add smaller and larger ones."
+        )
     # Odds that would turn up in fewer than one such study in a hundred, if the ogive were right.
-    limit = np.log(100 * problem.n)
+    logits, limit = problem.logits(theta, **problem.x), np.log(100 * problem.n)
     odd = ((logits > limit) & (problem.yes < problem.total)) | ((logits < -limit) & (problem.yes > 0))
-    if not odd.any():
-        return []
-    return [
-        f"The ogive all but rules out the maturity recorded in {name_rows(rows, odd)}, and such crabs "
-        "flatten it. Check their widths and maturity."
-    ]
+    if odd.any():
+        notes.append(
+            f"The ogive all but rules out the maturity recorded in {name_rows(rows, odd)}, and such crabs "
+            "flatten it. Check their widths and maturity."
+        )
+    return notes
 
 
 def _claw_warnings(problem: Claws, theta: Floats, rows: pd.DataFrame) -> list[str]:
-    notes = []
+    adults = problem.chance_adult(theta).round() * problem.total
+    notes = _overlap_warnings(rows, adults, problem.total - adults)
     if (far := np.abs(problem.residuals(theta)) > FAR).any():
         notes.append(
             f"The claws in {name_rows(rows, far)} are over {FAR:g} SD from their line, and widen it. Look "

@@ -4,10 +4,11 @@ share mature = 1 / (1 + e^(−ln 19 · (width − l50) / (l95 − l50)))
 """
 
 import numpy as np
+from scipy.optimize import brentq
+from scipy.special import expit
 
 from ...core.errors import InputError
 from ...core.typing import Floats
-from ..common import search
 from ..common.free import FreeParameter
 from ..logistic import Logistic
 
@@ -43,15 +44,15 @@ class Ogive(Logistic):
         """With one width held, the curve turns about that point, so l95 cannot fall below l50."""
         if held is None:
             return self.fit()
-        pivot, odds, span = start[held], held * AT_95, np.ptp(self.values)
-        (slope,) = search.maximize(
-            lambda slopes: self.loglik_of(odds + slopes * (self.values - pivot)),
-            [AT_95 / (abs(start[1] - start[0]) + span / 100)],
-            [FreeParameter(0, open=True, scale=1 / span)],
-            n=self.n,
-            batched=True,
-        )
-        return self.parameters_of(pivot - odds / slope, slope)
+        pivot, odds = start[held], held * AT_95
+        flat, steep = np.log([1e-9, 1e9]) - np.log(np.ptp(self.values))
+
+        def score(log_slope: float) -> float:
+            share = expit(odds + np.exp(log_slope) * (self.values - pivot))
+            return (self.cell_yes - self.cell_total * share) @ (self.values - pivot)
+
+        best = flat if score(flat) <= 0 else steep if score(steep) >= 0 else brentq(score, flat, steep)
+        return self.parameters_of(pivot - odds / np.exp(best), np.exp(best))
 
     def check(self) -> None:
         immature, mature = self.kinds()

@@ -76,7 +76,8 @@ class MaturityFit(ShareFit):
         ]
         series, l50 = self._series(mature.to_numpy(), band, level), self._theta[: len(problem.groups) or 1]
         labels = problem.x_label, problem.y_label
-        return plot_maturity(series, l50, claws, labels, band_label(problem, band, level), ax)
+        unit = next(iter(problem.parameters.values())).unit
+        return plot_maturity(series, l50, unit, claws, labels, band_label(problem, band, level), ax)
 
     def _summary(self) -> tuple[str, list[list[str]], str, list[str]]:
         title, rows, footer, warnings = super()._summary()

@@ -83,7 +83,7 @@ class Rearing(Problem):
         return given | dict(zip(self.parameters, theta, strict=True))
 
     def model(self, theta: Floats) -> MoltProcess:
-        return MoltProcess(timing=self.timing, **self._values(theta))
+        return MoltProcess(timing=self.timing).replace(**self._values(theta))
 
     def predict(self, theta: Floats, degree_days: Floats) -> Floats:
         return MoltProcess(molt_slope=theta[-2], molt_offset=theta[-1]).molt_curve(degree_days)

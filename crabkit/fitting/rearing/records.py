@@ -52,7 +52,7 @@ def read_records(
         raise InputError(
             "A dict of temperatures and tank= go together: temperature={'A': series, 'B': 24}, tank='tank'."
         )
-    column = temperature if isinstance(temperature, str) else None
+    column: Hashable = temperature if isinstance(temperature, str) else None
     # Looked up first, so that an error lists only the user's own columns.
     crab, width, column, tank = (
         None if name is None else find_column(table, name) for name in (crab, width, column, tank)

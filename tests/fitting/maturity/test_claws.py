@@ -54,6 +54,17 @@ def test_real_snow_crabs_reach_a_higher_peak_than_flexmix_and_agree_with_the_sur
     rule = (rule & (data.width >= 40)) | (data.width > 125)
     assert np.mean((fit.crabs.p_adult > 0.5) == rule) > 0.95
     assert "over 5 SD from their line" in fit.warnings[0]
+    assert "more than chance allows" in fit.warnings[1]
+
+
+def test_real_females_abdomens_find_those_that_carry_eggs(reference):
+    survey = ck.read_table(reference / "files" / "snow_crab_sgsl_survey_1996.csv")
+    females = survey[["carapace.width", "abdomen.width", "gonad.colour", "egg.colour"]].dropna(
+        subset="abdomen.width"
+    )
+    adult = ck.fit_maturity(females, size="carapace.width", claw="abdomen.width").crabs.p_adult > 0.5
+    assert adult[females["egg.colour"].notna()].mean() > 0.98
+    assert adult[females["gonad.colour"].notna() & females["egg.colour"].isna()].mean() < 0.05
 
 
 def test_the_fit_and_its_profile_are_those_of_the_likelihood_written_out():

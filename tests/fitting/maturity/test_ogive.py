@@ -123,6 +123,8 @@ def test_what_has_no_ogive_is_said(data, message):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
+        ({"width": [90, 100, 110], "mature": [4, 5, 6], "count": [10] * 3}, "does not clearly rise"),
+        (pd.concat([crabs(600, 85), crabs(600, 150)]), "more than chance allows"),
         (crabs(1000).query("width < 106"), "l50 lies outside"),
         (crabs(1000).query("width < 116"), "l95 lies well beyond"),
         (crabs().assign(mature=lambda t: (t.width > 110) ^ (t.index == 0)), "only through row 0"),
