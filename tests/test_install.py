@@ -65,4 +65,14 @@ def test_the_readme_example_and_the_lab_work_once_installed(route, source, tmp_p
     run(shutil.which("crabkit", path=site / "bin"), "lab", "course", "--no-launch", **options)
     copied = sorted(path.name for path in (work / "course").glob("*.ipynb"))
     assert copied == sorted(path.name for path in (ROOT / "lessons").glob("*.ipynb"))
-    assert (site / "crabkit" / "py.typed").exists()
+    for name in ("py.typed", "teaching/first_release.json", "teaching/lecture.html"):
+        assert (site / "crabkit" / name).exists()
+    for name in ("glossary.md", "00-start-here.ipynb"):  # which holds its diagrams
+        assert (work / "course" / name).read_bytes() == (ROOT / "lessons" / name).read_bytes()
+
+
+def test_binder_has_our_pins_of_the_science_and_none_of_jupyter():
+    pins = (ROOT / "binder/constraints.txt").read_text().splitlines()
+    assert set(pins) <= set((ROOT / "constraints.txt").read_text().splitlines()), "run `make constraints`"
+    assert [pin for pin in pins if re.match("jupyter|notebook|ipy|nb", pin)] == []
+    assert "../constraints.txt" not in (ROOT / "binder/requirements.txt").read_text()

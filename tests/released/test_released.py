@@ -35,7 +35,10 @@ def test_an_exercise_keeps_its_id_and_its_answer(number):
         assert feedback, feedback
 
 
-@pytest.mark.parametrize("name", RELEASED["PROGRAMS"])
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(name, marks=[pytest.mark.slow] * ("by size" in name)) for name in RELEASED["PROGRAMS"]],
+)
 def test_a_program_gives_the_same_numbers(name):
     today = RELEASED["numbers"](RELEASED["PROGRAMS"][name]())
     # An optimiser stops a little short of its optimum, at a place that depends on its route.

@@ -146,7 +146,9 @@ def _named(work: Work, hand_out: HandOut) -> str:
             if unicodedata.normalize("NFC", student) in (piece, _ADDED.sub("", piece)):
                 return student
         # Blackboard puts the assignment's title, which could hold anything, before the user's name.
-        if users := [student for student in hand_out.students if f"_{student}_attempt_" in piece]:
+        if users := [
+            student for student in hand_out.students if f"_{student}_attempt_".casefold() in piece.casefold()
+        ]:
             return max(users, key=len)
         words, matches = _words(piece), []
         runs = {
