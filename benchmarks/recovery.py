@@ -19,6 +19,7 @@ import pandas as pd
 from scipy.optimize import least_squares
 
 import crabkit as ck
+from crabkit.models.curves.equation import sizes_at
 
 SHORTFALL = 1e-3
 DESIGNS = ["whole life", "few ages", "no old animals", "no young animals", "other units", "few animals"]
@@ -98,7 +99,7 @@ def rival_loglik(case: Case, names: list[str]) -> float:
             curve = case.truth.replace(**dict(zip(names, ratios * start, strict=True)))
         except ck.InputError:
             return np.full(len(ages), 1e30)
-        return np.nan_to_num(scale(curve.size_at(ages)) - scale(sizes), nan=1e30, posinf=1e30, neginf=1e30)
+        return np.nan_to_num(scale(sizes_at(curve, ages)) - scale(sizes), nan=1e30, posinf=1e30, neginf=1e30)
 
     found = least_squares(residuals, np.ones(len(names)), method="lm", ftol=1e-13, xtol=1e-13, gtol=1e-13)
     jacobian = np.log(sizes).sum() if case.error == "multiplicative" else 0

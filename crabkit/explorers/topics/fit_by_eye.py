@@ -9,6 +9,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 
+from ...models.curves.equation import sizes_at, with_values
 from ...plots.curves import AGE_LABEL
 from ...plots.style import BLACK, GREY, HEAT_MAP, WIDTH_LABEL, model_color
 from ..controls import Choice, Control, Slider, Switch
@@ -83,11 +84,11 @@ class FitByEye(Topic):
         ages, widths = run.result["age"].to_numpy(), run.result["width"].to_numpy()
         color = model_color(run.curve)
         growth.scatter(ages, widths, s=12, color=GREY, alpha=0.6, linewidths=0, label="synthetic crabs")
-        growth.plot(_AGES, run.curve.size_at(_AGES), color=color, linewidth=2, label="your curve")
+        growth.plot(_AGES, sizes_at(run.curve, _AGES), color=color, linewidth=2, label="your curve")
         distinct, sample, counts = np.unique(ages, return_inverse=True, return_counts=True)
         means = np.bincount(sample, widths) / counts
-        curves = run.curve._trial({"l_inf": _L_INF[:, None], "k": _K[:, None, None]})
-        squares = (curves.size_at(distinct) - means) ** 2 @ counts + ((widths - means[sample]) ** 2).sum()
+        curves = with_values(run.curve, {"l_inf": _L_INF[:, None], "k": _K[:, None, None]})
+        squares = (sizes_at(curves, distinct) - means) ** 2 @ counts + ((widths - means[sample]) ** 2).sum()
         misses = np.minimum(np.sqrt(squares / len(ages)), 2 * _MISSES[-1])
         valley.imshow(
             misses, extent=_EXTENT, origin="lower", aspect="auto", interpolation="nearest", **_SHADES
@@ -97,7 +98,7 @@ class FitByEye(Topic):
         )
 
     def draw_pinned(self, run: Run, axes: list[Axes]) -> None:
-        axes[0].plot(_AGES, run.curve.size_at(_AGES), **PINNED)
+        axes[0].plot(_AGES, sizes_at(run.curve, _AGES), **PINNED)
         axes[1].plot(run.curve.l_inf, np.log(run.curve.k), "o", color=BLACK, markeredgecolor="white")
 
     def readout(self, run: Run) -> str:

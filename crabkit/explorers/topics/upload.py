@@ -254,4 +254,4 @@ def _columns(values: Values) -> list[Column]:
 
 
 def _estimated(curve: type[Curve]) -> int:
-    return len(declarations(curve)) - len(curve._constants)
+    return len(declarations(curve)) - len(curve.not_fitted)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.checks import check_number
 from ...core.errors import InputError, unknown
-from ...core.typing import Floats
+from ...core.typing import Bools, Floats
 from .derivatives import jacobian
 from .problem import Problem, predictions
 
@@ -33,6 +33,7 @@ class Estimate:
         self.covariance, loose = problem.covariance(self.theta)
         self.steps = problem.steps(self.theta)
         stderr = np.where(loose | (self.steps == 0), np.nan, np.sqrt(np.abs(self.covariance.diagonal())))
+        loose = loose | _ran_off(problem, self.theta, stderr)
         self.withheld, sentences = problem.diagnose(self.theta, stderr, loose)
         self.stderr = np.where(self.withheld, np.nan, stderr)
         self.warnings = sentences + [
@@ -51,7 +52,7 @@ class Estimate:
 
     def variance(self, function: Callable[[Floats], Floats]) -> Floats:
         """The delta-method variance of each value of `function`, which maps rows of parameters to rows."""
-        slopes = jacobian(function, self.theta, self.steps)
+        slopes = jacobian(function, self.theta, np.where(self.covariance.diagonal() == 0, 0, self.steps))
         return np.maximum(((self.covariance @ slopes) * slopes).sum(axis=0), 0.0)
 
     @np.errstate(all="ignore")
@@ -71,3 +72,10 @@ class Estimate:
             variance = variance + scatter**2
         centre, half = problem.link.apply(fitted), self.critical(level) * np.sqrt(variance)
         return fitted, problem.link.invert(centre - half), problem.link.invert(centre + half)
+
+
+def _ran_off(problem: Problem, theta: Floats, stderr: Floats) -> Bools:
+    """Which estimates went as far towards infinity, or towards an open bound, as the search would go."""
+    low, is_open, scale = np.array([(p.low, p.open, p.scale) for p in problem.parameters.values()]).T
+    sank = (is_open > 0) & (theta - low < 1e-7 * scale) & ~(stderr < (theta - low) / 2)
+    return sank | ((np.abs(theta) > 1e6 * scale) & ~(stderr < np.abs(theta) / 2))

@@ -9,6 +9,8 @@ from ...core.errors import InputError, collect_warnings, listing, unknown, warn
 from ...core.progress import progress
 from ...core.typing import Floats
 from .estimate import Estimate
+from .free import bounds
+from .least_squares import LeastSquares
 from .profile import profile_limits
 
 Seed = int | np.random.Generator | None
@@ -24,9 +26,30 @@ def confidence_limits(estimate: Estimate, level: float, method: str, n: int, see
     if method == "profile":
         positions = progress(range(len(estimate.names)), "Profile")
         return np.array([profile_limits(estimate, index, critical) for index in positions])
-    shares = [(1 - level) / 2, (1 + level) / 2]
-    columns = (each[~np.isnan(each)] for each in bootstrap(estimate, n, seed).T)
-    return np.array([np.quantile(each, shares) if each.size else [np.nan] * 2 for each in columns])
+    return bootstrap_limits(estimate, bootstrap(estimate, n, seed), level)
+
+
+def bootstrap_limits(estimate: Estimate, replicates: Floats, level: float) -> Floats:
+    """Percentiles of the replicates, widened in the two ways in which plain ones run short.
+
+    Each limit is the outer of the plain and the bias-corrected percentile (Efron 1981). Its distance from the
+    estimate then grows by t / z, because the scatter that was resampled is itself only estimated.
+    """
+    from scipy.special import ndtr, ndtri, stdtrit
+
+    problem, upper = estimate.problem, (1 + level) / 2
+    df = min(problem.df, max(problem.n - len(estimate.names), 1))
+    widening = stdtrit(df, upper) / ndtri(upper)
+    if not isinstance(problem, LeastSquares):  # whose residuals are corrected for their leverage
+        widening *= math.sqrt(1 + len(estimate.names) / df)
+    limits, z = np.full((len(estimate.names), 2), np.nan), ndtri(upper) * np.array([-1, 1])
+    for row, value, column in zip(limits, estimate.theta, replicates.T, strict=True):
+        if (found := column[~np.isnan(column)]).size:
+            bias = 2 * ndtri(np.clip(np.mean((found < value) + (found == value) / 2), 0.1, 0.9))
+            ends = np.quantile(found, ndtr(z + np.array([min(bias, 0), max(bias, 0)])), method="weibull")
+            row[:] = value + np.array([min(ends[0] - value, 0), max(ends[1] - value, 0)]) * widening
+    low, high = bounds(problem.parameters.values())
+    return np.clip(limits, low[:, None], high[:, None])
 
 
 def bootstrap(estimate: Estimate, n: int, seed: Seed) -> Floats:
@@ -43,3 +66,17 @@ def bootstrap(estimate: Estimate, n: int, seed: Seed) -> Floats:
         warn(f"{failed:,} of {n:,} bootstrap samples could not be fitted. Their rows are NaN.")
     rows[:, estimate.withheld] = np.nan
     return rows
+
+
+@np.errstate(all="ignore")
+def skewness(estimate: Estimate, problem: LeastSquares) -> Floats:
+    """For each parameter, the share by which its standard error changes one standard error away.
+
+    It is the curvature along the parameter's profile trace (Bates & Watts 1988), and 0 for a linear model.
+    """
+    shifts = np.nan_to_num(estimate.covariance / estimate.stderr[:, None]) / 100
+    values = problem.at_cells(estimate.theta + np.vstack([0 * shifts[0], shifts, -shifts]))
+    bends = ((values[1:] - values[0]).reshape(2, len(shifts), -1).sum(axis=0)) * 100**2
+    slopes = np.nan_to_num(problem.slopes(estimate.theta)) * problem.cell_weights
+    reach = estimate.covariance @ slopes / problem.scatter(estimate.theta) ** 2
+    return (reach * bends).sum(axis=1) / estimate.stderr

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.errors import unknown
 from ...core.progress import progress
 from ...core.typing import Floats, Ints
-from .derivatives import Covariance, invert, jacobian
+from .derivatives import Covariance, invert
 from .free import FreeParameter
 from .marquardt import Solution, marquardt
 from .problem import IDENTITY, LOG, Problem, predictions
@@ -41,6 +41,7 @@ class LeastSquares(Problem):
     """
 
     n_variances = 1
+    _slopes: tuple[Floats, Floats] | None = None  # the last that were asked for, with their theta
 
     def __init__(
         self,
@@ -98,11 +99,26 @@ class LeastSquares(Problem):
         return (self.target - self.at_cells(theta[None])[0, self.cell]) * np.sqrt(self.weights)
 
     @np.errstate(all="ignore")
+    def slopes(self, theta: Floats) -> Floats:
+        """The Jacobian at the distinct inputs, a row for each parameter.
+
+        A row is NaN if the predictions break off or leap on one side, as they do at an overflow.
+        """
+        if self._slopes is None or not np.array_equal(self._slopes[0], theta):
+            steps = self.steps(theta)
+            values = self.at_cells(np.vstack([theta, theta + np.diag(steps), theta - np.diag(steps)]))
+            up, down = (values[1:] - values[0]).reshape(2, len(theta), -1)
+            gentle, steep = np.sort(np.abs([up, down]).max(axis=2), axis=0)
+            leaps = (steep > 100 * gentle) & (steep > 1e-3 * np.abs(values[0]).max())
+            slopes = (up - down) / np.where(steps > 0, 2 * steps, 1.0)[:, None]
+            self._slopes = theta.copy(), np.where(leaps[:, None], np.nan, slopes)
+        return self._slopes[1]
+
+    @np.errstate(all="ignore")
     def covariance(self, theta: Floats) -> Covariance:
         """s² (JᵀWJ)⁻¹, as R's nls gives."""
-        steps = self.steps(theta)
-        slopes = jacobian(self.at_cells, theta, steps)
-        inverse, loose = invert((slopes * self.cell_weights) @ slopes.T, steps == 0, flat=1e-13)
+        slopes = self.slopes(theta)
+        inverse, loose = invert((slopes * self.cell_weights) @ slopes.T, self.steps(theta) == 0, flat=1e-13)
         return Covariance(inverse * self.scatter(theta) ** 2, loose)
 
     def solve(self, starts: Floats, **options: Any) -> Solution:
@@ -125,8 +141,7 @@ class LeastSquares(Problem):
         fitted = self.at_cells(theta[None])[0, self.cell]
         if self.counts is not None:
             return rng.normal(fitted, self.scatter(theta) / np.sqrt(self.weights), (count, len(fitted)))
-        with np.errstate(all="ignore"):
-            slopes = jacobian(self.at_cells, theta, self.steps(theta))
+        slopes = np.nan_to_num(self.slopes(theta), posinf=0, neginf=0)
         variance = ((self.covariance(theta).matrix @ slopes) * slopes).sum(axis=0)
         # A fit is drawn towards each point, so residuals are smaller than errors, by their leverage.
         leverage = np.minimum(variance[self.cell] * self.weights / self.scatter(theta) ** 2, 0.99)

@@ -23,12 +23,15 @@ def take_measurements(
     *,
     units: Mapping[str, str],
     any_unit: Collection[str] = (),
+    fitted: Collection[str] = (),
 ) -> tuple[pd.DataFrame, list[str]]:
     """`take_columns`, for columns that have units. `units` gives the kit's unit for each such role.
 
     A duration may be timedeltas or a pair of columns of dates, and comes back in the kit's unit. Numbers are
     never converted. A column that states another unit draws a sentence, unless its role is in `any_unit`:
     the fit then labels its results from ``rows.attrs["units"]``, which has the unit of each role.
+    ``rows.attrs["assumed"]`` lists the roles whose unit nothing states. A role in `fitted` is not searched
+    for odd values, which the fit can judge better by giving `odd_values` its predictions.
 
     >>> table = {"in": ["2020-05-01"], "out": ["2020-05-15"], "CW (cm)": [9.5]}
     >>> roles, units = {"time": ("in", "out"), "size": "CW (cm)"}, {"time": "day", "size": "mm"}
@@ -37,6 +40,7 @@ def take_measurements(
     ([{'time': 14.0, 'size': 9.5}], {'time': 'day', 'size': 'cm'})
     """
     table, names, found, notes = as_table(data), dict(numbers), dict(units), []
+    assumed: list[str] = []
     given = {role: name for role, name in numbers.items() if name is not None and role in units}
     for role, name in given.items():
         wanted = units[role]
@@ -46,7 +50,9 @@ def take_measurements(
             table = table.assign(**{str(names[role]): duration})
             continue
         heading = find_column(table, name)
-        found[role] = stated_unit(table, heading, wanted) or wanted
+        stated = stated_unit(table, heading, wanted)
+        found[role] = stated or wanted
+        assumed += [] if stated else [role]
         if found[role] != wanted and role not in any_unit:
             notes.append(
                 f"Column {heading!r} says that it is in {spelled(found[role])}, but it is taken as "
@@ -57,8 +63,8 @@ def take_measurements(
     for role, name in given.items():
         is_time = UNITS[units[role]].kind == "time"
         codes = time_codes(rows[role], name) if is_time and names[role] == name else []
-        notes += codes or odd_values(rows[role], name, units[role])
-    rows.attrs["units"] = found
+        notes += codes or ([] if role in fitted else odd_values(rows[role], name, units[role]))
+    rows.attrs.update(units=found, assumed=assumed)
     return rows, missing + notes
 
 
@@ -79,12 +85,14 @@ def _duration(table: pd.DataFrame, name: Hashable, unit: str) -> Floats | None:
 def odd_values(column: pd.Series, name: Hashable, unit: str, expected: Floats | None = None) -> list[str]:
     """A sentence about a few values that would be like the rest if they were in another unit.
 
-    They stand far apart from all the others or, if `expected` values are given, far from their own.
+    They stand far apart from all the others. If `expected` values are given, they are far from their own.
     """
     values, kind = column.to_numpy(float), UNITS[unit].kind
     if len(values) < 5:
         return []
-    odd = _apart(values, kind) if expected is None else _unexpected(values, expected)
+    odd = _apart(values, kind)
+    if expected is not None:
+        odd = (odd & ((values > 2 * expected) | (values < expected / 2))) | _unexpected(values, expected)
     if not odd.any():
         return []
     cells = listing(f"{value:g} in row {row}" for row, value in column[odd].items())

@@ -30,7 +30,7 @@ class Problem:
     """Data and a likelihood. `theta` is always an array of the `parameters`, in order.
 
     A subclass sets `title`, `parameters`, `n` and `observed`, and writes `loglik`, `predict` and `resample`.
-    The rest has defaults.
+    The rest has defaults. With a method `row_logliks(theta)`, an estimate that rests on one row is warned of.
     """
 
     title: str

@@ -49,7 +49,9 @@ def _limit(problem: Problem, best: Floats, index: int, step: float, critical: fl
     def excess_of(theta: Floats) -> float:
         """How much worse `theta` fits than the best, as the square of a z statistic, or of a t."""
         fall = 2 * (peak - problem.loglik(theta))
-        return fall if problem.df == math.inf else problem.df * float(np.expm1(fall / problem.n))
+        return (
+            fall if problem.df == math.inf else problem.df * float(np.expm1(fall / (problem.df + len(best))))
+        )
 
     def beyond(value: float) -> float:
         nearest = sorted(accepted, key=lambda theta: abs(theta[index] - value))[:2]

@@ -13,11 +13,11 @@ from ...core.errors import InputError, collect_warnings, listing, warn
 from ...core.typing import Floats
 from .drawing import band_label, draw_lines, draw_residuals
 from .estimate import Band, Estimate
+from .influence import row_warnings
 from .inputs import read_inputs
 from .intervals import Seed, bootstrap, confidence_limits
 from .problem import Problem
 from .report import as_html, as_text, number
-from .rows import outliers
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,7 +48,7 @@ class Fit:
         self.loglik = float(problem.loglik(self._theta))
         self.aic, spare = 2 * k - 2 * self.loglik, self.n - k - 1
         self.aicc = self.aic + (2 * k * (k + 1) / spare if spare > 0 else math.inf)
-        strays = [] if rows is None else outliers(rows, self.residuals, problem.link.apply(problem.observed))
+        strays = [] if rows is None else row_warnings(estimate, rows)
         self.warnings = [*warnings, *strays, *estimate.warnings]
 
     @property
@@ -162,7 +162,8 @@ class Fit:
         method
             "wald" (the usual default) is the estimate ± t standard errors. "profile" follows the likelihood,
             so it can be lopsided, or infinite on a side where the data set no limit; prefer it for small
-            samples. "bootstrap" takes percentiles of `n` replicates, drawn with `seed`.
+            samples. "bootstrap" takes percentiles of `n` replicates, drawn with `seed`, and widens them for
+            bias and for a small sample.
         """
         limits = confidence_limits(self._estimate, level, method or self._problem.interval, n, seed)
         return pd.DataFrame(limits, self._estimate.names, ["lower", "upper"])

@@ -1,40 +1,43 @@
-"""Naming the rows of a user's table that a fit refuses or doubts."""
+"""Naming the rows of a user's table that a fit refuses or warns of."""
 
 from collections.abc import Hashable
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ...core.errors import InputError, listing
-from ...core.typing import Floats
+from ...core.typing import Bools, Floats
 
-FAR = (
-    8  # residual SDs: beyond what skewed or fanning scatter gives, but well short of a slipped decimal point
-)
+FAR = 8  # residual SDs: beyond what skewed or fanning scatter gives, but short of a slipped decimal point
 
 
-def name_rows(table: pd.DataFrame, chosen: Any) -> str:
+def name_rows(table: pd.DataFrame, chosen: ArrayLike) -> str:
     """The chosen rows, by the user's own labels."""
     labels = table.index[np.asarray(chosen)]
     return f"row{'s' * (len(labels) > 1)} {listing(labels)}"
 
 
-def refuse_rows(rows: pd.DataFrame, role: str, column: Hashable, bad: Any, rule: str) -> None:
+def refuse_rows(rows: pd.DataFrame, role: str, column: Hashable, bad: Bools | pd.Series, rule: str) -> None:
     """An InputError that names the rows of one column that break a rule, if there are any."""
     if bad.any():
         cells = listing(f"{value:g} in row {row}" for row, value in rows[role][bad].items())
         raise InputError(f"Column {column!r} has {cells}, but {rule}. Correct those rows, or leave them out.")
 
 
-def outliers(rows: pd.DataFrame, residuals: Floats, observed: Floats) -> list[str]:
-    """A sentence about the rows that lie far from a least-squares fit, if any do."""
-    if len(residuals) < 12:
-        return []
+def far_rows(residuals: Floats, observed: Floats) -> Bools:
+    """Which rows lie far from a least-squares fit."""
     # The SD comes from the nearest nine rows in ten, so that an outlier cannot hide by inflating it.
     misses = np.abs(residuals)
+    if len(misses) < 12:
+        return np.zeros(len(misses), bool)
     sd = np.sort(misses)[int(0.9 * (len(misses) - 1))] / 1.645
-    far = misses > max(FAR * sd, 1e-6 * np.abs(observed).max())
+    return misses > max(FAR * sd, 1e-6 * np.abs(observed).max())
+
+
+def outliers(rows: pd.DataFrame, residuals: Floats, observed: Floats) -> list[str]:
+    """A sentence about the rows that lie far from a least-squares fit, if any do."""
+    far = far_rows(residuals, observed)
     if not far.any():
         return []
     return [

@@ -24,6 +24,7 @@ def maximize(
     n: float = 1.0,
     keep: int | None = None,
     batched: bool = False,
+    log: bool = False,
     simplex: ArrayLike | None = None,
     tolerance: float = 1e-13,
 ) -> Floats:
@@ -43,12 +44,29 @@ def maximize(
         Score all the starts, and search from only so many of the best.
     batched
         Whether `objective` maps rows of parameters to a number for each. A gradient then takes one call.
+    log
+        Whether parameters with an open bound move on a log scale, which straightens the ridge of L∞ and K.
     simplex
         For an objective with kinks: each parameter's first step in Nelder and Mead's search.
     tolerance
         The least gain in objective / n that is worth another step.
     """
     rows, free = np.atleast_2d(np.asarray(starts, dtype=float)), list(parameters)
+    if log:
+        origin, logged = bounds(free)[0], np.array([each.open for each in free])
+
+        def leave(points: Floats) -> Floats:
+            return np.where(logged, origin + np.exp(points), points)
+
+        spaces = [
+            FreeParameter(math.log(p.scale) - 25, math.log(min(p.high - p.low, 1e11 * p.scale)))
+            if p.open
+            else p
+            for p in free
+        ]
+        points = np.where(logged, np.log(rows - origin), rows)
+        options = {"held": held, "n": n, "keep": keep, "batched": batched, "tolerance": tolerance}
+        return leave(maximize(lambda points: objective(leave(points)), points, spaces, **options))  # type: ignore[arg-type]
 
     def costs(thetas: Floats) -> Floats:
         values = -np.array(objective(thetas) if batched else [objective(theta) for theta in thetas]) / n

@@ -1,24 +1,29 @@
 """Fitting any model of growth, through the water that its crabs lived in."""
 
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...core.checks import check_number
-from ...core.columns import take_columns
-from ...core.declared import declarations
+from ...core.columns import Table, as_table
+from ...core.declared import parameters as parameters_of
 from ...core.errors import InputError, collect_warnings, listing, unknown
 from ...core.model import Model
 from ...core.sizes import Sizes
 from ...core.starts import as_sizes
 from ...core.temperature import as_water
 from ...core.typing import Floats
+from ...core.units import as_duration
 from ...core.water import DAYS_PER_YEAR, Water
 from ...engine.expected import expected_cohort
 from ...engine.scenarios import as_model
+from ...io.counts import unused_counts
 from ..common.free import FreeParameter
 from ..common.least_squares import LeastSquares, is_multiplicative
+from ..common.measurements import take_measurements
 from ..common.result import Fit
 from ..common.rows import refuse_rows
 
@@ -27,8 +32,8 @@ _SLACK = 1 / DAYS_PER_YEAR  # ages are rounded, so one may lie up to a day outsi
 
 
 def fit_model(
-    model: Any,
-    data: Any,
+    model: Model | type[Model],
+    data: Table,
     temperature: Any,
     *,
     start: Any,
@@ -55,10 +60,15 @@ def fit_model(
     start_age
         The cohort's age in years on that day.
     free
-        The parameters to estimate; the others keep the model's values. The default is all that are
-        continuous, if there are no more than four.
+        The parameters to estimate; the others keep the model's values. One of a part is named by its path,
+        such as "increment.b". The default is the model's own continuous ones, if there are at most four.
     error
         "additive" if all sizes scatter alike; "multiplicative" if the scatter grows with size.
+
+    Returns
+    -------
+    Fit
+        Its `.model` has the estimates, and `predict` gives the mean width at any age that the water covers.
 
     Examples
     --------
@@ -73,9 +83,11 @@ def fit_model(
     parameters, water = _free_parameters(model, free), as_water(temperature, days)
     first = check_number("start_age", start_age, at_least=0, unit="yr")
     last = first + water.years[-1]
-    rows, notes = take_columns(data, {"age": age, "size": size})
+    rows, notes = take_measurements(data, {"age": age, "size": size}, units={"age": "yr", "size": "mm"})
+    notes += unused_counts(as_table(data), size, used=age if isinstance(age, tuple | list) else [age])
     ages, sizes = rows["age"].to_numpy(), rows["size"].to_numpy()
     covered = f"from start_age, the temperatures cover only the ages {first:.3g} to {last:.3g} years"
+    covered += "".join(f". {note}" for note in notes if "says that it is in" in note)
     refuse_rows(rows, "age", age, (ages < first - _SLACK) | (ages > last + _SLACK), covered)
     refuse_rows(rows, "size", size, sizes <= 0, "a size must be positive")
     if len(sizes) <= len(parameters):
@@ -84,29 +96,28 @@ def fit_model(
             f"errors takes at least {len(parameters) + 1}. Add data, or name fewer in free=."
         )
     problem = _Simulated(model, parameters, as_sizes(start), water, first, ages, sizes, log)
-    with collect_warnings():
-        problem.means(model)  # a fault in the model itself is raised, not taken for an impossible trial
-    own = np.array([getattr(model, name) for name in parameters])
+    own = np.array([parameters_of(model)[name][1] for name in parameters])
     steps = np.eye(len(own))
     starts = own * 2.0 ** np.vstack([np.zeros(len(own)), steps, -steps])
     theta = problem.maximize(starts[np.isfinite(problem.sums_of_squares(starts))])
-    with collect_warnings() as doubts:
-        problem.means(problem.model(theta))
-    return Fit(problem, theta, notes + doubts, rows)
+    with collect_warnings() as found:
+        problem.means(problem.model(theta), water.days)
+    return Fit(problem, theta, notes + found, rows)
 
 
 def _free_parameters(model: Model, free: str | Iterable[str] | None) -> dict[str, FreeParameter]:
     continuous = {
         name: FreeParameter.declared(declared, abs(value) or 1.0)
-        for name, declared in declarations(model).items()
-        if isinstance(value := getattr(model, name), float) and declared.choices is None
+        for name, (declared, value) in parameters_of(model).items()
+        if isinstance(value, float) and declared.choices is None
     }
-    if free is None and len(continuous) > MOST_BY_DEFAULT:
+    usual = [name for name in continuous if "." not in name] or list(continuous)
+    if free is None and len(usual) > MOST_BY_DEFAULT:
         raise InputError(
-            f"{type(model).__name__} has {len(continuous)} parameters, more than one cohort's widths can "
+            f"{type(model).__name__} has {len(usual)} parameters, more than one cohort's widths can "
             f"tell apart. Name those to estimate with free=, from {listing(continuous, 30)}."
         )
-    names = list(continuous if free is None else [free] if isinstance(free, str) else free)
+    names = list(usual if free is None else [free] if isinstance(free, str) else free)
     for name in names:
         if name not in continuous:
             raise unknown("continuous parameter with a value", name, continuous)
@@ -134,18 +145,31 @@ class _Simulated(LeastSquares):
         title = f"{type(model).__name__}, simulated size at age"
         super().__init__(title, parameters, {"age": ages}, sizes, log=log)
         self.given, self.start, self.water, self.ages = model, start, water, start_age + water.years
+        with collect_warnings():  # a fault in the model itself is raised, not taken for an impossible trial
+            days, whole = self._days(ages), self.means(model, water.days)
+            # A user's rule may look ahead, as to the mean of all its water.
+            self.looks_ahead = not np.allclose(self.means(model, days), whole[: days + 1], rtol=1e-6)
+
+    def _days(self, ages: Floats) -> int:
+        """The days of water that it takes to reach these ages."""
+        return int(np.clip(np.searchsorted(self.ages, np.nanmax(ages, initial=0)), 1, self.water.days))
+
+    def encode(self, name: str, value: ArrayLike) -> ArrayLike:
+        return value if (years := as_duration(value, "yr")) is None else years
 
     def model(self, theta: Floats) -> Model:
         return self.given.replace(**dict(zip(self.parameters, theta.tolist(), strict=True)))
 
-    def means(self, model: Model) -> Floats:
-        """The mean width at each time."""
-        return expected_cohort(model, self.start, self.water).moments[1]
+    def means(self, model: Model, days: int) -> Floats:
+        """The mean width at each time from 0 to `days`."""
+        water = replace(self.water, temperature=self.water.temperature[:days])
+        return expected_cohort(model, self.start, water).moments[1]
 
     def predict(self, theta: Floats, age: Floats) -> Floats:
+        days = self.water.days if self.looks_ahead else self._days(age)
         try:
             with collect_warnings():
-                widths = np.interp(age, self.ages, self.means(self.model(theta)))
+                widths = np.interp(age, self.ages[: days + 1], self.means(self.model(theta), days))
         except InputError:
             return np.full(len(age), np.nan)
         return np.where((age < self.ages[0] - _SLACK) | (age > self.ages[-1] + _SLACK), np.nan, widths)

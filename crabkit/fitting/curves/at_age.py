@@ -2,28 +2,31 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from ...core.columns import take_columns
-from ...core.declared import declarations
+from ...core.columns import Table, as_table
 from ...core.errors import InputError
 from ...core.typing import Floats
+from ...core.units import UNITS
+from ...core.water import DAYS_PER_YEAR
+from ...io.counts import unused_counts
 from ...models.curves.curve import Curve
+from ...models.curves.equation import sizes_at
 from ...models.curves.starts import Sample
-from ..common.result import Fit
+from ..common.measurements import drop_zeros, take_measurements
 from ..common.rows import refuse_rows
+from .birthday import find_birthday
 from .problem import CurveProblem
-from .request import make_request, read_curve
+from .request import CurveKind, make_request, read_curve
+from .result import CurveFit
 
 SKETCH_POINTS = 60
 
 
 def fit_curve(
-    model: Any,
-    data: Any,
+    model: CurveKind,
+    data: Table,
     *,
     age: Hashable = "age",
     size: Hashable = "width",
@@ -32,7 +35,7 @@ def fit_curve(
     weights: Hashable | None = None,
     error: str = "additive",
     fixed: Mapping[str, float] | None = None,
-) -> "CurveFit":
+) -> CurveFit:
     """Fit a growth curve to sizes at known ages, by least squares. No starting values are needed.
 
     Parameters
@@ -42,7 +45,8 @@ def fit_curve(
     data
         A table with a row for each animal, or for each mean.
     age, size
-        Its columns. Other units than years and mm can be fitted, but `simulate` reads a curve in those.
+        Its columns, in years and mm unless a heading or a row of units says otherwise; the estimates are
+        then in those units. `age` may also hold timedeltas, or be a pair of columns of dates.
     by, shared
         A column of groups, each with a curve of its own, and the parameters that they have in common.
     weights
@@ -53,6 +57,11 @@ def fit_curve(
     fixed
         Parameters to hold at given values, as in ``{"t0": 0}``.
 
+    Returns
+    -------
+    CurveFit
+        A `Fit` whose `.model` is the curve, and which has `test_groups`.
+
     Examples
     --------
     >>> import crabkit as ck
@@ -62,7 +71,20 @@ def fit_curve(
     """
     curve, fixed = read_curve(model, fixed)
     columns = {"age": age, "size": size, "weights": weights}
-    rows, notes = take_columns(data, columns, {"group": by})
+    table = as_table(data)
+    labels = {"group": by}
+    if curve.follows_calendar:
+        table, labels["position"] = table.assign(_position=np.arange(len(table))), "_position"
+    in_any = ["size"] if curve.follows_calendar else ["size", "age"]  # seasons last a year
+    rows, notes = take_measurements(
+        table, columns, labels, units={"age": "yr", "size": "mm"}, any_unit=in_any, fitted=["size"]
+    )
+    notes += unused_counts(
+        table, size, used=[*(age if isinstance(age, tuple | list) else [age]), by, weights]
+    )
+    if error != "multiplicative":
+        rows, zeros = drop_zeros(rows, size, ((rows["size"] == 0) & (rows["age"] > 0)).to_numpy())
+        notes += zeros
     ages = rows["age"].to_numpy()
     refuse_rows(rows, "age", age, ages < 0, "an age cannot be negative")
     if len(ages) > 1 and ages.min() == ages.max():
@@ -70,22 +92,42 @@ def fit_curve(
             f"Every row has the age {ages[0]:g}, but a curve needs several ages. Add animals of other ages, "
             "or use ck.fit_increments if they were measured twice."
         )
-    if "t2" in curve._constants and len(ages) > 1:
+    if "t2" in curve.not_fitted and len(ages) > 1:
         fixed = {"t1": ages.min(), "t2": ages.max()} | fixed
     request = make_request(curve, fixed, rows, columns, shared=shared, error=error)
-    if ages.max() > 100:
-        notes.append(
-            f"The ages run to {ages.max():g}, which looks like days or months. The fit is right in that "
-            "unit, but simulate, and any seasons, take ages as years. Divide days by 365.25, or months by 12."
-        )
-    return CurveFit(_AtAge(request), notes, rows)
+    if "age" in rows.attrs["assumed"]:
+        notes += _unlike_years(ages, is_crab=size == "width")
+    if curve.follows_calendar and "birthday" in curve.not_fitted and not _has_birthday(model, fixed):
+        groups, places = request.x.get("group", np.zeros(len(ages))), rows["position"].to_numpy()
+        years = ages * UNITS[rows.attrs["units"]["age"]].size / DAYS_PER_YEAR
+        parts = [groups == code for code in np.unique(groups)]
+        request = replace(request, birthdays=[find_birthday(table.iloc[places[p]], years[p]) for p in parts])
+    return CurveFit(_AtAge(request), notes, rows, size)
+
+
+def _has_birthday(model: CurveKind, fixed: Mapping[str, float]) -> bool:
+    """Whether the user gave one. A curve that was made without has its class's."""
+    return "birthday" in fixed and not (isinstance(model, Curve) and fixed["birthday"] == 1)
+
+
+def _unlike_years(ages: Floats, *, is_crab: bool) -> list[str]:
+    """A sentence if ages of no stated unit are too high for years, or come in steps such as 3, 6, 9."""
+    oldest = ages.max()
+    stepped = oldest >= 12 and not (ages % 1).any() and np.gcd.reduce(ages.astype(int)) % 3 == 0
+    if not (stepped or oldest > (30 if is_crab else 100)):
+        return []
+    return [
+        f"The ages run to {oldest:g}, which looks like {'days or ' * int(oldest > 100)}months. The fit is "
+        "right in that unit, but its labels, simulate and any seasons take ages as years. Divide days by "
+        "365.25, or months by 12; or put the unit in the heading, as in 'age (months)' or 'age (years)'."
+    ]
 
 
 class _AtAge(CurveProblem):
     about = "size at age"
 
     def observe(self, curve: Curve, x: Mapping[str, Floats]) -> Floats:
-        return curve.size_at(x["age"])
+        return sizes_at(curve, x["age"])
 
     def sketch(self) -> Sample:
         ages, means, weights = self.cells["age"], self.cell_means, self.cell_weights
@@ -97,48 +139,3 @@ class _AtAge(CurveProblem):
         sizes = self.link.invert(means)
         sizes = np.maximum(sizes, 1e-3 * sizes.max() or 1.0)
         return Sample(ages, sizes, weights / sizes**2 if self.log else weights)
-
-
-class CurveFit(Fit):
-    """A fitted growth curve. With groups, parameters are named as in ``l_inf[F]``."""
-
-    _problem: CurveProblem
-
-    def __init__(self, problem: CurveProblem, warnings: Iterable[str], rows: pd.DataFrame) -> None:
-        super().__init__(problem, problem.search(), warnings, rows)
-        problem.ran_away = bool(self._estimate.withheld.any())
-
-    def test_groups(self) -> pd.DataFrame:
-        """Likelihood-ratio tests of whether the groups differ (Kimura 1980).
-
-        There is a row for each parameter, tested by sharing it, and a row "all" for one common curve.
-        A small `p_value` is evidence that the groups differ in it.
-        """
-        from scipy.special import chdtrc
-
-        problem, request = self._problem, self._problem.request
-        apart = tuple(name for name, slots in problem.slots.items() if len(slots) > 1)
-        if not apart:
-            raise InputError(
-                "This fit has no parameter that differs between groups, so there is nothing to test. "
-                "Fit again with by= naming a column of two or more groups, such as sex."
-            )
-        tests = {}
-        for label, names in ({name: (name,) for name in apart} | {"all": apart}).items():
-            simpler = type(problem)(replace(request, shared=request.shared + names))
-            chisq = max(2 * (self.loglik - simpler.loglik(simpler.search())), 0.0)
-            df = len(problem.parameters) - len(simpler.parameters)
-            tests[label] = {"chisq": chisq, "df": df, "p_value": chdtrc(df, chisq)}
-        return pd.DataFrame.from_dict(tests, orient="index").rename_axis("shared")
-
-    def _summary(self) -> tuple[str, list[list[str]], str, list[str]]:
-        title, rows, footer, warnings = super()._summary()
-        curve = self._problem.curve
-        held = [name for name in declarations(curve) if name not in self._problem.slots]
-        values = ", ".join(
-            f"{name} = {value:.4g}"
-            if isinstance(value := getattr(curve, name), float)
-            else f"{name} = {value}"
-            for name in held
-        )
-        return title, rows, f"{footer} Not estimated: {values}." if held else footer, warnings

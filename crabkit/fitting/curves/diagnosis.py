@@ -2,32 +2,35 @@
 
 import numpy as np
 
+from ...core.declared import declarations
 from ...core.errors import listing
 from ...core.typing import Bools, Floats
+from ...models.curves.curve import Curve
+from ...models.curves.equation import sizes_at
 from ...models.curves.starts import AGE_UNITS, SIZE_UNITS
 from ..common.problem import Problem
 from .request import Request
 
 
 def diagnose(
-    problem: Problem,
-    request: Request,
-    kinds: list[str],
-    converged: bool,
-    theta: Floats,
-    stderr: Floats,
-    loose: Bools,
+    problem: Problem, request: Request, best: Floats, stderr: Floats, loose: Bools, *, converged: bool = True
 ) -> tuple[Bools, list[str]]:
     """The estimates to withhold, and the sentences for `.warnings`.
 
     An estimate has run away if the likelihood is flat along it, or if it is far from any plausible value
     and smaller than its own standard error. For an asymptote half of that is enough: its inverse is then
     within two standard errors of 0, so the data set no upper limit. Vague partners on a ridge go together.
+    `best` holds all of the problem's parameters, and the rest only the curve's, which come first.
     """
-    parameters, names = problem.parameters.values(), np.array(list(problem.parameters))
+    kinds, theta, declared = np.array(request.kinds), best[: len(stderr)], declarations(request.curve)
+    parameters, names = (
+        list(problem.parameters.values())[: len(kinds)],
+        np.array([*problem.parameters][: len(kinds)]),
+    )
+    units = [declared[kind].unit for kind in kinds]
     scale = np.array([each.scale for each in parameters])
     positive = np.array([each.open for each in parameters])
-    is_size = np.array([each.unit in SIZE_UNITS for each in parameters]) | (np.array(kinds) == "l_inf")
+    is_size = np.array([unit in SIZE_UNITS for unit in units]) | (kinds == "l_inf")
     largest, size = problem.observed.max(), np.abs(theta)
     far = np.where(is_size, size > 2 * largest, (size > 10 * scale) | (positive & (size < scale / 100)))
     vague = stderr > np.where(positive | (is_size & (size > largest)), size / 2, np.maximum(size, scale))
@@ -36,13 +39,15 @@ def diagnose(
         | (far & (stderr > np.where(is_size, size / 2, size)))
         | (stderr > 100 * np.maximum(size, scale))
     )
-    if type(request.curve).__module__.startswith("crabkit.") and not _grows(problem):
+    for index in np.flatnonzero(far & ~withheld & (stderr < size / 4)):
+        withheld[index] = _fits_as_well_halfway(problem, best, index)
+    if not _grows(problem) and _is_meant_to_rise(request.curve):
         withheld = np.ones_like(withheld)
     beyond = is_size & (theta > 1.5 * largest)
 
     sentences = []
     if withheld.any():
-        vanished = (size < scale / 100) & np.array([each.unit not in AGE_UNITS for each in parameters])
+        vanished = (size < scale / 100) & np.array([unit not in AGE_UNITS for unit in units])
         withheld = withheld | vague | (is_size & far) | (vanished & (stderr > size / 2))
         cause = _cause(problem, request, withheld, (withheld & beyond).any())
         sentences.append(
@@ -58,8 +63,8 @@ def diagnose(
         "extrapolation, not a size that these animals were seen to approach."
         for name, value in zip(names[beyond & ~withheld], theta[beyond & ~withheld], strict=True)
     ]
-    if "birthday" in request.curve._constants and "c" in np.array(kinds)[~withheld]:
-        sentences += _seasons(problem, theta[np.array(kinds) == "c"], stderr[np.array(kinds) == "c"])
+    if request.curve.follows_calendar and "c" in kinds[~withheld]:
+        sentences += _seasons(problem, theta[kinds == "c"], stderr[kinds == "c"])
     if not converged and not withheld.any():
         sentences.append(
             "The search was still creeping along a ridge of almost equally good values when it stopped. "
@@ -68,8 +73,31 @@ def diagnose(
     return withheld, sentences
 
 
+def _fits_as_well_halfway(problem: Problem, best: Floats, index: int) -> bool:
+    """Whether a small standard error is false, as it is where an overflow stopped the search.
+
+    An estimate that is over four of them from 0 should fit clearly worse at half its value.
+    """
+    halved = np.arange(len(best)) == index
+    scale = np.array([each.scale for each in problem.parameters.values()])
+    # Partners that ran off along the same ridge come back with it.
+    starts = [
+        np.where(together, best / 2, best) for together in (halved, halved | (np.abs(best) > 10 * scale))
+    ]
+    with np.errstate(all="ignore"):
+        return any(
+            problem.loglik(best) - problem.loglik(problem.maximize(each, index)) < 0.5 for each in starts
+        )
+
+
+@np.errstate(all="ignore")
+def _is_meant_to_rise(curve: Curve) -> bool:
+    sizes = sizes_at(curve, np.array([0.5, 3.0]))
+    return not sizes[1] < sizes[0]
+
+
 def _seasons(problem: Problem, theta: Floats, stderr: Floats) -> list[str]:
-    if np.ptp(problem.x["age"]) < 1:
+    if "age" in problem.x and np.ptp(problem.x["age"]) < 1:
         return [
             "The ages span less than a year, so the seasons cannot be told from the slowing that comes with "
             "age, and the standard errors are too small. Follow the animals longer, or fix c and ts."
@@ -103,11 +131,15 @@ def _cause(problem: Problem, request: Request, withheld: Bools, no_asymptote: bo
                 f"They hold only {distinct} ages, and the curve has {len(request.free)} parameters. "
                 "Sample more ages, or hold a parameter with fixed=."
             )
-        if "birthday" in request.curve._constants and len(np.unique(np.round(ages % 1, 6) % 1)) < 3:
+        if request.curve.follows_calendar and len(np.unique(np.round(ages % 1, 6) % 1)) < 3:
             return (
                 "The ages fall at only one or two times of the year, so the seasons cannot be seen. "
                 "Give ages in fractions of a year, or use a curve without seasons."
             )
+    elif request.curve.follows_calendar and np.abs(np.sin(np.pi * problem.x["elapsed"])).max() < 0.05:
+        return (
+            "Every animal was at liberty for whole years, so the seasons cannot be seen. Use a curve without."
+        )
     if not _grows(problem):
         return "The animals do not get larger with time. Check that the right columns were named."
     if no_asymptote:

@@ -1,16 +1,20 @@
 """The problem that fits at age and fits to increments share: one curve, or one for each group."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...core.declared import declarations
-from ...core.errors import InputError, collect_warnings
+from ...core.errors import InputError, collect_warnings, unknown
 from ...core.typing import Bools, Floats
+from ...core.units import as_duration, relabel
 from ...models.curves.curve import Curve
+from ...models.curves.equation import with_values
 from ...models.curves.schnute import CASES, Schnute
+from ...models.curves.seasonal import undated
 from ...models.curves.starts import AGE_UNITS, Sample, scatter_defaults
 from ..common.free import FreeParameter, bounds
 from ..common.least_squares import LeastSquares
@@ -19,6 +23,8 @@ from .diagnosis import diagnose
 from .request import Request
 
 MOST_RANKED = 1000  # rows on which hundreds of candidate starts are tried; all rows then refine the best
+THOROUGH = 10  # so many guesses of a curve's own are taken to cover its family
+_BROADCASTS: dict[tuple[type, type, tuple[str, ...]], bool] = {}  # testing takes a fifth as long as a fit
 
 
 class CurveProblem(LeastSquares):
@@ -34,19 +40,21 @@ class CurveProblem(LeastSquares):
         super().__init__(title, {}, request.x, request.y, weights=request.weights, log=request.log)
         self.sample, declared = self.sketch(), declarations(self.curve)
         parameters: dict[str, FreeParameter] = {}
-        self.kinds: list[str] = []  # the curve's parameter behind each unknown
         self.slots: dict[str, list[int]] = {}  # for each parameter, its place in theta for each group
         for name in request.free:
             scale = self.sample.scale(declared[name].unit, getattr(self.curve, name))
             apart = self.groups and name not in request.shared
             names = [f"{name}[{group}]" for group in self.groups] if apart else [name]
             self.slots[name] = list(range(len(parameters), len(parameters) + len(names)))
-            parameters |= dict.fromkeys(names, FreeParameter.declared(declared[name], scale))
-            self.kinds += [name] * len(names)
+            free = FreeParameter.declared(declared[name], scale)
+            parameters |= dict.fromkeys(names, free._replace(unit=relabel(free.unit, request.units)))
         self.parameters, self.converged, self.ran_away = parameters, True, False
-        self.df = self.n - len(parameters)
-        self.is_ours = type(self.curve).__module__.startswith("crabkit.")
-        self.broadcasts = self._broadcasts()
+        self.kinds, self.df = request.kinds, self.n - len(parameters)
+        self.is_age = np.array([declared[name].unit in AGE_UNITS for name in self.kinds])
+        key = (type(self), type(self.curve), request.free)
+        if key not in _BROADCASTS:
+            _BROADCASTS[key] = self._broadcasts()
+        self.broadcasts = _BROADCASTS[key]
 
     def observe(self, curve: Curve, x: Mapping[str, Floats]) -> Floats:
         """What this curve predicts at these inputs."""
@@ -58,8 +66,6 @@ class CurveProblem(LeastSquares):
 
     def _broadcasts(self) -> bool:
         """Whether an equation gives for an array of parameters what it gives for each alone."""
-        if self.is_ours:
-            return True
         own = np.array([getattr(self.curve, kind) for kind in self.kinds])
         thetas = np.clip(own * np.array([[1.0], [1.01], [0.97]]), *bounds(self.parameters.values()))
         with np.errstate(all="ignore"):
@@ -72,21 +78,27 @@ class CurveProblem(LeastSquares):
                 return False
         return together.shape == alone.shape and np.allclose(together, alone, rtol=1e-10, equal_nan=True)
 
-    def values(self, theta: Any, group: int = 0) -> dict[str, Any]:
+    def values(self, theta: Floats, group: int = 0) -> dict[str, Floats]:
         """The free parameters of one group."""
         return {name: theta[slots[group % len(slots)]] for name, slots in self.slots.items()}
 
-    def _one_curve(self, values: Mapping[str, Any], x: Mapping[str, Floats]) -> Floats:
-        if self.broadcasts:
-            return self.observe(self.curve._trial(values), x)
-        try:
-            with collect_warnings():
-                curve = self.curve.replace(**values)
-        except InputError:  # values that the curve refuses
-            return np.full(len(next(iter(x.values()))), np.nan)
-        return self.observe(curve, x)
+    def _one_curve(self, values: Mapping[str, Floats], x: Mapping[str, Floats]) -> Floats:
+        with collect_warnings():
+            try:
+                curve = with_values(self.curve, values) if self.broadcasts else self.curve.replace(**values)
+            except InputError:  # values that the curve refuses
+                return np.full(len(next(iter(x.values()))), np.nan)
+            return self.observe(curve, x)
 
-    def predict(self, theta: Any, group: Floats | None = None, **x: Floats) -> Floats:
+    def encode(self, name: str, value: ArrayLike) -> ArrayLike:
+        duration = as_duration(value, self.request.units["yr"]) if name in ("age", "elapsed") else None
+        return value if duration is None else duration
+
+    def sharing(self, names: tuple[str, ...]) -> Self:
+        """The same problem, with more parameters common to the groups."""
+        return type(self)(replace(self.request, shared=self.request.shared + names))
+
+    def predict(self, theta: Floats, group: Floats | None = None, **x: Floats) -> Floats:
         if group is None:
             return self._one_curve(self.values(theta), x)
         sizes = np.empty((*np.shape(theta[0])[:-1], len(group)))
@@ -98,10 +110,11 @@ class CurveProblem(LeastSquares):
                 )
         return sizes
 
-    def model(self, theta: Floats) -> Any:
-        if not self.groups:
-            return self.curve.replace(**self.values(theta))
-        return {group: self.curve.replace(**self.values(theta, i)) for i, group in enumerate(self.groups)}
+    def model(self, theta: Floats) -> Curve | dict[Hashable, Curve]:
+        curves = [self.curve.replace(**self.values(theta, group)) for group in range(len(self.groups) or 1)]
+        for group, birthday in enumerate(self.request.birthdays):
+            curves[group] = curves[group].replace(birthday=birthday) if birthday else undated(curves[group])
+        return dict(zip(self.groups, curves, strict=True)) if self.groups else curves[0]
 
     @property
     def color(self) -> str:
@@ -114,21 +127,24 @@ class CurveProblem(LeastSquares):
                     return color
         return model_color(self.curve)
 
+    @np.errstate(all="ignore")
     def steps(self, theta: Floats) -> Floats:
-        """A user's K that has sunk towards 0 has no declared bound, and a usual step would cross it."""
+        """A K with no declared bound may have sunk towards 0, and a usual step would then cross it."""
         steps = super().steps(theta)
-        if self.is_ours:
+        short = np.where(self.is_age | (theta == 0), steps, np.minimum(steps, 1e-4 * np.abs(theta)))
+        if (short == steps).all():
             return steps
-        signed = np.array([each.unit in AGE_UNITS for each in self.parameters.values()]) | (theta == 0)
-        return np.where(signed, steps, np.minimum(steps, 1e-4 * np.abs(theta)))
+        sizes = self.link.invert(self.at_cells(np.vstack([theta, theta - np.sign(theta) * np.diag(steps)])))
+        gentle = np.abs(sizes[1:] - sizes[0]).max(axis=1) < 1e-3 * np.abs(sizes[0]).max()
+        return np.where(gentle, steps, short)
 
     def diagnose(self, theta: Floats, stderr: Floats, loose: Bools) -> tuple[Bools, list[str]]:
-        return diagnose(self, self.request, self.kinds, self.converged, theta, stderr, loose)
+        return diagnose(self, self.request, theta, stderr, loose, converged=self.converged)
 
     @np.errstate(all="ignore")
     def search(self) -> Floats:
         """The best values anywhere."""
-        starts = self._group_starts() if self.groups else self._starts()
+        starts = self._group_starts() if self.groups else self.starts()
         if len(starts) > 1:
             found = self.solve(starts, iterations=40)
             starts = found.theta[[found.rss.argmin()]]
@@ -138,11 +154,16 @@ class CurveProblem(LeastSquares):
                 f"{type(self.curve).__name__} gives no {'positive ' * self.log}size for some of these rows, "
                 "whatever its parameters. Check the equation, any fixed values, and the units of the data."
             )
-        self.converged, theta = bool(found.converged[0]), found.theta[0]
-        for group in range(len(self.groups) or 1):
-            for name, value in self.curve._trial(self.values(theta, group))._tidy().items():
-                if name in self.slots:
-                    theta[self.slots[name][group % len(self.slots[name])]] = value
+        self.converged = bool(found.converged[0])
+        return self.tidy(found.theta[0])
+
+    def tidy(self, theta: Floats) -> Floats:
+        """The same curve, with the timing of its seasons brought within the first year."""
+        if self.curve.follows_calendar:
+            for index in np.flatnonzero(self.is_age & (theta // 1 != 0)):
+                within = np.where(np.arange(len(theta)) == index, theta % 1, theta)
+                if np.allclose(*self.at_cells(np.array([theta, within])), rtol=1e-9):
+                    theta = within
         return theta
 
     def maximize(self, start: Floats, held: int | None = None) -> Floats:
@@ -158,23 +179,40 @@ class CurveProblem(LeastSquares):
             return start
         return super().maximize(np.array([start, fresh]), held)
 
-    def _starts(self) -> Floats:
+    def _guesses(self) -> Mapping[str, ArrayLike]:
+        guesses = self.curve.guess(*self.sample)
+        if not isinstance(guesses, Mapping) or len({np.size(each) for each in guesses.values()} - {1}) > 1:
+            raise InputError(
+                f"{type(self.curve).__name__}.guess must return a dict with a number for each parameter, or "
+                "with arrays of one length, as in {'l_inf': sizes.max(), 'k': 1.0}."
+            )
+        for name in guesses.keys() - self.curve.__dataclass_fields__.keys():
+            raise unknown(f"{type(self.curve).__name__} parameter", name, declarations(self.curve))
+        return guesses
+
+    @np.errstate(all="ignore")
+    def candidates(self) -> Floats:
+        """The curve's guesses that are possible, a row each, from the best."""
+        return self._ranked(self._guesses())
+
+    def starts(self) -> Floats:
         """The most promising of the curve's candidates, a row each."""
         if len(self.cell_means) > MOST_RANKED:
             some = np.random.default_rng(0).choice(len(self.observed), MOST_RANKED, replace=False)
-            return type(self)(self.request.only(some))._starts()
-        candidates = self.curve._starts(self.sample)
-        rows = self._ranked(candidates)
+            return type(self)(self.request.only(some)).starts()
+        candidates = self._guesses()
+        rows, count = self._ranked(candidates), max(map(np.size, candidates.values()), default=0)
+        thorough = type(self.curve).guess is not Curve.guess and count >= THOROUGH
         # With only a rate to search, the grid has found the valley. Otherwise there may be several.
         on_grid = len(candidates) == len(self.slots) <= 3 and len(self.x) == 1 and not self.log
-        if len(rows) and on_grid and self.is_ours:
+        if len(rows) and on_grid and thorough:
             return rows[:1]
-        if not len(rows) or len(self.x) > 1 or len(candidates) > len(self.slots):
+        if not len(rows) or len(self.x) > 1 or len(candidates) != len(self.slots) or count < THOROUGH:
             cloud = self._ranked(scatter_defaults(self.curve, self.sample))[:2]
             rows = np.vstack([rows[:1], cloud, rows[1:], [getattr(self.curve, name) for name in self.slots]])
         ranks = np.array([0, 1, 2, 4, 7, 12, 20, 35] if self.broadcasts else [0, 2, 7])
         rows = rows[ranks[ranks < len(rows)]]
-        if self.is_ours:
+        if thorough:
             return rows
         # A student's L∞ and K are seldom declared positive, but their ridge is straight only on a log scale.
         logged = [
@@ -186,10 +224,10 @@ class CurveProblem(LeastSquares):
         )
         return np.vstack([found.theta, rows[:2]])
 
-    def _ranked(self, candidates: Mapping[str, Floats]) -> Floats:
+    def _ranked(self, candidates: Mapping[str, ArrayLike]) -> Floats:
         """The candidates that are possible, from the best."""
         low, high = bounds(self.parameters.values())
-        rows = np.empty((len(next(iter(candidates.values()))), len(self.slots)))
+        rows = np.empty((max(map(np.size, candidates.values()), default=0), len(self.slots)))
         for column, name in enumerate(self.slots):
             rows[:, column] = candidates.get(name, getattr(self.curve, name))
         rows = rows[((rows >= low) & (rows <= high) & np.isfinite(rows)).all(axis=1)]

@@ -1,6 +1,6 @@
 """Checking the arguments that `fit_curve` and `fit_increments` have in common."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Self
@@ -11,9 +11,12 @@ import pandas as pd
 from ...core.declared import declarations
 from ...core.errors import InputError, unknown
 from ...core.typing import Bools, Floats, Ints
+from ...core.units import spelled, stated_unit
 from ...models.curves.curve import Curve
 from ..common.least_squares import is_multiplicative
 from ..common.rows import refuse_rows
+
+CurveKind = type[Curve] | Curve | partial[Curve]  # the last is a case of Schnute's
 
 
 @dataclass(frozen=True)
@@ -27,17 +30,25 @@ class Request:
     weights: Floats | None
     log: bool
     labels: tuple[str, str]  # of the plot's axes
+    units: Mapping[str, str]  # what the data have in place of "mm" and "yr"
     groups: Sequence[Hashable] = ()
     shared: tuple[str, ...] = ()
+    birthdays: Sequence[float | None] = ()  # for each group, if the user gave none; None where unknown
+
+    @property
+    def kinds(self) -> list[str]:
+        """The curve's parameter behind each one that is estimated."""
+        copies = max(len(self.groups), 1)
+        return [name for name in self.free for _ in range(1 if name in self.shared else copies)]
 
     def only(self, rows: Bools | Ints | slice) -> Self:
         """The request for one curve through some of the rows."""
         x = {name: values[rows] for name, values in self.x.items() if name != "group"}
         weights = None if self.weights is None else self.weights[rows]
-        return replace(self, x=x, y=self.y[rows], weights=weights, groups=(), shared=())
+        return replace(self, x=x, y=self.y[rows], weights=weights, groups=(), shared=(), birthdays=())
 
 
-def read_curve(model: Any, fixed: Mapping[str, Any] | None) -> tuple[Curve, dict[str, Any]]:
+def read_curve(model: CurveKind, fixed: Mapping[str, float] | None) -> tuple[Curve, dict[str, Any]]:
     """A curve from a class, an instance or a Schnute case, and the values that are fixed in it."""
     if not isinstance(fixed, Mapping | None):
         raise InputError(f"fixed is {fixed!r}, but it must give names and values, as in fixed={{'t0': 0}}.")
@@ -52,7 +63,7 @@ def read_curve(model: Any, fixed: Mapping[str, Any] | None) -> tuple[Curve, dict
             f"{given} is not a growth curve. Give one first, "
             "such as ck.VonBertalanffy or your own subclass of ck.Curve; the data come second."
         )
-    return model, {name: getattr(model, name) for name in model._constants} | fixed
+    return model, {name: getattr(model, name) for name in model.not_fitted} | fixed
 
 
 def make_request(
@@ -61,7 +72,7 @@ def make_request(
     rows: pd.DataFrame,
     columns: Mapping[str, Hashable],
     *,
-    shared: Any,
+    shared: str | Iterable[str] | None,
     error: str,
 ) -> Request:
     """The request for `rows`, whose `columns` (by role) are the inputs, then "size", then any "weights"."""
@@ -70,7 +81,7 @@ def make_request(
         name
         for name, declared in declarations(curve).items()
         if isinstance(getattr(curve, name), float) and declared.choices is None
-        if name not in fixed and name not in curve._constants
+        if name not in fixed and name not in curve.not_fitted
     )
     if not free:
         raise InputError(
@@ -101,11 +112,21 @@ def make_request(
                 f"Group {group!r} has {count} row(s), too few for {len(free) - len(common)} parameters of "
                 "its own. Leave it out, correct its label, or share parameters with shared=."
             )
-    names = list(columns.values())
-    return Request(curve, free, x, y, weights, log, (str(names[0]), str(columns["size"])), groups, common)
+    found, first = rows.attrs["units"], next(iter(columns))
+    units = {"mm": found["size"], "yr": found.get("age") or found["elapsed"]}
+    labels = (_label(columns[first], found[first]), _label(columns["size"], found["size"]))
+    return Request(curve, free, x, y, weights, log, labels, units, groups, common)
 
 
-def _shared(shared: Any, free: tuple[str, ...], grouped: bool) -> tuple[str, ...]:
+def _label(heading: Hashable, unit: str) -> str:
+    """An axis's label, with any unit that the kit would not assume and the heading does not give."""
+    if isinstance(heading, tuple | list):
+        return "age"
+    said = unit in ("mm", "yr") or stated_unit(pd.DataFrame(columns=[heading]), heading, unit)
+    return str(heading) if said else f"{heading} ({spelled(unit)})"
+
+
+def _shared(shared: str | Iterable[str] | None, free: tuple[str, ...], grouped: bool) -> tuple[str, ...]:
     names = () if shared is None else (shared,) if isinstance(shared, str) else tuple(shared)
     if names and not grouped:
         raise InputError(

@@ -1,21 +1,30 @@
 """A growth curve: size as a function of age, and all that follows from it."""
 
-import functools
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...core.checks import check_array
-from ...core.errors import InputError, listing, warn
+from ...core.errors import InputError, collect_warnings, listing, warn
 from ...core.model import Model
 from ...core.typing import Floats
 from ...core.water import Water
+from .equation import checked_equation, like, sizes_at
 from .inverse import RisingPart, first_ages, rising_part
 from .starts import Sample, scatter_defaults
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+# What is derived from a method, and so is not inherited by a class that rewrites that method.
+_DERIVED = {
+    "size_at": ("age_at", "size_after", "follows_calendar", "guess", "_published", "equation", "source"),
+    "age_at": ("size_after", "follows_calendar"),
+}
 
 
 class Curve(Model):
@@ -26,6 +35,15 @@ class Curve(Model):
     In `simulate` each crab joins the curve at its own width and follows it from there, whatever the
     temperature. A shell does not shrink: a crab above the curve's largest size keeps its width, and so does
     any crab while the curve falls. A crab below the curve's smallest size gains as many mm as one at it.
+
+    Attributes
+    ----------
+    not_fitted : tuple of str
+        Parameters that a fit never estimates.
+    age_origin : tuple of str
+        Parameters that only say when age 0 is, which tags cannot tell.
+    follows_calendar : bool
+        Whether `size_after` needs the day of the year.
 
     Examples
     --------
@@ -41,28 +59,32 @@ class Curve(Model):
     1.57
     """
 
-    _constants: ClassVar[tuple[str, ...]] = ()  # parameters that a fit never estimates
-    _origin: ClassVar[tuple[str, ...]] = ()  # those that only say when age 0 is, which tags cannot tell
+    not_fitted: ClassVar[tuple[str, ...]] = ()
+    age_origin: ClassVar[tuple[str, ...]] = ()
+    follows_calendar: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        if "size_at" not in vars(cls):
-            return
-        cls.size_at = _forgiving(cls.size_at)  # type: ignore[method-assign, assignment]
-        if not cls.__module__.startswith("crabkit."):
-            # A new equation makes a parent's shortcuts and published values wrong.
-            for name in ("_after", "_paths", "_starts", "_tidy", "_published", "equation", "source"):
-                if name not in vars(cls):
-                    setattr(cls, name, next(vars(c)[name] for c in Curve.__mro__ if name in vars(c)))
+        for method, derived in _DERIVED.items():
+            if _rewrites(cls, method):
+                own = cls.__mro__[: cls.__mro__.index(_owner(cls, method)) + 1]
+                for name in derived:
+                    if _owner(cls, name) not in (*own, *Curve.__mro__):
+                        setattr(cls, name, vars(_owner(Curve, name))[name])
+        if not hasattr(cls.size_at, "unwarned"):
+            equation = checked_equation(cls.size_at)
+            equation.__doc__ = equation.__doc__ or Curve.size_at.__doc__
+            cls.size_at = equation  # type: ignore[method-assign, assignment]
 
+    @checked_equation
     def size_at(self, age: Any) -> Any:
-        """Carapace width in mm at an age in years."""
+        """Carapace width in mm at an age in years. It warns where that is negative."""
         raise InputError(
             f"{type(self).__name__} has no equation. Give it a method size_at(self, age) that returns the "
             "width in mm at an age in years."
         )
 
-    def age_at(self, width: Any) -> Any:
+    def age_at(self, width: ArrayLike) -> Any:
         """The age in years at which the curve first reaches a width in mm.
 
         It warns if the curve never does (the age is then NaN), or if it does so more than once, as a
@@ -70,7 +92,7 @@ class Curve(Model):
         """
         widths = check_array("width", width)
         part = self._rising_part()
-        ages = first_ages(self.size_at, part, widths)
+        ages = first_ages(partial(sizes_at, self), part, widths)
         outside = (widths < part.sizes[0] - 1e-9) | (widths > part.highest[-1])
         if outside.any():
             warn(
@@ -86,33 +108,64 @@ class Curve(Model):
                 f"This curve shrinks, so it is {listing(f'{w:g}' for w in np.unique(widths[again]))} mm "
                 "wide at more than one age. The youngest is given."
             )
-        return _like(width, np.where(outside, np.nan, ages))
+        return like(width, np.where(outside, np.nan, ages))
 
-    def growth_rate(self, age: Any) -> Any:
+    def size_after(self, width: ArrayLike, years: ArrayLike, day_of_year: ArrayLike | None = None) -> Floats:
+        """The width in mm, some years later, of a crab that joins the curve at `width`.
+
+        `simulate` and `fit_increments` use this. It inverts the curve numerically, so a closed form in its
+        place is much quicker. A curve that `follows_calendar` is also given the day on which the years begin.
+
+        >>> import crabkit as ck
+        >>> print(ck.VonBertalanffy(l_inf=200, k=0.7).size_after(100, years=1).round())
+        150.0
+        """
+        widths = check_array("width", width)
+        ages = first_ages(partial(sizes_at, self), self._rising_part(), widths)
+        if type(self).age_at is not Curve.age_at:
+            with collect_warnings(), np.errstate(all="ignore"):
+                own = np.asarray(self.age_at(widths), dtype=float)
+            ages = np.where(np.isfinite(own), own, ages)
+        return widths + sizes_at(self, ages + check_array("years", years)) - sizes_at(self, ages)
+
+    def guess(self, ages: Floats, sizes: Floats, weights: Floats) -> Mapping[str, ArrayLike]:
+        """Starting values for a fit, from mean sizes at rising ages: a value or an array for each parameter.
+
+        The fit scores all the candidates and refines the best. Unless there are ten or more, it also tries
+        the default: the curve's own values, the same in the data's units, and a cloud around each.
+        """
+        return scatter_defaults(self, Sample(ages, sizes, weights))
+
+    def growth_rate(self, age: ArrayLike) -> Any:
         """The absolute growth rate, dL/dt, in mm a year. Divide by 365.25 for mm a day."""
         ages = check_array("age", age)
         h = 1e-6 * np.maximum(np.abs(ages), 1.0)
         with np.errstate(invalid="ignore"):
-            before, now, after = (self.size_at(ages + shift) for shift in (-h, 0, h))
-        return _like(age, np.where(np.isnan(before), (after - now) / h, (after - before) / (2 * h)))
+            before, now, after = (sizes_at(self, ages + shift) for shift in (-h, 0, h))
+        return like(age, np.where(np.isnan(before), (after - now) / h, (after - before) / (2 * h)))
 
-    def instantaneous_rate(self, age: Any) -> Any:
+    def instantaneous_rate(self, age: ArrayLike) -> Any:
         """The instantaneous growth rate, (dL/dt) / L, per year."""
         return self.growth_rate(age) / self.size_at(age)
 
-    def plot(self, ax: Any = None, *, ages: Any = (0, 3), label: str | None = None) -> "Figure":
+    def plot(
+        self, ax: "Axes | None" = None, *, ages: ArrayLike = (0, 3), label: str | None = None
+    ) -> "Figure":
         """The curve between two ages in years. Curves with a `label` that share an `ax` get a legend."""
         from ...plots.curves import curve_plot
 
         span = check_array("ages", ages)
         if span.size < 2 or not np.isfinite(span).all():
             raise InputError(f"ages is {ages!r}, but it must be the first and the last age, as in (0, 3).")
-        return curve_plot(self, np.linspace(span.min(), span.max(), 400), label, ax)
+        grid = np.linspace(span.min(), span.max(), 400)
+        with np.errstate(all="ignore"):
+            return curve_plot(self, grid, sizes_at(self, grid), label, ax)
 
     def grow(self, widths: Floats, water: Water, rng: np.random.Generator) -> Floats:
         """The width in mm of each crab on each day, a row a day."""
+        season = (water.dates[0].day_of_year,) if self.follows_calendar else ()
         with np.errstate(all="ignore"):
-            paths = self._paths(widths, water)
+            paths = np.array(self.size_after(widths, water.years[:, None], *season), dtype=float)
         paths[0] = widths
         if np.isposinf(paths).any():
             day = np.isposinf(paths).any(axis=1).argmax()
@@ -125,64 +178,17 @@ class Curve(Model):
             warn(f"Every crab starts at or above this curve's largest size, {top:.4g} mm, so none grows.")
         return paths
 
-    def _paths(self, widths: Floats, water: Water) -> Floats:
-        return self._after(widths, water.years[:, None])
-
-    def _after(self, widths: Floats, years: Floats) -> Floats:
-        """The widths some years later. Curves with a closed form replace this."""
-        ages = first_ages(self.size_at, self._rising_part(), widths)
-        return widths + self.size_at(ages + years) - self.size_at(ages)
-
     def _rising_part(self) -> RisingPart:
-        return rising_part(self.size_at, centre=1.0, span=1.0)
-
-    def _starts(self, sample: Sample) -> Mapping[str, Any]:
-        """Candidate starting values for a fit: an array for each parameter, all of one length."""
-        return scatter_defaults(self, sample)
-
-    def _tidy(self) -> Mapping[str, float]:
-        """Changes of parameters that leave the curve as it is, but state it in the usual way."""
-        return {}
-
-    def _trial(self, values: Mapping[str, Any]) -> Self:
-        """An unchecked copy, whose parameters may be arrays: many curves in one, for a fit."""
-        trial = object.__new__(type(self))
-        trial.__dict__.update(
-            {name: self.__dict__[name] for name in self.__dataclass_fields__ if name in self.__dict__}
-        )
-        trial.__dict__.update(values)
-        return trial
+        return rising_part(partial(sizes_at, self), centre=1.0, span=1.0)
 
 
-def _forgiving(size_at: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
-    """Let an equation take a list of ages, even if it was written for one age, with `math` or `if`."""
-
-    @functools.wraps(size_at)
-    def at_any_ages(self: Any, age: Any) -> Any:
-        ages = age if type(age) is np.ndarray and age.dtype == float else check_array("age", age)
-        try:
-            sizes = size_at(self, ages)
-        except (TypeError, ValueError, OverflowError):
-            sizes = np.reshape([_one(size_at, self, each) for each in ages.flat], ages.shape)
-        if sizes is None:
-            raise InputError(f"{type(self).__name__}.size_at returns nothing. End it with `return ...`.")
-        return sizes if ages is age and ages.ndim else _like(age, sizes)
-
-    at_any_ages.__doc__ = size_at.__doc__ or Curve.size_at.__doc__
-    return at_any_ages
+def _owner(cls: type, name: str) -> type:
+    """The class from which `cls` has an attribute."""
+    return next(each for each in cls.__mro__ if name in vars(each))
 
 
-def _one(size_at: Callable[[Any, Any], Any], curve: Any, age: Any) -> Any:
-    try:
-        return size_at(curve, age)
-    except InputError:
-        raise
-    except (ValueError, OverflowError):
-        return np.nan  # where NumPy gives NaN, the math module raises
-
-
-def _like(given: Any, values: Any) -> Any:
-    """`values` with the labels of `given`, if that is a Series or a DataArray."""
-    if hasattr(given, "to_numpy") and hasattr(given, "rename") and hasattr(given, "where"):
-        return (given.astype(float) * 0 + values).rename(None)
-    return np.asarray(values)[()]
+def _rewrites(cls: type, method: str) -> bool:
+    """Whether a method of `cls` replaces one that its parent's shortcuts were derived from."""
+    authors = [each for each in cls.__mro__ if vars(each).get(method) not in (None, vars(Curve)[method])]
+    is_new = bool(authors) and (authors[0] is cls or not issubclass(authors[0], Curve))
+    return is_new and len(authors) > (method == "size_at")  # the first equation replaces none

@@ -4,14 +4,16 @@ from functools import partial
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...core.errors import InputError, unknown
 from ...core.parameters import parameter
 from ...core.typing import Floats
 from .curve import Curve
+from .equation import sizes_at
 from .inverse import RisingPart, rising_part
 from .published import SCHNUTE
-from .starts import Sample, straight_line
+from .starts import span, straight_line
 
 # The cases in their usual order, 1 to 5, with what each holds fixed.
 CASES: dict[str, dict[str, float]] = {
@@ -21,6 +23,8 @@ CASES: dict[str, dict[str, float]] = {
     "exponential": {"a": 0, "b": 0},
     "von_bertalanffy": {"b": 1},
 }
+
+_OVERFLOW = 700  # exp of a little more is beyond the largest float
 
 
 class Schnute(Curve):
@@ -49,7 +53,19 @@ class Schnute(Curve):
         r = np.expm1(-a * (age - self.t1)) / np.expm1(-a * (self.t2 - self.t1))
         not_r = np.expm1(a * (self.t2 - age)) / np.expm1(a * (self.t2 - self.t1))
         rise = b * np.log(self.y2 / self.y1)
-        return self.y1 * _root(r * np.expm1(rise), not_r + r * np.exp(rise), b)
+        sizes = self.y1 * _root(r * np.expm1(rise), not_r + r * np.exp(rise), b)
+        extreme = (np.abs(a * (self.t2 - self.t1)) + np.abs(rise) > _OVERFLOW) & (np.abs(b) > 1e-3)
+        return np.where(extreme, self._by_logarithms(age, a, b, rise), sizes) if extreme.any() else sizes
+
+    @np.errstate(all="ignore")
+    def _by_logarithms(self, age: Floats, a: Floats, b: Floats, rise: Floats) -> Floats:
+        """The same sizes, for a and b so large that the terms of the equation overflow."""
+        span = self.t2 - self.t1
+        late = _log_expm1(-a * (age - self.t1)) - _log_expm1(-a * span) + rise
+        early = _log_expm1(a * (self.t2 - age)) - _log_expm1(a * span)
+        top = np.maximum(late, early)
+        whole = np.sign(age - self.t1) * np.exp(late - top) + np.sign(self.t2 - age) * np.exp(early - top)
+        return self.y1 * np.exp((top + np.log(np.maximum(whole, 0.0))) / b)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -87,8 +103,9 @@ class Schnute(Curve):
                 return float(self.y1 * _root(share, 1 + share, b))
             return float(self.y1 * (gain / span) ** (1 / b) if self.b else gain / b / span)
 
-    def _after(self, widths: Floats, years: Floats) -> Floats:
+    def size_after(self, width: ArrayLike, years: ArrayLike, day_of_year: ArrayLike | None = None) -> Floats:
         """The five cases of Baker et al. (1991) in one expression."""
+        widths, years = np.asarray(width, float), np.asarray(years, float)
         a, b = _off_zero(self.a), _off_zero(self.b)
         r = np.expm1(-a * years) / np.expm1(-a * (self.t2 - self.t1))
         start, rise = b * np.log(widths / self.y1), b * np.log(self.y2 / self.y1)
@@ -97,13 +114,12 @@ class Schnute(Curve):
         return self.y1 * _root(change, whole, b)
 
     def _rising_part(self) -> RisingPart:
-        return rising_part(self.size_at, centre=self.t1, span=self.t2 - self.t1)
+        return rising_part(partial(sizes_at, self), centre=self.t1, span=self.t2 - self.t1)
 
-    def _starts(self, sample: Sample) -> dict[str, Floats]:
-        ages, sizes, weights = sample
+    def guess(self, ages: Floats, sizes: Floats, weights: Floats) -> dict[str, Floats]:
         bends = [-8, -4, -2, -1, 1e-6, 0.5, 1, 1.5, 2, 3, 4, 6, 9, 14, 25]
         shapes = [-6, -3, -2, -1, -0.5, 1e-6, 0.5, 1, 1.5, 2, 3, 5, 9]
-        a, b = (each.ravel() for each in np.meshgrid(np.divide(bends, sample.span), shapes))
+        a, b = (each.ravel() for each in np.meshgrid(np.divide(bends, span(ages)), shapes))
         r = np.expm1(-a[:, None] * (ages - self.t1)) / np.expm1(-a[:, None] * (self.t2 - self.t1))
         relative = sizes / sizes.max()
         first, rise = straight_line(r, relative ** b[:, None], weights * relative ** (2 - 2 * b[:, None]))
@@ -114,17 +130,22 @@ class Schnute(Curve):
 
     equation = "Y(t) = [y1^b + (y2^b − y1^b) · r]^(1/b)\nr = (1 − exp(−a (t − t1))) / (1 − exp(−a (t2 − t1)))"
     source = "Schnute (1981)."
-    _constants = ("t1", "t2")
-    _origin = ("y1",)
+    not_fitted = ("t1", "t2")
+    age_origin = ("y1",)
     _published = SCHNUTE
 
 
-def _off_zero(value: Any) -> Any:
+def _log_expm1(x: Floats) -> Floats:
+    """ln |exp(x) − 1|."""
+    return np.maximum(x, 0) + np.log(-np.expm1(-np.abs(x)))
+
+
+def _off_zero(value: float | Floats) -> Floats:
     """A hair from zero, where expm1 and log1p still give the limit to full precision."""
     return np.where(np.abs(value) < 1e-30, 1e-30, value)
 
 
 @np.errstate(divide="ignore", invalid="ignore")
-def _root(change: Any, whole: Any, b: Any) -> Any:
+def _root(change: Floats, whole: Floats, b: Floats) -> Floats:
     """whole^(1/b), where whole = 1 + change, from whichever of the two holds more digits."""
     return np.exp(np.where(change > -0.5, np.log1p(change), np.log(np.maximum(whole, 0.0))) / b)

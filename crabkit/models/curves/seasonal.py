@@ -1,17 +1,25 @@
 """Von Bertalanffy growth on a clock that runs fast in summer and slow in winter."""
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ...core.errors import InputError
+from ...core.errors import InputError, warn
 from ...core.parameters import parameter
 from ...core.typing import Floats
-from ...core.water import DAYS_PER_YEAR, Water
+from ...core.water import DAYS_PER_YEAR
 from .curve import Curve
+from .equation import Kind
 from .published import PITCHER_MACDONALD
-from .starts import Sample, approach
+from .starts import approach, span
 from .von_bertalanffy import asymptote, rate
+
+
+def undated(curve: Kind) -> Kind:
+    """The curve, marked so that it warns when it is put on the calendar without being given a birthday."""
+    vars(curve)["_birthday_unknown"] = True
+    return curve
 
 
 class _Seasonal(Curve):
@@ -28,40 +36,47 @@ class _Seasonal(Curve):
         1.0, unit="day of the year", meaning="the date of age 0", at_least=1, at_most=366, slider=(1, 365)
     )
 
-    _constants = ("birthday",)
+    not_fitted = ("birthday",)
+    age_origin = ("t0",)
+    follows_calendar = True
 
-    def _swing(self) -> Any:
+    def _swing(self) -> float:
         raise NotImplementedError
 
     def _from_swing(self, k: Floats, swing: Floats, ts: Floats, zero: Floats) -> dict[str, Floats]:
         """`c` and `t0` of the curve whose exponent is K (t − zero) + swing · sin 2π(t − ts)."""
         raise NotImplementedError
 
-    def _paths(self, widths: Floats, water: Water) -> Floats:
+    def size_after(self, width: ArrayLike, years: ArrayLike, day_of_year: ArrayLike | None = None) -> Floats:
         """The date, not the crab's size, sets the season."""
-        age = (water.dates[0].day_of_year - self.birthday) / DAYS_PER_YEAR + water.years
-        exponent = self.k * age + self._swing() * np.sin(2 * np.pi * (age - self.ts))
-        gap = np.maximum(self.l_inf - widths, 0.0)
-        return widths + gap * -np.expm1(exponent[0] - exponent)[:, None]
+        if day_of_year is None:
+            raise InputError(
+                f"{type(self).__name__} has seasons. Say when the years begin, as in day_of_year=152."
+            )
+        if "_birthday_unknown" in vars(self):
+            warn(
+                "This curve was fitted to ages without dates, so its seasons are placed as if age 0 fell on "
+                "1 January. Give the day of the year of age 0, as in fit.model.replace(birthday=198), or fit "
+                "a table that has the date of each measurement."
+            )
+        widths, first = np.asarray(width, float), (np.asarray(day_of_year) - self.birthday) / DAYS_PER_YEAR
+        seasons = np.sin(2 * np.pi * (first + years - self.ts)) - np.sin(2 * np.pi * (first - self.ts))
+        gain = (self.l_inf - widths) * -np.expm1(-self.k * np.asarray(years) - self._swing() * seasons)
+        return widths + np.where(widths > self.l_inf, np.minimum(gain, 0), gain)
 
-    def _after(self, widths: Floats, years: Floats) -> Floats:
-        raise InputError(
-            f"{type(self).__name__} needs the season of each release, which increments do not carry. "
-            "Fit ck.VonBertalanffy to them, or fit this curve to sizes at age."
-        )
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some parameters changed."""
+        copy = super().replace(**changes)
+        return copy if "birthday" in changes or "_birthday_unknown" not in vars(self) else undated(copy)
 
-    def _starts(self, sample: Sample) -> dict[str, Floats]:
-        ages, sizes, weights = sample
+    def guess(self, ages: Floats, sizes: Floats, weights: Floats) -> dict[str, Floats]:
         bends = np.concatenate([[1e-3], np.geomspace(0.2, 20, 11)])
-        grid = np.meshgrid(bends / sample.span, [0.4, 0.95, 1.8], np.arange(12) / 12)
+        grid = np.meshgrid(bends / span(ages), [0.4, 0.95, 1.8], np.arange(12) / 12)
         k, strength, ts = (each.ravel() for each in grid)
         wobble = strength[:, None] / (2 * np.pi) * np.sin(2 * np.pi * (ages - ts[:, None]))
         l_inf, gap = approach(ages - ages[0] + wobble, sizes, weights, k)
         rest = self._from_swing(k, strength * k / (2 * np.pi), ts, ages[0] + np.log(gap / l_inf) / k)
         return {"l_inf": l_inf, "k": k, "ts": ts, **rest}
-
-    def _tidy(self) -> dict[str, float]:
-        return {"ts": self.ts % 1}
 
 
 class SeasonalVonBertalanffy(_Seasonal):
@@ -70,7 +85,7 @@ class SeasonalVonBertalanffy(_Seasonal):
         L(t) = L∞ · (1 − exp(−K (t − t0) − S(t) + S(t0))),   S(t) = C K / 2π · sin 2π(t − ts)
 
     The season helps most at ages ts, ts + 1, and so on. `simulate` puts those on the calendar by `birthday`,
-    which a fit does not estimate. The defaults are round figures, not a published fit.
+    which a fit reads from the table's dates. The defaults are round figures, not a published fit.
 
     >>> print(round(SeasonalVonBertalanffy(c=1, ts=0.5).growth_rate(1.0), 3))
     0.0
@@ -82,7 +97,7 @@ class SeasonalVonBertalanffy(_Seasonal):
         season = np.sin(2 * np.pi * (age - self.ts)) - np.sin(2 * np.pi * (self.t0 - self.ts))
         return self.l_inf * -np.expm1(-self.k * (age - self.t0) - self._swing() * season)
 
-    def _swing(self) -> Any:
+    def _swing(self) -> float:
         return self.c * self.k / (2 * np.pi)
 
     def _from_swing(self, k: Floats, swing: Floats, ts: Floats, zero: Floats) -> dict[str, Floats]:
@@ -101,7 +116,7 @@ class PitcherMacDonald(_Seasonal):
         L(t) = L∞ · (1 − exp(−(C sin 2π(t − ts) + K (t − t0))))
 
     The season helps most at ages ts, ts + 1, and so on. `simulate` puts those on the calendar by `birthday`,
-    which a fit does not estimate. The defaults are round figures, not a published fit.
+    which a fit reads from the table's dates. The defaults are round figures, not a published fit.
 
     >>> pond = PitcherMacDonald.published("puckett_2006_cohort2")
     >>> pond.size_at(np.array([83, 237, 320, 429, 672]) / 365).round()
@@ -114,7 +129,7 @@ class PitcherMacDonald(_Seasonal):
         season = self.c * np.sin(2 * np.pi * (age - self.ts))
         return self.l_inf * -np.expm1(-(season + self.k * (age - self.t0)))
 
-    def _swing(self) -> Any:
+    def _swing(self) -> float:
         return self.c
 
     def _from_swing(self, k: Floats, swing: Floats, ts: Floats, zero: Floats) -> dict[str, Floats]:

@@ -3,11 +3,12 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...core.parameters import parameter
 from ...core.typing import Floats
 from .curve import Curve
-from .starts import BENDS, Sample, approach, straight_line
+from .starts import BENDS, approach, span, straight_line
 from .von_bertalanffy import asymptote, rate
 
 
@@ -29,12 +30,12 @@ class Gompertz(Curve):
     def size_at(self, age: Any) -> Any:
         return self.l_inf * np.exp(-np.exp(-self.k * (age - self.ti)))
 
-    def _after(self, widths: Floats, years: Floats) -> Floats:
+    def size_after(self, width: ArrayLike, years: ArrayLike, day_of_year: ArrayLike | None = None) -> Floats:
+        widths, years = np.asarray(width, float), np.asarray(years, float)
         return widths * (self.l_inf / widths) ** -np.expm1(-self.k * years)
 
-    def _starts(self, sample: Sample) -> dict[str, Floats]:
-        ages, sizes, weights = sample
-        k = BENDS / sample.span
+    def guess(self, ages: Floats, sizes: Floats, weights: Floats) -> dict[str, Floats]:
+        k = BENDS / span(ages)
         limit, gap = approach(ages - ages[0], np.log(sizes), weights * sizes**2, k)
         left = np.log(self.l_inf / sizes)
         own = straight_line(ages, np.log(left), weights * (sizes * left) ** 2)
@@ -42,7 +43,7 @@ class Gompertz(Curve):
 
     equation = "L(t) = L∞ · exp(−exp(−K (t − ti)))"
     source = "Gompertz (1825)."
-    _origin = ("ti",)
+    age_origin = ("ti",)
 
 
 class Logistic(Curve):
@@ -63,12 +64,12 @@ class Logistic(Curve):
     def size_at(self, age: Any) -> Any:
         return self.l_inf / (1 + np.exp(-self.k * (age - self.ti)))
 
-    def _after(self, widths: Floats, years: Floats) -> Floats:
+    def size_after(self, width: ArrayLike, years: ArrayLike, day_of_year: ArrayLike | None = None) -> Floats:
+        widths, years = np.asarray(width, float), np.asarray(years, float)
         return self.l_inf / (1 + (self.l_inf / widths - 1) * np.exp(-self.k * years))
 
-    def _starts(self, sample: Sample) -> dict[str, Floats]:
-        ages, sizes, weights = sample
-        k = BENDS / sample.span
+    def guess(self, ages: Floats, sizes: Floats, weights: Floats) -> dict[str, Floats]:
+        k = BENDS / span(ages)
         limit, gap = approach(ages - ages[0], 1 / sizes, weights * sizes**4, k)
         limit = np.maximum(limit, 0.01 / sizes.max())
         left = 1 - sizes / self.l_inf
@@ -77,7 +78,7 @@ class Logistic(Curve):
 
     equation = "L(t) = L∞ / (1 + exp(−K (t − ti)))"
     source = "Ricker (1975)."
-    _origin = ("ti",)
+    age_origin = ("ti",)
 
 
 def _with_own(

@@ -16,6 +16,11 @@ BENDS = np.concatenate([[1e-5, 1e-3, 0.01, 0.03], np.geomspace(0.1, 60, 28)])
 SIZE_UNITS, AGE_UNITS, RATE_UNITS = ("mm", "cm"), ("yr", "year", "years"), ("1/yr", "1/year", "per year")
 
 
+def span(ages: Floats) -> float:
+    """The range of some rising ages."""
+    return float(ages[-1] - ages[0]) or 1.0
+
+
 class Sample(NamedTuple):
     """Positive mean sizes at rising ages, with their weights for errors on the scale of the sizes."""
 
@@ -26,7 +31,7 @@ class Sample(NamedTuple):
     @property
     def span(self) -> float:
         """The range of the ages."""
-        return float(self.ages[-1] - self.ages[0]) or 1.0
+        return span(self.ages)
 
     def scale(self, unit: str, default: float) -> float:
         """The order of magnitude that a parameter in this unit should have."""

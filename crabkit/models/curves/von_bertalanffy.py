@@ -3,12 +3,13 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...core.parameters import parameter
 from ...core.typing import Floats
 from .curve import Curve
 from .published import VON_BERTALANFFY
-from .starts import BENDS, Sample, approach
+from .starts import BENDS, approach, span
 
 
 def asymptote(default: float) -> Any:
@@ -40,16 +41,17 @@ class VonBertalanffy(Curve):
     def size_at(self, age: Any) -> Any:
         return self.l_inf * -np.expm1(-self.k * (age - self.t0))
 
-    def _after(self, widths: Floats, years: Floats) -> Floats:
+    def size_after(self, width: ArrayLike, years: ArrayLike, day_of_year: ArrayLike | None = None) -> Floats:
         """Fabens's equation."""
+        widths, years = np.asarray(width, float), np.asarray(years, float)
         return widths + (self.l_inf - widths) * -np.expm1(-self.k * years)
 
-    def _starts(self, sample: Sample) -> dict[str, Floats]:
-        k, first = BENDS / sample.span, sample.ages[0]
-        l_inf, gap = approach(sample.ages - first, sample.sizes, sample.weights, k)
+    def guess(self, ages: Floats, sizes: Floats, weights: Floats) -> dict[str, Floats]:
+        k, first = BENDS / span(ages), ages[0]
+        l_inf, gap = approach(ages - first, sizes, weights, k)
         return {"l_inf": l_inf, "k": k, "t0": first + np.log(gap / l_inf) / k}
 
     equation = "L(t) = L∞ · (1 − exp(−K (t − t0)))"
     source = "von Bertalanffy (1938), Human Biology 10: 181–213."
-    _origin = ("t0",)
+    age_origin = ("t0",)
     _published = VON_BERTALANFFY

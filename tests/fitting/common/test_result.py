@@ -81,8 +81,13 @@ def test_the_bootstrap_is_seeded_and_spreads_as_the_standard_errors_say():
     rows = fit.bootstrap(4000, seed=1)
     assert rows.equals(fit.bootstrap(4000, seed=1))
     np.testing.assert_allclose(rows.std(), OLS.bse, rtol=0.05)
+
+
+def test_the_bootstrap_of_a_small_sample_is_as_wide_as_the_exact_interval():
+    fit = line(X[::4], Y[::4])  # 8 rows, at which plain percentiles are a fifth too short
+    width = np.ptp(fit.confint(method="bootstrap", n=4000, seed=1), axis=1)
     np.testing.assert_allclose(
-        fit.confint(method="bootstrap", n=4000, seed=1), rows.quantile([0.025, 0.975]).T
+        width, np.ptp(sm.OLS(Y[::4], sm.add_constant(X[::4])).fit().conf_int(), axis=1), rtol=0.08
     )
 
 
