@@ -80,7 +80,7 @@ class AgeResolution(Topic):
 
             curve = ck.PitcherMacDonald.published("{PONDS}").replace({changes})
             ages = np.arange(801) / 100
-            typical = np.maximum.accumulate(sizes_at(curve, ages))  # a shell does not shrink
+            typical = np.maximum.accumulate(curve.size_at(ages))  # a shell does not shrink
 
             # Forty crabs of each age, spread evenly through a normal distribution.
             age = xr.DataArray(ages[30:301], coords={{"age": ages[30:301]}})

@@ -9,7 +9,7 @@ import pandas as pd
 from ...core.columns import find_column, number_column
 from ...core.errors import InputError, listing
 from ...core.units import as_duration, conversion, spelled, stated_unit
-from ...io.series.dates import ORDERS, readings, without_clock
+from ...io.series.dates import ORDERS, date_formats, readings, without_clock
 
 EPOCH = pd.Timestamp("1970-01-01")
 
@@ -55,10 +55,13 @@ def day_column(data: pd.DataFrame, name: Hashable) -> tuple[pd.Series, bool]:
         tuple(each[order] for each in meanings) for order in ORDERS if all(order in m for m in meanings)
     }
     if len(possible) != 1:
+        formats = " or ".join(f"{form!r} ({ORDERS[order]})" for order, form in date_formats(texts[0]).items())
+        heading = repr(column.name)
+        remedy = f", or say which: data[{heading}] = pd.to_datetime(data[{heading}], format=F, exact=False), "
+        remedy += f"with F = {formats}"
         raise InputError(
-            f"The dates in column {column.name!r} ({listing(map(repr, texts), 3)}) do not settle which part "
-            "is the day and which the month. Write them like 2002-07-15, or convert them with "
-            "pd.to_datetime(..., format='%d/%m/%Y')."
+            f"The dates in column {heading} ({listing(map(repr, texts), 3)}) do not settle which part is the "
+            f"day and which the month. Write them like 2002-07-15{remedy if formats else ''}."
         )
     days = np.full(len(column), np.nan)
     days[filled] = np.array(possible.pop())[which]

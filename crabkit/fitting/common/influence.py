@@ -11,7 +11,7 @@ from .least_squares import LeastSquares
 from .rows import far_rows, name_rows, outliers
 
 PULL = 2  # standard errors by which leaving out one row may move an estimate
-SUPPORT = 10  # the factor by which leaving out one row may raise a standard error
+SUPPORT = 10  # the factor by which leaving out one row may raise a standard error; thrice that if few
 FEWEST = 10  # rows; with fewer, every one matters
 
 
@@ -49,7 +49,7 @@ def _decisive_in_squares(estimate: Estimate, problem: LeastSquares, residuals: F
     reach = estimate.covariance @ slopes
     rest = np.maximum(1 - (reach * slopes).sum(axis=0), 1e-9)  # 1 − leverage
     reach /= estimate.stderr[:, None]
-    alone = 1 + reach**2 / rest > SUPPORT**2
+    alone = 1 + reach**2 / rest > (SUPPORT if len(rest) >= 2 * FEWEST else 3 * SUPPORT) ** 2
     # A row pulls only if the others make it surprising: this is the square of its externally studentised t.
     squares = residuals**2 / variance / rest
     surprise = squares * (df - 1) / np.maximum(df - squares, 1e-9)

@@ -120,34 +120,3 @@ def _descend(
         precision = {"initial_simplex": corners, "xatol": math.sqrt(tolerance), "fatol": tolerance}
         found = minimize(cost, first, method="Nelder-Mead", bounds=box, options=precision)
     return place(found.x[None])[0]
-
-
-@np.errstate(all="ignore")
-def maximize_globally(
-    objective: Callable[[Floats], Floats],
-    parameters: Iterable[FreeParameter],
-    *,
-    members: int = 15,
-    generations: int = 200,
-    seed: int = 0,
-) -> Floats:
-    """The highest point that differential evolution finds, for an objective of steps or of many peaks.
-
-    `objective` maps rows of parameters to a number for each, and every bound must be finite. The population
-    has `members` for each parameter. The same `seed` gives the same answer.
-    """
-    from scipy.optimize import differential_evolution
-
-    found = differential_evolution(
-        lambda columns: -np.nan_to_num(objective(columns.T), nan=-np.inf),
-        np.column_stack(bounds(parameters)),
-        strategy="rand1bin",
-        popsize=members,
-        maxiter=generations,
-        tol=1e-6,
-        seed=seed,
-        polish=False,
-        updating="deferred",
-        vectorized=True,
-    )
-    return found.x

@@ -17,6 +17,7 @@ from ...core.typing import Floats
 from ...core.units import relabel
 from ...core.water import DAYS_PER_YEAR
 from ...models.curves.curve import Curve
+from ...models.curves.equation import sizes_at, with_values
 from ..common.free import FreeParameter
 
 CurveLike: TypeAlias = "type[Curve] | Curve | partial[Curve]"
@@ -43,7 +44,7 @@ class Growth:
             if isinstance(value := getattr(curve, name), float) and each.choices is None
             if not (self.dated and name == "birthday")
         }
-        self.constants = [name for name in curve._constants if name in self.values]
+        self.constants = [name for name in curve.not_fitted if name in self.values]
         self.broadcasts = False
         self.broadcasts = self._broadcasts()
         bends = np.diff(self.size_at(self.values | {"t_anchor": 0.0}, np.arange(1, 49) / 12), 2)
@@ -85,7 +86,7 @@ class Growth:
         """Whether a parameter only slides the curve along the ages."""
         values, ages = self.values | {"t_anchor": 0.0}, np.array([0.9, 1.6, 3.2])
         slid = self.size_at(values | {name: values[name] + 0.3}, ages + 0.3)
-        return name in ("t0", *self.curve._origin) or np.allclose(slid, self.size_at(values, ages))
+        return name in ("t0", *self.curve.age_origin) or np.allclose(slid, self.size_at(values, ages))
 
     def _is_zero_at(self, name: str) -> bool:
         ages = np.array([self.values[name], self.values[name] + 1])
@@ -113,9 +114,11 @@ class Growth:
         if self.dated:
             own["ts"] = own["ts"] - anchor
         if self.broadcasts:
-            return self.curve._trial(own).size_at(ages)
+            return sizes_at(with_values(self.curve, own), ages)
         sets = ({name: each[row].item() for name, each in own.items()} for row in range(len(ages)))
-        return np.array([self.curve._trial(one).size_at(at) for one, at in zip(sets, ages, strict=True)])
+        return np.array(
+            [sizes_at(with_values(self.curve, one), at) for one, at in zip(sets, ages, strict=True)]
+        )
 
     def size_at(self, values: Values, ages: Floats, anchor: str = "t_anchor") -> Floats:
         """The same for one set of parameters."""
