@@ -8,6 +8,7 @@ from scipy.special import chdtrc
 
 from .. import datasets
 from ..core.water import DAYS_PER_YEAR
+from ..models.curves.equation import sizes_at
 from ..models.curves.seasonal import PitcherMacDonald
 from .row import MISPRINT, Row
 from .row import THESIS as PAPER
@@ -115,7 +116,7 @@ def _curves(curves: dict[int, PitcherMacDonald], cohorts: pd.DataFrame) -> Itera
 
 def _growth(curves: dict[int, PitcherMacDonald], born: pd.Series) -> Iterator[Row]:
     def widths(cohort: int, dates: pd.DatetimeIndex) -> np.ndarray:
-        return curves[cohort].size_at((dates - born[cohort]).days.to_numpy() / DAYS_PER_YEAR)
+        return sizes_at(curves[cohort], (dates - born[cohort]).days.to_numpy() / DAYS_PER_YEAR)
 
     summers = {
         1: ("2003-06-04", "2003-10-31"),

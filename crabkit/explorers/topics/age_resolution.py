@@ -79,13 +79,13 @@ class AgeResolution(Topic):
             from scipy.special import ndtri
 
             curve = ck.PitcherMacDonald.published("{PONDS}").replace({changes})
-            ages = np.arange(801) / 100
+            ages = np.arange(20, 801) / 100  # from t0
             typical = np.maximum.accumulate(curve.size_at(ages))  # a shell does not shrink
 
             # Forty crabs of each age, spread evenly through a normal distribution.
-            age = xr.DataArray(ages[30:301], coords={{"age": ages[30:301]}})
+            age = xr.DataArray(ages[10:281], coords={{"age": ages[10:281]}})
             z = xr.DataArray(ndtri(np.arange(0.5, 40) / 40), dims="crab")
-            width = age.copy(data=typical[30:301]) * (1 + {values["cv"] / 100:g} * z)
+            width = age.copy(data=typical[10:281]) * (1 + {values["cv"] / 100:g} * z)
 
             by_width = width.copy(data=np.interp(width, typical, ages))
             by_pigment = age + z * {values["scatter"]:g} / {values["slope"]:g}

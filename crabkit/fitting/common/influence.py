@@ -53,6 +53,6 @@ def _decisive_in_squares(estimate: Estimate, problem: LeastSquares, residuals: F
     # A row pulls only if the others make it surprising: this is the square of its externally studentised t.
     squares = residuals**2 / variance / rest
     surprise = squares * (df - 1) / np.maximum(df - squares, 1e-9)
-    pulls = (np.abs(reach) * np.sqrt(surprise / rest) > PULL) & (surprise > 16 + 200 / max(df - 1, 1))
+    pulls = (np.abs(reach) * np.sqrt(surprise / rest) > PULL) & (surprise > 16 + 500 / max(df - 1, 1))
     is_exact = variance < 1e-12 * np.mean(problem.target**2 * problem.weights)
     return (alone | pulls) & (not is_exact and problem.counts is None)
