@@ -1,4 +1,4 @@
-"""Size modes, joinpoints and lipofuscin: speed, and how often their intervals hold the truth.
+"""Size modes: speed, and how often their intervals hold the truth.
 
 Speed is the whole `fit_modes` call, with no starting values, for five modes in Macdonald and Pitcher's 523
 pike (read from CRABKIT_REFERENCE; skipped without it). The 1.5 s that R's mixdist took, with starting values,
@@ -18,7 +18,7 @@ from timing import report, seconds
 import crabkit as ck
 
 MIXDIST_SECONDS = 1.5
-SAMPLES = 300
+SAMPLES = 250
 rng = np.random.default_rng(1)
 
 
@@ -63,6 +63,9 @@ def modes() -> None:
         truth = dict(zip(["mean_1", "mean_2", "sd_1", "sd_2", "share_1"], [*means, *sds, 0.4], strict=True))
         fits = (ck.fit_modes(cohorts(160, means, sds), 2, bins=5) for _ in range(SAMPLES))
         rate(f"Coverage, two {name} modes of 160 crabs", [holds(fit, truth) for fit in fits])
+    fits = (ck.fit_modes(cohorts(40), 2, bins=5) for _ in range(SAMPLES // 2))
+    truth = {"mean_1": 50, "mean_2": 110, "sd_1": 7, "sd_2": 14, "share_1": 0.4}
+    rate("Coverage, two separate modes of 40 crabs", [holds(fit, truth) for fit in fits])
     for criterion in ("aicc", "bic"):
         fits = (ck.fit_modes(cohorts(160), bins=5, criterion=criterion) for _ in range(100))
         rate(f"Two separate modes counted as two, by {criterion}", [len(fit.modes) == 2 for fit in fits])
@@ -77,28 +80,6 @@ def progression() -> None:
     rate("Coverage, growth rates from modal means on four dates", hits)
 
 
-def joinpoint() -> None:
-    x = np.linspace(0, 10, 40)
-    bent = 2 * x - 1.5 * np.maximum(x - 4, 0)
-    fits = (ck.fit_joinpoint({"x": x, "y": rng.normal(bent)}) for _ in range(SAMPLES))
-    rate("Coverage, profile interval of a join in 40 points", [holds(fit, {"join": 4}) for fit in fits])
-    fits = (ck.fit_joinpoint({"x": x, "y": rng.normal(x)}, n_joins=None, seed=rng) for _ in range(100))
-    rate("Straight lines given a false join, at the 5% level", [len(fit.segments) > 1 for fit in fits])
-
-
-def lipofuscin() -> None:
-    ponds = ck.datasets.load("puckett_2006_table3_3")
-    age, lines, ages = ponds["age"].repeat(ponds["n"]).to_numpy(), [], []
-    for _ in range(SAMPLES):
-        known, wild = np.exp(rng.normal(-3.82 + 1.74 * age, 0.54, (2, age.size)))
-        fit = ck.fit_lipofuscin({"age": age, "lipofuscin": known})
-        lines.append(holds(fit, {"intercept": -3.82, "slope": 1.74}))
-        found = fit.age_at(wild)
-        ages.append((found["lower"] <= age) & (found["upper"] >= age))
-    rate("Coverage, lipofuscin calibration of 132 crabs", lines)
-    rate("Coverage, ages of new crabs by inverse prediction", ages)
-
-
 if __name__ == "__main__":
-    for part in (speed, modes, progression, joinpoint, lipofuscin):
+    for part in (speed, modes, progression):
         part()

@@ -54,7 +54,7 @@ def align(temperature: object, days: Floats, dated: bool, from_first: bool) -> t
         if not from_first:
             raise InputError(
                 "start is on the water's first day, but the temperatures have no dates, so the samples' "
-                "dates cannot be placed in them. Give dated temperatures, or the samples' days since the start."
+                "dates cannot be placed in them. Give dated temperatures, or day numbers for the samples."
             )
         first_date = as_dates(days[0])
         if values.size > np.ptp(days) + 1 and np.ptp(values) > 0:

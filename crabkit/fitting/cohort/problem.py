@@ -55,9 +55,11 @@ class CohortProblem(Problem):
         )
         self.parameters = dict(free)
         if isinstance(start, FirstSample):
-            for name, value in [("mean", start.mean), ("sd", start.sd)]:
-                meaning = f"{name.replace('sd', 'SD')} of the true widths on the first date"
-                self.parameters[f"start_{name}"] = FreeParameter(0, np.inf, True, value, "mm", meaning)
+            meaning, least = "of the true widths on the first date", float(f"{start.mean / 300:.1g}")
+            self.parameters["start_mean"] = FreeParameter(
+                0, np.inf, True, start.mean, "mm", f"mean {meaning}"
+            )
+            self.parameters["start_sd"] = FreeParameter(least, np.inf, False, start.sd, "mm", f"SD {meaning}")
         self.x, self.times, self.ruler = {"date": days}, calendar.times(days), Ruler(edges)
         self.water = calendar.water(self.times[-1])
         self.counts, self.observed, self.n = counts, counts.ravel(), round(counts.sum())

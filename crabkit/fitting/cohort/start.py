@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import ndtr
 
-from ...core.errors import InputError
 from ...core.sizes import Sizes
 from ...core.typing import Floats
 
 CLASSES = 150
-FEWEST = 10  # crabs, for a first sample to show a distribution
+FEWEST = 10  # crabs, for a first sample to show a shape; that of fewer is taken to be normal
 
 
 def without_points(start: Sizes) -> Sizes:
@@ -38,20 +38,18 @@ class FirstSample:
 
 def first_sample(edges: Floats, counts: Floats) -> FirstSample:
     """The histogram smoothed by a normal kernel, with Silverman's rule for its width."""
-    if counts.sum() < FEWEST:
-        raise InputError(
-            f"The first sample has {counts.sum():g} crab(s), but to stand for the cohort's start it needs at "
-            f"least {FEWEST}. Leave out that date, give neighbouring samples one date, or give start=."
-        )
     closed = np.r_[2 * edges[1] - edges[2], edges[1:-1], 2 * edges[-2] - edges[-3]]
     middles, spans = (closed[:-1] + closed[1:])[counts > 0] / 2, np.diff(closed)[counts > 0]
     share = counts[counts > 0] / counts.sum()
     mean = share @ middles
     sd = np.sqrt(share @ (middles - mean) ** 2)
+    if counts.sum() < FEWEST:
+        scores = np.linspace(-5, 5, CLASSES + 1)
+        return FirstSample(scores, np.diff(ndtr(scores)) / np.ptp(ndtr(scores)), mean, max(sd, mean / 10))
     quartiles = np.interp([0.25, 0.75], share.cumsum() - share / 2, middles)
     kernel = np.maximum(1.06 * min(sd, np.ptp(quartiles) / 1.34) * counts.sum() ** -0.2, spans / 2)[:, None]
     cuts = np.linspace(middles[0] - 4 * kernel.max(), middles[-1] + 4 * kernel.max(), CLASSES + 1)
     grid = (cuts[:-1] + cuts[1:]) / 2
     density = share @ (np.exp(-(((grid - middles[:, None]) / kernel) ** 2) / 2) / kernel)
     smooth = Sizes(cuts[:-1], cuts[1:], density / density.sum())
-    return FirstSample((cuts - smooth.mean) / smooth.sd, smooth.share, float(mean), max(sd, spans.min() / 4))
+    return FirstSample((cuts - smooth.mean) / smooth.sd, smooth.share, float(mean), max(sd, mean / 100))

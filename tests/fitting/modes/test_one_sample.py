@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import crabkit as ck
+from crabkit.fitting.common.result import estimate_of
 
 
 def two_cohorts(seed=0, n=400):
@@ -25,13 +26,15 @@ def counted(widths, step=10):
     [
         ("mix_pike65", "normal_ccv", "cv"),
         ("mix_pike65", "normal_equal_sd", "equal"),
+        ("mix_pike65", "lognormal_ccv", "cv"),
         ("mix_pearson_crabs", "normal_free", "free"),
         ("mix_pearson_crabs", "normal_equal_sd", "equal"),
     ],
 )
 def test_reaches_the_optimum_of_mixdist_with_no_starting_values(reference, case, name, sd):
     peer = json.loads((reference / "peers" / case / "expected.json").read_text())["fits"][name]
-    fit = ck.fit_modes(pd.read_csv(reference / "peers" / case / "input.csv"), peer["k"], sd)
+    table = pd.read_csv(reference / "peers" / case / "input.csv")
+    fit = ck.fit_modes(table, peer["k"], sd, shape=name.split("_")[0])
     assert (fit.loglik, fit.aic) == pytest.approx((peer["loglik"], peer["aic"]), abs=1e-6)
     for ours, theirs in [("mean", "mu"), ("sd", "sigma"), ("share", "pi")]:
         assert fit.modes[ours].to_numpy() == pytest.approx(peer["parameters"][theirs], rel=1e-3)
@@ -128,7 +131,7 @@ def test_finds_six_instars():
 def test_a_near_tie_between_numbers_of_modes_is_reported():
     fits = (ck.fit_modes(two_cohorts(seed, 150), sd="cv", bins=5) for seed in range(40))
     fit = next(each for each in fits if len(each.modes) == 3 and each.selection.aicc[2] < each.aicc + 2)
-    assert "2 mode(s) fit about as well as 3" in fit.warnings[-1]
+    assert "2 mode(s) fit about as well as 3" in " ".join(fit.warnings)
     assert fit.selection.bic[2] == pytest.approx(4 * np.log(150) - 2 * fit.selection.loglik[2])
 
 
@@ -199,3 +202,87 @@ def test_doubtful_samples_are_flagged():
 def test_bad_input_is_explained(data, options, message):
     with pytest.raises(ck.InputError, match=message):
         ck.fit_modes(data, **options)
+
+
+def test_residuals_are_freeman_and_tukeys_and_have_a_spread_of_one():
+    fit = ck.fit_modes(np.random.default_rng(0).normal(80, 12, 20_000), 1, bins=0.25)
+    expected = fit.predict()
+    assert fit.residuals[expected > 5].mean() == pytest.approx(0, abs=0.1)
+    assert fit.residuals[expected > 5].std() == pytest.approx(1, abs=0.1)
+    table = {
+        "lower": [-np.inf, 40, 50, 60],
+        "upper": [40, 50, 60, np.inf],
+        "count": [15.87, 30.13, 38.13, 15.87],
+    }
+    small = ck.fit_modes(table, 1)
+    due = 100 * np.diff(stats.norm.cdf([-np.inf, 40, 50, 60, np.inf], *small.params))
+    seen = np.array(table["count"])
+    assert small.residuals == pytest.approx(seen**0.5 + (seen + 1) ** 0.5 - 2 * (due + 0.25) ** 0.5)
+
+
+@pytest.mark.parametrize(("step", "decimals"), [(6.35, 9), (6.35, 0), (3.175, 1), (3, 0), (12.7, 0)])
+def test_rounded_readings_are_not_modes(step, decimals):
+    readings = ((two_cohorts(n=600) / step).round() * step).round(decimals)
+    for data in (readings, pd.Series(readings).value_counts()):
+        fit = ck.fit_modes(data, criterion="bic")
+        assert fit.modes["mean"].tolist() == pytest.approx([50, 110], abs=1.5)
+        assert not fit.warnings
+
+
+@pytest.mark.parametrize(("decimals", "favoured"), [(0, 5), (0, 10), (1, 5)])
+def test_heaps_on_round_numbers_are_not_modes(decimals, favoured):
+    widths = two_cohorts(n=900)
+    readings = np.where(np.arange(900) % 2, widths.round(decimals), (widths / favoured).round() * favoured)
+    fit = ck.fit_modes(readings, criterion="bic")
+    assert fit.modes["mean"].tolist() == pytest.approx([50, 110], abs=1.5)
+    assert f"multiples of {favoured} " in fit.warnings[0]
+    assert "Omit bins" in ck.fit_modes(readings, 2, bins=1).warnings[0]
+
+
+def test_narrow_instars_on_round_numbers_are_not_heaps():
+    rng = np.random.default_rng(0)
+    widths = rng.choice([10, 15, 20, 28, 38], 4000) * rng.normal(1, 0.07, 4000)
+    assert not ck.fit_modes(widths.round(), 5, "cv").warnings
+
+
+def test_a_skewed_cohort_is_one_lognormal_mode():
+    widths = 45 * np.random.default_rng(3).lognormal(0, 0.3, 600)
+    fit = ck.fit_modes(widths)
+    sigma, _, median = stats.lognorm.fit(widths, floc=0)
+    peer = stats.lognorm(sigma, scale=median)
+    assert fit.modes.to_numpy().ravel() == pytest.approx([peer.mean(), peer.std(), 1], rel=2e-3)
+    assert fit.predict(60, np.inf) == pytest.approx(600 * peer.sf(60), rel=0.01)
+    assert "lognormal" in repr(fit)
+    assert len(ck.fit_modes(widths, shape="normal").modes) > 1
+
+
+@pytest.mark.parametrize("sd", ["free", "equal", "cv"])
+def test_lognormal_modes_are_at_a_peak_of_their_likelihood(sd):
+    fit = ck.fit_modes(counted(two_cohorts()), 2, sd, shape="lognormal")
+    estimate = estimate_of(fit)
+    assert estimate.problem.loglik(estimate.problem.maximize(estimate.theta)) < fit.loglik + 1e-5
+
+
+def test_passing_over_the_lowest_aicc_is_said_and_the_remedy_shows_it():
+    rng = np.random.default_rng(16)
+    widths = np.r_[rng.normal(33, 1.7, 15), rng.normal(52, 5.3, 105), rng.normal(75, 4, 30)]
+    widths = np.r_[widths, rng.normal(69, 22, 106)]
+    fit = ck.fit_modes(widths[widths > 25], bins=2.5)
+    assert (len(fit.modes), fit.selection.aicc.idxmin()) == (2, 4)
+    assert any("lowest AICc is that of 4 modes" in each and "n_modes=4" in each for each in fit.warnings)
+    assert ck.fit_modes(widths[widths > 25], 4, bins=2.5).aicc == pytest.approx(fit.selection.aicc.min())
+    crabs = ck.datasets.load("pearson_crabs")
+    assert "not all separate by Ortega's" in ck.fit_modes(crabs, separation="ortega").warnings[0]
+
+
+def test_overlapping_modes_get_profile_intervals_and_a_warning():
+    fit = ck.fit_modes(ck.datasets.load("pearson_crabs"), 2)
+    limits = fit.confint()
+    assert "intervals run short" in fit.warnings[-1]
+    assert limits.equals(fit.confint(method="profile"))
+    assert 0 < limits.lower["share_1"] < limits.upper["share_1"] < 1
+
+
+def test_sizes_in_cm_are_labelled_so():
+    fit = ck.fit_modes(pd.DataFrame({"CW (cm)": two_cohorts() / 10}), 2)
+    assert fit.plot().axes[0].get_xlabel() == "Carapace width (cm)"

@@ -140,3 +140,30 @@ def test_a_link_across_an_unsampled_year_is_doubted():
     modes = pd.DataFrame({"date": [0, 14, 28, 42, 400], "mean": [20, 30, 40, 50, 55], "sd": 5})
     assert "without samples" in ck.fit_progression(modes).warnings[0]
     assert not ck.fit_progression(modes[:4]).warnings
+
+
+def test_naming_the_column_of_sizes_keeps_the_counts():
+    rows = [
+        (date, 20 + 10 * (month + place), count)
+        for month, date in enumerate(DATES)
+        for place, count in enumerate([2, 10, 30, 10, 2])
+    ]
+    fit = ck.fit_progression(
+        pd.DataFrame(rows, columns=["Date", "Length", "Frequency"]), size="Length", n_modes=1
+    )
+    assert fit.modes["mean"].tolist() == pytest.approx([40, 50, 60])
+    assert [each.n for each in fit.fits.values()] == [54] * 3
+
+
+def test_one_skewed_cohort_is_not_split():
+    widths = np.repeat([20, 45, 70], 400) * np.random.default_rng(3).lognormal(0, 0.25, 1200)
+    fit = ck.fit_progression({"date": np.repeat([0, 25, 50], 400), "width": widths})
+    assert fit.rates.mm_per_day.tolist() == pytest.approx([np.exp(0.25**2 / 2)], abs=0.05)
+    assert not fit.warnings
+
+
+def test_sizes_in_cm_are_labelled_so_and_the_rate_in_mm_is_in_mm(crabs):
+    fit = ck.fit_progression(crabs.assign(width_cm=crabs.width / 10), size="width_cm", n_modes=2)
+    assert fit.table().unit.tolist() == ["cm", "cm/day"] * 2
+    assert fit.rates.mm_per_day.tolist() == pytest.approx([0.8, 0.5], abs=0.03)
+    assert "in cm" in fit.warnings[0]
