@@ -272,7 +272,9 @@ def test_passing_over_the_lowest_aicc_is_said_and_the_remedy_shows_it():
     assert any("lowest AICc is that of 4 modes" in each and "n_modes=4" in each for each in fit.warnings)
     assert ck.fit_modes(widths[widths > 25], 4, bins=2.5).aicc == pytest.approx(fit.selection.aicc.min())
     crabs = ck.datasets.load("pearson_crabs")
-    assert "not all separate by Ortega's" in ck.fit_modes(crabs, separation="ortega").warnings[0]
+    strict = ck.fit_modes(crabs, separation="ortega", criterion="bic")
+    assert "lowest BIC is that of 2 modes" in strict.warnings[0]
+    assert "not all separate by Ortega's" in strict.warnings[0]
 
 
 def test_overlapping_modes_get_profile_intervals_and_a_warning():
