@@ -102,12 +102,12 @@ def test_a_curves_t0_is_not_estimated_by_default():
 
 
 def test_the_unknown_time_since_the_last_molt_is_warned_of_and_a_part_is_fitted():
-    model = ck.MoltProcess(increment=ck.MoltIncrement(a=1.0, b=0.25))
+    model = ck.MoltProcess(increment=ck.MoltIncrement(a=1.0, b=1.25))
     table = pond(model)
-    guess = model.replace(**{"increment.b": 0.15})
+    guess = model.replace(**{"increment.b": 1.1})
     assert "since the last molt" in ck.fit_cohort(guess, table, WATER, free="increment.b").warnings[0]
     known = ck.fit_cohort(guess, table, WATER, free="increment.b", start=START)
-    assert_recovers(known, **{"increment.b": 0.25})
+    assert_recovers(known, **{"increment.b": 1.25})
     assert not known.warnings
 
 
