@@ -5,7 +5,7 @@ each size comes once, whereas among single crabs some are alike.
 """
 
 import re
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..core.columns import find_column
 from ..core.errors import InputError, listing
-from ..core.typing import Floats
+from ..core.typing import Floats, Ints
 from .series.dates import readings
 from .size_classes import class_ends, even_step, find_rounding
 
@@ -22,15 +22,18 @@ _COUNT = re.compile(
     r"(?: (?:of )?(?:crabs|individuals))?"
 )
 _SURE = re.compile(r"(?:counts?|freq|frequency|frequencies|tally)(?: (?:of )?(?:crabs|individuals))?")
-_HINT = re.compile(r"\b(?:counts?|freq\w*|abundance|tally|qty|quantity|(?:number|num|no) (?:of|at))\b|^n ")
+_HINT = re.compile(
+    r"\b(?:counts?|freq\w*|abundance|tally|qty|quantity|(?:number|num|no) (?:of|at)|crabs|sample size)\b|^n "
+)
 _LABEL = re.compile(
     r"\b(?:date|year|yr|month|week|days?|time|age|sex|id|tag|record|instar|unnamed|column|index)\b"
 )
 _GROUP = re.compile(r"\b(?:site|station|sample|tow|haul|trap|gear|pond|tank|stage|mature|maturity|cohort)\b")
 _MEASURE = re.compile(
     r"\b(?:weight|wt|mass|grams?|claw|chela|abdomen|height|width|length|size|cw|cl|mm|cm|mid\w*|"
-    r"temp\w*|salinity|depth|lat\w*|lon\w*|eggs?|legs?|spines?|molts?|shell|mean|sd|cumul\w*)\b"
+    r"temp\w*|salinity|depth|lat\w*|lon\w*|eggs?|legs?|spines?|molts?|shell|mean|sd|cum\w*)\b"
 )
+_NUMBERED = re.compile(r"(?:year|month|week|day|age) \d+")  # the counts of one sample
 _SHARE = re.compile(r"%|percent|\bpct\b|\bprop|share")
 TOTAL = re.compile(r"(grand )?(totals?|sum|all|n)", re.IGNORECASE)
 
@@ -70,7 +73,8 @@ def without_r_prefix(heading: Hashable) -> Hashable:
 def is_date(heading: Hashable) -> bool:
     """Whether a heading is a date, or a month of some year."""
     text = re.sub(r"[ T]\d\d:\d\d.*", "", str(without_r_prefix(heading)))
-    return bool(readings(text) or (re.search(r"\b(19|20)\d\d\b", text) and readings(f"{text} 15")))
+    month = re.search(r"\b(19|20)\d\d\b", text) and (readings(f"{text} 15") or readings(f"15 {text}"))
+    return bool(readings(text) or month)
 
 
 def describes_rows(heading: Hashable) -> bool:
@@ -86,51 +90,65 @@ def count_columns(
 
     With `classes`, the rows are known to be size classes.
     """
-    others = [name for name in table.columns if name != size and name not in used]
-    sizes, values = _numbers(table[size]), {name: _numbers(table[name]) for name in others}
+    sizes, others = _numbers(table[size]), [name for name in table if name != size and name not in used]
     classes |= bool(np.isnan(sizes).any()) and any(map(_is_range, table[size].dropna().unique()))
-    numeric = [n for n in others if np.isfinite(values[n]).any()]
-    if not classes:
-        numeric = [name for name in numeric if not _numbers_the_rows(name, values[name], sizes)]
-    labels = [n for n in others if not np.isfinite(values[n]).any() or _LABEL.search(words(n))]
+    values = {name: _numbers(table[name]) for name in others}
+    labels = [name for name in others if np.isnan(values[name]).all() or _LABEL.search(words(name))]
+    numbers = {
+        name: column
+        for name, column in values.items()
+        if not np.isnan(column).all() and (classes or not _numbers_the_rows(name, column, sizes))
+    }
 
-    def samples(names: Collection[Hashable]) -> Floats:
+    def samples(names: Iterable[Hashable]) -> Ints:
         return _sample_numbers(table[[n for n in [*names, *used] if n != size and not describes_rows(n)]])
 
-    named = [n for n in others if _COUNT.fullmatch(words(n)) and (n in numeric or table[n].isna().all())]
-    named += [n for n in others if _SURE.fullmatch(words(n)) and n not in named and np.isnan(values[n]).all()]
-    named = (
-        [n for n in named if words(n) == "count"] or [n for n in named if _SURE.fullmatch(words(n))] or named
-    )
+    sure = [name for name in others if _SURE.fullmatch(words(name))]
+    named = [name for name in sure if name in numbers or name in labels]
+    named = [name for name in named if words(name) == "count"] or named
+    named = named or [name for name in numbers if _COUNT.fullmatch(words(name))]
     if len(named) > 1:
         raise InputError(f"The count could be in {listing(map(repr, named))}. Rename one of them 'count'.")
-    if named and (classes or _SURE.fullmatch(words(named[0]))):
+    if named and (classes or named[0] in sure):
         return Counts(named)
     if named:  # "density" or "catch" beside single crabs may describe their pond or their haul
         crabs = _repeats(sizes, samples(set(others) - set(named))) or _is_steady(values[named[0]])
-        return Counts([], suspected=named * _above_one(named, values)) if crabs else Counts(named)
+        return Counts([], suspected=named) if crabs and (values[named[0]] != 1).any() else Counts(named)
     if any(map(is_date, others)):  # a mistyped date is kept, so that it is reported
         return Counts([name for name in others if is_date(name) or re.match(r"X?\d", str(name))])
 
-    grouping = [n for n in numeric if _GROUP.search(words(n)) and not re.search(r"\d| \w$", words(n))]
-    if not _repeats(sizes, samples(labels)):  # no other label is needed, so these may head counts too
-        grouping = [name for name in grouping if _is_steady(values[name])]
-    possible = [name for name in numeric if _could_count(name) and name not in grouping]
+    # A column such as "trap" numbers the samples if their sizes repeat. Otherwise it may be one's counts.
+    needed = _repeats(sizes, samples(labels))
+    groups = [
+        name for name in numbers if _GROUP.search(words(name)) and not re.search(r"\d| \w$", words(name))
+    ]
+    groups = [name for name in groups if needed or _is_steady(numbers[name])]
+    numbers = {name: column for name, column in numbers.items() if name not in groups}
+    found = _by_shape(
+        numbers, sizes, samples(n for n in [*labels, *groups] if not _NUMBERED.fullmatch(words(n))), classes
+    )
+    return found if found.columns else Counts([], suspected=[*sure, *found.suspected])
+
+
+def _by_shape(numbers: dict[Hashable, Floats], sizes: Floats, samples: Ints, classes: bool) -> Counts:
+    """The counts among columns of `numbers`, none of which has a heading that settles it."""
+    possible = [name for name in numbers if _could_count(name)]
     possible = [name for name in possible if not TOTAL.fullmatch(str(name))] or possible
     possible = [name for name in possible if not _SHARE.search(words(name))] or possible
     hinted = [name for name in possible if _HINT.search(words(name))]
-    if classes:
+    whole = [name for name, column in numbers.items() if (np.nan_to_num(column) % 1 == 0).all()]
+    several = [name for name in whole if (numbers[name] > 1).any()]
+    tallies = set(possible) <= set(whole) and set(possible) & set(several)
+    if classes or (_every_class_in_order(sizes) and (hinted or tallies)):
         return Counts(possible)
-    whole = all((np.nan_to_num(values[name]) % 1 == 0).all() for name in possible)
-    if _every_class_in_order(sizes) and (hinted or (whole and _above_one(possible, values))):
-        return Counts(possible)
-    if possible and _is_tally(sizes, samples([n for n in [*labels, *grouping] if n not in possible])):
-        # Another measurement of the same crabs rises with their size, as counts seldom do.
-        tallies = hinted or [n for n in possible if np.mean(np.diff(values[n][np.argsort(sizes)]) > 0) < 0.9]
-        if hinted or _above_one(tallies, values) or not whole:
-            return Counts(tallies, guessed=bool(tallies) and not hinted)
-    hinted += [name for name in others if _SURE.fullmatch(words(name))]
-    return Counts([], suspected=[name for name in hinted if _above_one([name], values)])
+    if not numbers or not _is_tally(sizes, samples):
+        return Counts([], suspected=[name for name in hinted if (numbers[name] > 1).any()])
+    # Another measurement of the same crabs rises with their size, as counts seldom do.
+    humped = [name for name in numbers if np.mean(np.diff(numbers[name][np.argsort(sizes)]) < 0) > 0.1]
+    chosen = hinted or [name for name in possible if name in humped]
+    if hinted or any(name in several or name not in whole for name in chosen):
+        return Counts(possible, guessed=not hinted)
+    return Counts([], suspected=[name for name in several if name in possible or name in humped])
 
 
 def unused_counts(table: pd.DataFrame, size: Hashable, used: Collection[Hashable] = ()) -> list[str]:
@@ -163,16 +181,17 @@ def _is_range(cell: object) -> bool:
 def _could_count(heading: Hashable) -> bool:
     plain = words(heading)
     if _HINT.search(plain):
-        return not re.search(r"\b(?:eggs?|legs?|spines?|molts?|days?|cumul\w*)\b", plain)
-    numbered = re.fullmatch(r"(?:year|month|week|day|age) \d+", plain)  # one sample's counts
-    return bool(numbered or not (_MEASURE.search(plain) or _LABEL.search(plain)))
+        return not re.search(r"\b(?:eggs?|legs?|spines?|molts?|of days|cum\w*)\b", plain)
+    return bool(_NUMBERED.fullmatch(plain) or not (_MEASURE.search(plain) or _LABEL.search(plain)))
 
 
 def _numbers_the_rows(heading: Hashable, values: Floats, sizes: Floats) -> bool:
     """Whether a column gives each crab its number, or repeats on each crab's row how many the haul held."""
-    steps, in_order = np.diff(values), (np.diff(sizes) > 0).mean() > 0.8 if sizes.size > 1 else True
-    if len(values) > 2 and not _HINT.search(words(heading)) and (steps != 0).all():
-        shuffled = len(np.unique(values)) == len(values) > max(10, np.ptp(values) / 1.5)
+    if len(values) < 3:
+        return False
+    steps, in_order = np.diff(values), abs(np.sign(np.nan_to_num(np.diff(sizes))).mean()) > 0.6
+    if not _HINT.search(words(heading)) and (steps != 0).all():
+        shuffled = len(np.unique(values)) == len(values) > max(10.0, float(np.ptp(values)) / 1.5)
         if (steps == 1).mean() > 0.8 or (
             not in_order and (shuffled or ((steps > 0).all() and steps.size > 3))
         ):
@@ -189,34 +208,34 @@ def _is_steady(values: Floats) -> bool:
     return bool(values.size > 3 and np.mean(np.diff(values) != 0) < 0.15 and np.median(values) > 1)
 
 
-def _above_one(names: list[Hashable], values: dict[Hashable, Floats]) -> bool:
-    return any((values[name] > 1).any() for name in names)
-
-
-def _repeats(sizes: Floats, samples: Floats) -> bool:
+def _repeats(sizes: Floats, samples: Ints) -> bool:
     return bool(pd.DataFrame({"sample": samples, "size": sizes}).dropna().duplicated().any())
 
 
-def _sample_numbers(labels: pd.DataFrame) -> Floats:
+def _sample_numbers(labels: pd.DataFrame) -> Ints:
     if not labels.shape[1]:
-        return np.zeros(len(labels))
+        return np.zeros(len(labels), int)
     codes = np.column_stack([pd.factorize(labels.iloc[:, i])[0] for i in range(labels.shape[1])])
-    return np.unique(codes, axis=0, return_inverse=True)[1].ravel().astype(float)
+    return np.unique(codes, axis=0, return_inverse=True)[1].ravel()
 
 
 def _every_class_in_order(sizes: Floats) -> bool:
     steps = np.diff(sizes)
-    return bool(len(steps) > 2 and steps[0] > 0 and np.allclose(steps, steps[0]))
+    return bool(len(steps) > 2 and steps[0] != 0 and np.allclose(steps, steps[0]))
 
 
-def _is_tally(sizes: Floats, samples: Floats) -> bool:
+def _is_tally(sizes: Floats, samples: Ints) -> bool:
     """Whether no size comes twice in a sample, where among single crabs that would be a rare chance."""
+    runs = np.r_[0, np.cumsum(np.diff(sizes) < 0)][: sizes.size]
+    if _repeats(sizes, samples) and sizes.size >= 5 * (runs[-1] + 1):  # tallies one below another, unlabelled
+        samples = runs
     rows = pd.DataFrame({"sample": samples, "size": sizes}).dropna()
-    if len(rows) < 4 or _repeats(sizes, samples):
+    if len(rows) < 3 or _repeats(sizes, samples):
         return False
     sizes = rows["size"].to_numpy()
     step = even_step(sizes) or find_rounding(sizes, np.ones(sizes.size)).step
     each = rows.groupby("sample")["size"]
     classes = np.maximum((each.transform("max") - each.transform("min")) / step + 1, each.transform("size"))
     log_chance = np.log1p(-each.cumcount() / classes).sum()
-    return bool(log_chance < np.log(0.2 if each.is_monotonic_increasing.all() else 0.002))
+    in_order = (each.is_monotonic_increasing | each.is_monotonic_decreasing).all()
+    return bool(log_chance < np.log(0.25 if in_order else 0.002))

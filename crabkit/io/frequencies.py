@@ -1,37 +1,32 @@
 """The one reader of sizes: a row for each crab, or counts by size class in a long or a wide table."""
 
 import re
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass, replace
-from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..core.checks import check_array, check_number
-from ..core.columns import as_table, find_column, number_column
+from ..core.columns import number_column
 from ..core.errors import InputError, listing, warn
 from ..core.typing import Floats, Ints
 from ..core.units import conversion, spelled, stated_unit
 from .counts import TOTAL, count_columns, describes_rows, is_date, without_r_prefix, words
-from .size_classes import Rounding, class_ends, close_gaps, even_step, find_rounding, labelled_classes
-
-SizeData: TypeAlias = pd.DataFrame | pd.Series | Mapping | ArrayLike
+from .size_classes import (
+    Rounding,
+    class_ends,
+    close_gaps,
+    even_step,
+    find_rounding,
+    inside_a_class,
+    labelled_classes,
+    wanted_edges,
+    with_missing_classes,
+)
+from .size_tables import SizeData, as_size_table, is_default, size_columns, size_headings
 
 HEADING = "column"  # the label that holds the heading of a column of counts
-FINE_BINS = 150  # across the bulk of single crabs, so that binning loses almost nothing
-MOST_BINS = 20_000
-
-_UNIT = r"(?: ?\(?[mc]m\)?)?"
-_SIZE = (
-    r"(?:carapace |mid )?(?:widths?|lengths?|sizes?|cw|cl|ml|class|bin|mid|midpoint|midlength|mm|interval)"
-)
-_HEADINGS = {
-    "lower": rf"(?:{_SIZE} )*(?:lower|low|from|l?min|left|start)(?: (?:edge|limit|bound|{_SIZE}))?{_UNIT}",
-    "upper": rf"(?:{_SIZE} )*(?:upper|high|to|l?max|right|end)(?: (?:edge|limit|bound|{_SIZE}))?{_UNIT}",
-    "size": rf"{_SIZE}(?: {_SIZE})*{_UNIT}",
-}
 
 
 @dataclass(frozen=True)
@@ -75,13 +70,13 @@ class Measured:
         rows = self.rows.dropna()
         lower, upper = rows["lower"].to_numpy().round(9), rows["upper"].to_numpy().round(9)
         if bins is None and self.counted and (self.rounding is None or len(set(lower)) * 50 > _span(rows)):
-            edges = _with_missing_classes(lower, upper)
-            return edges[~_splits(edges, lower, upper)]
-        edges = _wanted_edges(rows, bins, self.rounding)
+            edges = with_missing_classes(lower, upper)
+            return edges[~inside_a_class(edges, lower, upper)]
+        edges = wanted_edges(rows["size"], bins, self.rounding)
         edges = np.unique((self.rounding.between_readings(edges) if self.rounding else edges).round(9))
         if self.rounding:  # an open class can be joined to others, but not divided
-            edges = edges[~_splits(edges, lower, upper)]
-        elif (cut := edges[_splits(edges, lower, upper)]).size:
+            edges = edges[~inside_a_class(edges, lower, upper)]
+        elif (cut := edges[inside_a_class(edges, lower, upper)]).size:
             raise InputError(
                 f"This table is already counted in classes, which cannot be split, but bins has an edge at "
                 f"{listing(f'{edge:g}' for edge in cut)}. Omit bins, or make it of the classes' own limits."
@@ -118,16 +113,16 @@ def read_sizes(data: SizeData, size: Hashable | None = None, keep: Collection[Ha
     1  45.0   42.5   47.5   12.0
     2  55.0   52.5   57.5    1.0
     """
-    table, notes = _as_table(data)
+    table, notes = as_size_table(data)
     measured = _read(table, size, [name for name in table if words(name) in map(words, keep)], notes)
     if measured.heading is None:
-        return replace(measured, unit="cm" if str(_size_headings(table)[1]).endswith("cm") else "mm")
+        return replace(measured, unit="cm" if str(size_headings(table)[1]).endswith("cm") else "mm")
     return replace(measured, unit=stated_unit(table, measured.heading, "mm") or "mm")
 
 
 def _read(table: pd.DataFrame, size: Hashable | None, keep: list[Hashable], notes: list[str]) -> Measured:
-    roles = _roles(table, size, keep)
-    if not roles and len(_size_headings(table)) > 2:
+    roles = size_columns(table, size, keep)
+    if not roles and len(size_headings(table)) > 2:
         return _sizes_across(table, notes)
     if not roles:
         raise InputError(
@@ -144,7 +139,7 @@ def _read(table: pd.DataFrame, size: Hashable | None, keep: list[Hashable], note
             f"The table has size classes in {listing(map(repr, roles.values()))}, but no counts. Call the "
             "column that holds them 'count'."
         )
-    if size in (None, "width") and words(first) != "width" and table.shape[1] > 1:
+    if is_default(size) and words(first) != "width" and table.shape[1] > 1:
         raise InputError(
             f"Each row seems to be one crab, but no column is called 'width'. Name it, as in size={first!r}."
         )
@@ -189,124 +184,6 @@ def is_frequency_table(data: SizeData) -> bool:
         return False
 
 
-def _as_table(data: SizeData) -> tuple[pd.DataFrame, list[str]]:
-    """Whatever holds sizes, as a table that has them in its columns."""
-    if isinstance(data, Mapping):
-        data = _from_dict(data)
-    if isinstance(data, pd.Series):
-        return _from_series(data)
-    if not isinstance(data, pd.DataFrame):
-        return _from_arrays(data), []
-    if any(name is not None and name not in data.columns for name in data.index.names):
-        return data.copy().reset_index(), []  # the copy joins up the many blocks of a wide table
-    only_counts = all(is_date(name) or words(name) in ("count", "n", "frequency") for name in data.columns)
-    if only_counts and len(data) and not data.index.equals(pd.RangeIndex(len(data))):
-        return data.rename_axis("size").reset_index(), []
-    return as_table(data), []
-
-
-def _from_dict(data: Mapping) -> pd.DataFrame:
-    nested = [isinstance(value, Mapping | pd.Series) or np.ndim(value) > 0 for value in data.values()]
-    if not any(nested):
-        return pd.DataFrame({"size": list(data), "count": list(data.values())})
-    if all(nested) and all(map(is_date, data)):
-        samples = {date: _as_table(sample)[0] for date, sample in data.items()}
-        return pd.concat(samples, names=["date"]).reset_index("date").reset_index(drop=True)
-    try:
-        return pd.DataFrame(data)
-    except ValueError:
-        lengths = (f"{name!r} has {np.size(value)}" for name, value in data.items())
-        raise InputError(
-            f"A table's columns must be equally long, but {listing(lengths)}. For a histogram, give "
-            "{'lower': edges[:-1], 'upper': edges[1:], 'count': counts}."
-        ) from None
-
-
-def _from_series(data: pd.Series) -> tuple[pd.DataFrame, list[str]]:
-    """Widths, or counts under an index of sizes as from `value_counts` and `groupby`."""
-    index, notes = data.index, []
-    sized = re.fullmatch(_HEADINGS["size"], words(data.name))
-    tally = words(data.name) in ("count", "proportion", "frequency", "n") or (
-        not sized
-        and any(re.fullmatch(pattern, words(n)) for n in index.names for pattern in _HEADINGS.values())
-    )
-    if not tally and data.name is None and index.nlevels == 1 and len(data) > 2 and data.dtype.kind in "iuf":
-        if index.dtype.kind not in "iu":
-            tally = all(map(class_ends, index))
-        elif index.min() > 0 and (data % 1 == 0).all():
-            tally = data.min() <= 2 or (even_step(index.to_numpy(float)) or 0) > 1
-        if tally and index.dtype.kind in "iu":
-            notes.append(
-                "The Series was taken as counts, with sizes in its index. If that is right, name it 'count'. "
-                "If its values are widths, name it 'width'."
-            )
-    if not tally:
-        return pd.DataFrame({data.name if sized else "width": data}), []
-    if index.nlevels == 1 and not any(re.fullmatch(each, words(index.name)) for each in _HEADINGS.values()):
-        data = data.rename_axis("size")
-    return data.rename("count").reset_index(), notes
-
-
-def _from_arrays(data: ArrayLike) -> pd.DataFrame:
-    """Widths, or the pair of arrays that `np.histogram` or `np.unique(..., return_counts=True)` returns."""
-    if isinstance(data, list | tuple) and len(data) in (2, 3) and np.ndim(data[0]) == np.ndim(data[1]) == 1:
-        first, second = check_array("data", data[0]), check_array("data", data[1])
-        if abs(first.size - second.size) == 1:
-            counts, edges = sorted([first, second], key=len)
-            if (np.diff(edges) > 0).all():
-                return pd.DataFrame({"lower": edges[:-1], "upper": edges[1:], "count": counts})
-        elif len(data) == 2 < first.size == second.size and (np.diff(first) > 0).all():
-            return pd.DataFrame({"size": first, "count": second})
-    elif isinstance(data, list | tuple) and not any(map(np.ndim, data[:1])):
-        return pd.DataFrame({"width": data})
-    elif not isinstance(data, list | tuple) and np.ndim(data) == 1:
-        return pd.DataFrame({"width": check_array("data", data)})
-    raise InputError(
-        "data must be one list of widths, or a table. Read a file with ck.read_table(path), and give counts "
-        "as a table with the columns lower, upper and count."
-    )
-
-
-def _roles(table: pd.DataFrame, size: Hashable | None, keep: list[Hashable]) -> dict[str, Hashable]:
-    """The columns that give the sizes: `size`, or `lower` and `upper`, or one of those two."""
-    plain = {name: words(name) for name in table.columns if name not in keep}
-    found = {
-        role: [n for n in plain if re.fullmatch(pattern, plain[n])] for role, pattern in _HEADINGS.items()
-    }
-    found = {role: [n for n in names if plain[n] == role] or names for role, names in found.items()}
-    if (size is not None and not (isinstance(size, str) and size == "width")) or "width" in plain.values():
-        named = find_column(table, "width" if size is None else size)
-        role = next((role for role in ("lower", "upper") if named in found[role]), "size")
-        found[role] = [named]
-        if role != "size":
-            found["size"] = []
-    elif not any(found.values()) and len(_size_headings(table)) < 3:
-        undated = [name for name in plain if not is_date(name)]
-        if len(undated) == 1 and (table.shape[1] == 1 or len(plain) > 1) and plain[undated[0]] != "count":
-            found["size"] = undated
-    if found["size"] and not (len(found["lower"]) == len(found["upper"]) == 1 and _are_limits(table, found)):
-        found = {"size": found["size"]}
-    elif found["lower"] and found["upper"]:
-        del found["size"]
-    for role, names in found.items():
-        if len(names) > 1:
-            remedy = "Choose one with size=." if role == "size" else f"Rename one of them {role!r}."
-            raise InputError(f"The {role} could be in {listing(map(repr, names))}. {remedy}")
-    return {role: names[0] for role, names in found.items() if names}
-
-
-def _are_limits(table: pd.DataFrame, found: dict[str, list[Hashable]]) -> bool:
-    """Whether columns such as `from` and `to` bound the sizes beside them, or measure something else."""
-    lower, upper, size = (pd.to_numeric(table[found[role][0]], errors="coerce") for role in _HEADINGS)
-    inside = size.isna() | size.between(lower, upper) | np.isclose(size, upper - lower)
-    return bool(inside.mean() > 0.7 and lower.notna().any())
-
-
-def _size_headings(table: pd.DataFrame) -> list[Hashable]:
-    classes = {name: class_ends(name) for name in table.columns}
-    return [name for name, ends in classes.items() if ends and ends[0] < 1800]  # beyond that, a year
-
-
 def _single_crabs(table: pd.DataFrame, heading: Hashable, notes: list[str]) -> Measured:
     others = table.drop(columns=heading)
     ends = (
@@ -341,7 +218,7 @@ def _readings(sizes: Floats, counts: Floats) -> tuple[Floats, Floats, Rounding]:
 
 def _sizes_across(table: pd.DataFrame, notes: list[str]) -> Measured:
     """A column for each size class, and a row for each sample."""
-    counted = _size_headings(table)
+    counted = size_headings(table)
     # A mistyped class must be reported, not taken for the heading of a label.
     doubtful = [
         name
@@ -447,7 +324,7 @@ def _table(
     classes: Collection[object],
 ) -> Measured:
     """Counts in classes, checked for overlaps. An empty cell is a class in which no crab was found."""
-    middle = np.where(np.isinf(lower), upper, np.where(np.isinf(upper), lower, lower))
+    middle = np.where(np.isinf(lower), upper, lower)
     closed = np.isfinite(lower) & np.isfinite(upper)
     middle[closed] = (lower[closed] + upper[closed]) / 2
     rows = pd.DataFrame({"size": middle, "lower": lower, "upper": upper, "count": np.nan_to_num(counts)})
@@ -480,43 +357,3 @@ def _table(
 def _span(rows: pd.DataFrame) -> float:
     """How many of the narrowest class would reach from the smallest crab to the largest."""
     return float(np.ptp(rows["size"]) / (rows["upper"] - rows["lower"]).min())
-
-
-def _with_missing_classes(lower: Floats, upper: Floats) -> Floats:
-    edges = np.union1d(lower, upper)
-    widths = np.unique((upper - lower)[np.isfinite(upper - lower)].round(7))
-    finite = edges[np.isfinite(edges)]
-    if widths.size != 1 or np.ptp(finite) > MOST_BINS * widths[0]:
-        return edges
-    filled = np.linspace(finite[0], finite[-1], round(np.ptp(finite) / widths[0]) + 1)
-    nearest = np.abs(np.interp(filled, finite, np.arange(finite.size)).round()).astype(int)
-    return np.union1d(edges, filled[np.abs(filled - finite[nearest]) > widths[0] / 2].round(9))
-
-
-def _splits(edges: Floats, lower: Floats, upper: Floats) -> np.ndarray:
-    """Which edges lie inside a class."""
-    begun, ended = (
-        np.searchsorted(np.sort(lower), edges - 4e-9),
-        np.searchsorted(np.sort(upper), edges + 4e-9),
-    )
-    return (begun > ended) & np.isfinite(edges)
-
-
-def _wanted_edges(rows: pd.DataFrame, bins: ArrayLike | None, rounding: Rounding | None) -> Floats:
-    if np.ndim(bins) > 0:
-        edges = check_array("bins", bins)
-        if edges.ndim != 1 or edges.size < 3 or not np.all(np.diff(edges) > 0):
-            raise InputError("bins must be a bin's width in mm, or three or more edges in rising order.")
-        return edges
-    sizes = rows["size"]
-    if bins is None and rounding:
-        bulk = np.ptp(np.quantile(sizes, [0.02, 0.98], method="nearest"))
-        wide = rounding.step * max(1, round(bulk / FINE_BINS / rounding.step))
-    else:
-        wide = check_number("bins", bins, above=0, hint="Give the width of a bin in mm, or a list of edges.")
-    if np.ptp(sizes) > MOST_BINS * wide:
-        raise InputError(
-            f"The widths run from {sizes.min():g} to {sizes.max():g} (row {sizes.idxmax()}), which is too "
-            f"many bins of {wide:g}. Check those values, or give wider bins=."
-        )
-    return wide * np.arange(np.floor(sizes.min() / wide + 1e-9), np.floor(sizes.max() / wide + 1e-9) + 2)

@@ -6,9 +6,15 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
+from ..core.checks import check_array, check_number
 from ..core.errors import InputError, listing
-from ..core.typing import Floats
+from ..core.typing import Bools, Floats
+
+FINE_BINS = 150  # across the bulk of single crabs, so that binning loses almost nothing
+MOST_BINS = 20_000
 
 _NUMBER = r"(\d+(?:\.\d+)?(?:e[-+]?\d+)?|-?inf)"
 _ROUND_STEPS = np.outer(10.0 ** np.arange(1, -7, -1), [1, 0.5, 0.4, 0.25, 0.2]).ravel()
@@ -37,7 +43,7 @@ def find_rounding(sizes: Floats, counts: Floats) -> Rounding:
     Rounding(origin=76.238095238, step=6.371428571)
     """
     values, which = np.unique(sizes, return_inverse=True)
-    counts = np.bincount(which, counts)
+    counts = np.bincount(which, counts).astype(float)
     origin = values[counts.argmax()]
     others = values != origin
     for step in _ROUND_STEPS:
@@ -99,8 +105,8 @@ def labelled_classes(labels: Iterable[object], place: float | None = None) -> tu
     step = even_step(numbers)
     if step is None:
         raise InputError(
-            f"The sizes {listing(f'{size:g}' for size in np.unique(numbers))} are not evenly spaced, so the "
-            "width of their classes is unknown. Give the columns lower, upper and count."
+            f"The sizes {listing(f'{size:g}' for size in np.unique(numbers))} are too few or not evenly "
+            "spaced, so the width of their classes is unknown. Give the columns lower, upper and count."
         )
     if place is None:
         place = _place((lower[top] - numbers.max()) / step, (numbers.min() - upper[bottom]) / step, step)
@@ -140,3 +146,44 @@ def close_gaps(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         np.isposinf(upper) & np.isin(lower, upper),
     )
     return lower - gap / 2 + gap * open_above, upper + gap / 2 - gap * open_below
+
+
+def with_missing_classes(lower: Floats, upper: Floats) -> Floats:
+    """The limits of all the classes, with those of any that an even series has left out."""
+    edges = np.union1d(lower, upper)
+    widths = np.unique((upper - lower)[np.isfinite(upper - lower)].round(7))
+    finite = edges[np.isfinite(edges)]
+    if widths.size != 1 or np.ptp(finite) > MOST_BINS * widths[0]:
+        return edges
+    filled = np.linspace(finite[0], finite[-1], round(np.ptp(finite) / widths[0]) + 1)
+    nearest = np.abs(np.interp(filled, finite, np.arange(finite.size)).round()).astype(int)
+    return np.union1d(edges, filled[np.abs(filled - finite[nearest]) > widths[0] / 2].round(9))
+
+
+def inside_a_class(edges: Floats, lower: Floats, upper: Floats) -> Bools:
+    """Which edges lie inside a class."""
+    begun, ended = (
+        np.searchsorted(np.sort(lower), edges - 4e-9),
+        np.searchsorted(np.sort(upper), edges + 4e-9),
+    )
+    return (begun > ended) & np.isfinite(edges)
+
+
+def wanted_edges(sizes: pd.Series, bins: ArrayLike | None, rounding: Rounding | None) -> Floats:
+    """The edges that `bins` asks for: a width, edges, or None for fine bins across these sizes."""
+    if bins is not None and np.ndim(bins) > 0:
+        edges = check_array("bins", bins)
+        if edges.ndim != 1 or edges.size < 3 or not np.all(np.diff(edges) > 0):
+            raise InputError("bins must be a bin's width in mm, or three or more edges in rising order.")
+        return edges
+    if bins is None and rounding:
+        bulk = np.ptp(np.quantile(sizes, [0.02, 0.98], method="nearest"))
+        wide = rounding.step * max(1, round(bulk / FINE_BINS / rounding.step))
+    else:
+        wide = check_number("bins", bins, above=0, hint="Give the width of a bin in mm, or a list of edges.")
+    if np.ptp(sizes) > MOST_BINS * wide:
+        raise InputError(
+            f"The widths run from {sizes.min():g} to {sizes.max():g} (row {sizes.idxmax()}), which is too "
+            f"many bins of {wide:g}. Check those values, or give wider bins=."
+        )
+    return wide * np.arange(np.floor(sizes.min() / wide + 1e-9), np.floor(sizes.max() / wide + 1e-9) + 2)

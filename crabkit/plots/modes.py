@@ -109,8 +109,17 @@ def progression_plot(
     figure, (ax,) = panels(1, ax)
     cohorts = modes.groupby("cohort", sort=False)
     for (name, rows), line, color, marker in zip(cohorts, lines, cycle(MODE_COLORS), cycle(MARKERS)):
-        style = {"color": color, "marker": marker, "linestyle": ":", "elinewidth": 1, "capsize": 2}
-        ax.errorbar(rows["date"], rows["mean"], rows["sd"], label=plain(f"cohort {name}"), **style)
+        label = plain(f"cohort {name}")
+        ax.errorbar(
+            rows["date"],
+            rows["mean"],
+            rows["sd"],
+            fmt=f":{marker}",
+            color=color,
+            elinewidth=1,
+            capsize=2,
+            label=label,
+        )
         ax.plot(line["date"], line["fitted"], color=color, linewidth=2)
         ax.fill_between(line["date"], line["lower"], line["upper"], color=color, alpha=0.12, linewidth=0)
     if len(loose := modes[modes["cohort"].isna()]):

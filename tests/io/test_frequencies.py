@@ -264,3 +264,20 @@ def test_a_cohort_is_compared_with_every_crab_of_a_tally():
     for tally in (pd.Series(WIDTHS).value_counts(), Counter(WIDTHS), TALLY, pd.DataFrame({"width": WIDTHS})):
         assert cohort.crab.compare_sizes(tally).observed.sum() == 300
         assert cohort.crab.compare_sizes(tally, bins=[30, 40, 60, 100]).observed.equals(expected)
+
+
+@pytest.mark.parametrize(
+    ("widths", "heading", "counts"),
+    [
+        ([40, 50, 60], "measured", [5, 30, 9]),
+        ([70, 60, 50, 40], "measured", [5, 30, 9, 2]),
+        ([10, 20, 30, 50, 60, 70], "measured", [1, 2, 4, 9, 20, 30]),
+        ([10, 20, 30, 40, 50, 60] * 2, "measured", [1, 8, 14, 9, 2, 3] * 2),
+        ([10, 20, 30, 40, 50], "crabs per day", [1, 8, 14, 9, 2]),
+        ([10, 20, 30, 40, 50], "sample size", [1, 8, 14, 9, 2]),
+        ([10, 20, 30, 40, 50], "soft shell", [1, 8, 14, 9, 2]),
+    ],
+)
+def test_odd_tallies_are_counted_or_warned_of(widths, heading, counts):
+    measured = read_sizes({"width": widths, heading: counts})
+    assert measured.rows["count"].sum() == sum(counts) or f"{heading!r} may hold counts" in measured.notes[0]

@@ -219,8 +219,8 @@ class CohortFit(Fit):
             )
         return notes
 
-    def _dates(self, days: Floats) -> ArrayLike:
-        return as_dates(days) if self._problem.calendar.dated else days
+    def _dates(self, days: Floats) -> Floats:
+        return np.asarray(as_dates(days) if self._problem.calendar.dated else days)
 
     def _band_table(
         self, x: Mapping[str, Floats], fitted: Floats, lower: Floats, upper: Floats

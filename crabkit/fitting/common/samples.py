@@ -37,7 +37,7 @@ class Samples:
     @property
     def crabs(self) -> Floats:
         """The number of crabs on each day."""
-        return np.bincount(self.sample, self.measured.rows["count"], self.days.size)
+        return np.bincount(self.sample, self.measured.rows["count"], self.days.size).astype(float)
 
     def binned(self, bins: ArrayLike | None = None) -> tuple[Floats, Floats]:
         """Edges that all days share, as in `Measured.edges`, and the counts as (days, bins)."""

@@ -56,7 +56,8 @@ def fitted_modes(
     """
     caught = np.flatnonzero(samples.crabs > 0)
     _check_two_dates(caught.size)
-    counts = np.array([n_modes] * caught.size if np.ndim(n_modes) == 0 else n_modes, dtype=object)
+    counts = np.array(n_modes, dtype=object)
+    counts = counts if counts.ndim else counts.repeat(caught.size)
     if len(counts) not in (caught.size, samples.days.size):
         raise InputError(
             f"n_modes has {len(counts)} numbers for {caught.size} dates. Give one, or one for each."

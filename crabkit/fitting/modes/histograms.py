@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from ...core.checks import check_number
 from ...core.errors import InputError
 from ...core.typing import Floats
-from ...io.frequencies import MOST_BINS, Measured
+from ...io.frequencies import Measured
+from ...io.size_classes import MOST_BINS
 
 
 class TooFewCrabs(InputError):
@@ -75,7 +76,7 @@ def bin_edges(sample: Measured, bins: ArrayLike | None) -> tuple[Floats, list[st
 
 def _edges(sample: Measured, bins: ArrayLike | None) -> Floats:
     edges = sample.edges(bins)
-    if np.ndim(bins):  # beyond the edges asked for, the bins are open
+    if bins is not None and np.ndim(bins):  # beyond the edges asked for, the bins are open
         ends = np.asarray(bins, dtype=float)[[0, -1]]
         first, last = sample.rounding.between_readings(ends) if sample.rounding else ends
         edges = edges[(edges > first - 1e-8) & (edges < last + 1e-8)]
@@ -98,7 +99,7 @@ def favoured_step(sample: Measured) -> float | None:
     finest, factor = step, 1
     while factor:
         step *= factor
-        tally = np.bincount(np.round(sizes / step).astype(int), rows["count"])
+        tally = np.bincount(np.round(sizes / step).astype(int), rows["count"]).astype(float)
         factor = next((each for each in (5, 2, 10) if _heaps_at(tally, each)), 0)
     return step if step > finest else None
 

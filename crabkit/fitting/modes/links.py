@@ -65,7 +65,7 @@ def given_links(modes: pd.DataFrame, links: Links) -> pd.DataFrame:
     samples = [rows for _, rows in modes.groupby("day")]
     linked: list[tuple[int, Hashable]] = []
     for name, numbers in links.items():
-        if np.ndim(numbers) != 1 or len(numbers) != len(samples):
+        if np.array(numbers, dtype=object).ndim != 1 or len(numbers) != len(samples):
             raise InputError(
                 f"The links of cohort {name!r} are {numbers!r}, but there are {len(samples)} dates. Give a "
                 "list with its mode's number on each date, or None where it was not seen."
