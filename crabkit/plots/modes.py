@@ -91,7 +91,7 @@ def distribution_panels(
         panel.stairs(np.add.reduceat(seen, firsts) * wide / np.diff(bars), bars, fill=True, color=BAR_COLOR)
         middles, heights = (edges[:-1] + edges[1:]) / 2, due * wide / np.diff(edges)
         panel.plot(middles[1:-1], heights[1:-1], color=color, linewidth=1.8)  # the end bins are open
-        panel.set_title(f"{name}, {seen.sum():,.0f} crabs", loc="left", fontsize="medium")
+        panel.set_title(f"{name}, n = {seen.sum():,.0f}", loc="left", fontsize="medium")
     for panel in axes[::columns]:
         panel.set_ylabel(f"Crabs\nper {wide:.3g} mm")
     for panel in axes[-columns:]:

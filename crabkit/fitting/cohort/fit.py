@@ -199,6 +199,16 @@ class CohortFit(Fit):
                 f"The model does not describe these distributions: {test}. Its intervals are then too "
                 "narrow. Look at .plot(), and check that the crabs are of one cohort."
             )
+        limits = self.confint(method="wald")["lower"]
+        declared = problem.parameters
+        if vague := [
+            name for name in problem.free if declared[name].open and limits[name] < declared[name].low
+        ]:
+            notes.append(
+                f"These data barely determine {listing(vague)}, so the intervals shown reach impossible "
+                "values. confint(method='profile') gives sounder ones. Or fix a parameter, by leaving it out "
+                "of free=."
+            )
         floor = np.outer(problem.counts.sum(axis=1), problem.ruler.strays)
         if (strays := (problem.counts > 0) & (self._expected < 1.01 * floor)).any():
             widths, days = problem.ruler.edges[:-1].clip(problem.ruler.edges[1]), problem.x["date"]
@@ -232,7 +242,7 @@ class CohortFit(Fit):
         from ...plots.style import model_color
 
         problem, days = self._problem, self._problem.x["date"]
-        groups = np.array_split(np.arange(days.size), min(days.size, MOST_PANELS))
+        groups = np.array_split(np.arange(days.size), min(days.size, MOST_PANELS, 1 + self.n // 10))
         titles = [
             " to ".join(dict.fromkeys(map(problem.calendar.label, days[each[[0, -1]]]))) for each in groups
         ]

@@ -136,10 +136,17 @@ def test_intervals_bands_tables_and_plots(fit):
     assert fit.band("2002-07-01").date[0] == pd.Timestamp("2002-07-01")
     assert fit.counts.groupby("date")[["observed", "expected"]].sum().to_numpy() == pytest.approx(100)
     assert fit.chi_square().p > 0.01
-    assert fit.plot().axes[1].get_title("left") == "11 Jul 2002, 100 crabs"
+    assert fit.plot().axes[1].get_title("left") == "11 Jul 2002, n = 100"
     assert fit.plot_residuals().axes[0].get_ylabel() == "Standardised residual"
     with pytest.raises(ck.InputError, match="not to 1 Jan 2003"):
         fit.predict("2003-01-01")
+
+
+def test_one_season_of_real_green_crabs_does_not_settle_a_curve(real_data):
+    crabs = ck.datasets.fetch("green_crabs").query("waterbody == 'Drayton Harbor' and year_class == 2021")
+    crabs = crabs.query("year == 2022")
+    assert "barely determine l_inf, k" in ck.fit_cohort(ck.VonBertalanffy, crabs, 14).warnings[0]
+    assert not ck.fit_cohort(ck.VonBertalanffy(l_inf=80), crabs, 14, free="k").warnings
 
 
 def test_real_catches_of_several_year_classes_are_not_passed_off_as_one_cohort(reference):
