@@ -64,7 +64,7 @@ def varied_survey(seed: int) -> tuple[str, object, pd.DataFrame]:
 
 
 def recover(seed: int) -> dict[str, object]:
-    """Both methods on one survey. ELEFAN is told that K is within the range that the stocks were drawn from."""
+    """Both methods on one survey. ELEFAN is told the range that K was drawn from."""
     kind, stock, crabs = varied_survey(seed)
     curve = ck.SeasonalVonBertalanffy if stock.c else ck.VonBertalanffy
     start = time.process_time()

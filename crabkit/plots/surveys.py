@@ -1,7 +1,7 @@
 """Surveys: histograms along the dates with the cohorts' curves through them, and ELEFAN's map of scores."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -48,34 +48,40 @@ def survey_plot(
 ) -> Figure:
     """Each sample's histogram stands on its date. `fitted` counts are outlined, and `peaks` are dark."""
     figure, (ax,) = panels(ax=ax, size=(10, 4.8))
-    room = _frame(ax, survey)
+    draw_bars(ax, survey, frame_survey(ax, survey), fitted=fitted, peaks=peaks)
+    for pulse, style, label in zip(pulses, ("-", "--"), ("year classes", "second pulse"), strict=False):
+        draw_cohorts(ax, pulse, color=color, linestyle=style, label=label)
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, frameon=False, borderaxespad=0, fontsize=9)
+    return figure
+
+
+def draw_bars(
+    ax: Axes, survey: Histograms, room: float, *, fitted: Floats | None = None, peaks: Bools | None = None
+) -> None:
+    """The histograms, each scaled so that its longest bar is `room` years long."""
     widths = np.diff(survey.edges)
-    tallest = (survey.counts / widths).max(axis=1, keepdims=True)
-    if fitted is not None:
-        tallest = np.maximum(tallest, (fitted / widths).max(axis=1, keepdims=True))
-    scale = room / tallest / widths
+    longest = np.maximum(survey.counts, 0 if fitted is None else fitted) / widths
+    scale = room / longest.max(axis=1, keepdims=True) / widths
     peaks = np.zeros(survey.counts.shape, bool) if peaks is None else peaks
     for chosen, shade, label in [(~peaks, BAR, "catch"), (peaks, PEAK, "peak")]:
         if chosen.any():
             bars = _outlines(survey, survey.counts * scale * chosen)
-            ax.add_collection(
-                PolyCollection(bars, facecolors=shade, linewidths=0, label=label), autolim=False
-            )
+            ax.add_collection(PolyCollection(bars, facecolors=shade, lw=0, label=label), autolim=False)
     if fitted is not None:
         lengths = survey.times[:, None] + fitted * scale
         lines = [np.column_stack([each, survey.edges[:-1] + widths / 2]) for each in lengths]
         ax.add_collection(LineCollection(lines, colors=BLACK, linewidths=0.6, label="fitted"), autolim=False)
+
+
+def draw_cohorts(ax: Axes, pulse: Cohorts, **style: Any) -> None:
+    """One curve for each year, as a single broken line."""
     first, last = ax.get_xlim()
-    for pulse, style, label in zip(pulses, ("-", "--"), ("year classes", "second pulse"), strict=False):
-        births = np.arange(np.floor(first - pulse.ages[-1] - 1), last) + pulse.born % 1
-        # One line for them all, broken between year classes.
-        times = (births[:, None] + np.append(pulse.ages, np.nan)).ravel()
-        sizes, half = (np.tile(np.append(each, np.nan), len(births)) for each in (pulse.sizes, pulse.half))
-        ax.plot(times, sizes, style, color=color, linewidth=1.4, label=label)
-        if pulse.half.any():
-            ax.fill_between(times, sizes - half, sizes + half, color=color, alpha=0.15, linewidth=0)
-    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, frameon=False, borderaxespad=0, fontsize=9)
-    return figure
+    births = np.arange(np.floor(first - pulse.ages[-1] - 1), last) + pulse.born % 1
+    times = (births[:, None] + np.append(pulse.ages, np.nan)).ravel()
+    sizes, half = (np.tile(np.append(each, np.nan), len(births)) for each in (pulse.sizes, pulse.half))
+    ax.plot(times, sizes, **{"linewidth": 1.6} | style)
+    if pulse.half.any():
+        ax.fill_between(times, sizes - half, sizes + half, color=style["color"], alpha=0.15, linewidth=0)
 
 
 def _outlines(survey: Histograms, lengths: Floats) -> list[Floats]:
@@ -84,7 +90,7 @@ def _outlines(survey: Histograms, lengths: Floats) -> list[Floats]:
     return [np.column_stack([row, sizes]) for row in rows]
 
 
-def _frame(ax: Axes, survey: Histograms) -> float:
+def frame_survey(ax: Axes, survey: Histograms) -> float:
     """Set the axes, and return the room for one histogram, in years."""
     gaps, span = np.diff(survey.times), np.ptp(survey.times)
     room = 0.9 * max(float(np.quantile(gaps, 0.3)) if gaps.size else 1 / 12, span / 100)
@@ -112,7 +118,7 @@ def _frame(ax: Axes, survey: Histograms) -> float:
 def bubble_plot(survey: Histograms, residuals: Floats, ax: Axes | None = None) -> Figure:
     """A circle for each date and size class, whose area is its residual."""
     figure, (ax,) = panels(ax=ax, size=(10, 4.8))
-    _frame(ax, survey)
+    frame_survey(ax, survey)
     times, sizes = np.meshgrid(survey.times, (survey.edges[1:] + survey.edges[:-1]) / 2, indexing="ij")
     for sign, color, label in [(1, BLUE, "more crabs than fitted"), (-1, VERMILION, "fewer")]:
         chosen = sign * residuals > 0

@@ -81,7 +81,13 @@ def catches_for_likelihood(
     beyond = last == filled[-1] and (not samples.measured.counted or last + 1 < len(catches.middles))
     end = catches.edges[min(starts[-1] + joined, len(catches.middles))]
     edges = np.append(edges, end + catches.step * joined * np.arange(1 + beyond))
-    return replace(catches, edges=edges, counts=np.pad(counts, ((0, 0), (0, int(beyond))))), [*samples.notes]
+    notes = list(samples.notes)
+    if np.abs(counts - counts.round()).max() > 1e-6:
+        notes.append(
+            "Some counts are not whole numbers. Percentages and densities are fitted as if they were crabs, "
+            "so the intervals and AICc are rough. Give the numbers of crabs that were measured."
+        )
+    return replace(catches, edges=edges, counts=np.pad(counts, ((0, 0), (0, int(beyond))))), notes
 
 
 def catches_for_elefan(

@@ -50,8 +50,8 @@ def diagnose(catches: Catches, growth: Growth, found: Evidence) -> tuple[set[str
         )
     elif lost := [name for name in GEAR if name in withheld]:
         sentences.append(
-            f"These catches cannot determine the gear's {listing(lost)}, so no estimate is given: they do not "
-            "show crabs growing gradually into its reach. The other intervals allow for that."
+            f"These catches cannot determine the gear's {listing(lost)}, so no estimate is given: they do "
+            "not show crabs growing gradually into its reach. The other intervals allow for that."
         )
     return withheld, sentences + _sampling(catches, growth, found)
 

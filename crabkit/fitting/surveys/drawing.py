@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from ...plots.surveys import Histograms
+    from ...plots.surveys import Cohorts, Histograms
 
 MOST_DRAWN = 48  # histograms side by side
 MAP_POINTS, MAP_ANCHORS = 48, 24
@@ -34,7 +34,8 @@ def sample_dates(catches: Catches) -> pd.Index:
     return (new_year + pd.to_timedelta(days, "D")).rename("date")
 
 
-def _histograms(catches: Catches, title: str, *, folded: bool = False) -> "Histograms":
+def histograms(catches: Catches, title: str, *, folded: bool = False) -> "Histograms":
+    """The catches, as a plot takes them."""
     from ...plots.surveys import Histograms
 
     calendar = "days" if not catches.dated else "months" if folded else "dates"
@@ -59,6 +60,11 @@ def draw_fit(
     ):
         caught, fitted = caught.by_month(fold=folded), fitted.by_month(fold=folded)
         title += "\n(drawn by month, all years together)" if folded else "\n(drawn by month)"
+    unknown_growth = (problem.growth.values.keys() - {"ts"}).intersection(
+        np.array(estimate.names)[estimate.withheld]
+    )
+    if unknown_growth:
+        title += "\nGrowth is not determined: other curves fit as well"
     cohorts, ages = [], np.arange(0, min(problem.oldest - 1, 12), 0.02)
     grown = np.maximum.accumulate(problem.growth.size_at(problem.values, ages))
     ages = ages[(grown < 0.98 * grown[-1]) | (ages < 1)]  # older curves would lie on one another
@@ -70,34 +76,40 @@ def draw_fit(
             return problem.growth.size_at(values, ages + born - values[pulse], pulse)
 
         half = np.zeros(len(ages))
-        if band and not problem.growth.values.keys() & np.array(estimate.names)[estimate.withheld]:
+        if band and not unknown_growth:
             half = estimate.critical(level) * np.sqrt(
                 estimate.variance(lambda rows: np.array([*map(sizes, rows)]))
             )
         cohorts.append(Cohorts(born, ages, sizes(estimate.theta), half))
-    histograms = _histograms(caught, title, folded=folded)
-    return survey_plot(histograms, cohorts, model_color(problem.growth.curve), ax, fitted=fitted.counts)
+    survey = histograms(caught, title, folded=folded)
+    return survey_plot(survey, cohorts, model_color(problem.growth.curve), ax, fitted=fitted.counts)
 
 
 def draw_residuals(catches: Catches, residuals: Floats, ax: "Axes | None") -> "Figure":
     """A bubble for each date and size class."""
     from ...plots.surveys import bubble_plot
 
-    return bubble_plot(_histograms(catches, "Pearson residuals"), residuals, ax)
+    return bubble_plot(histograms(catches, "Pearson residuals"), residuals, ax)
+
+
+def elefan_cohorts(problem: ElefanProblem, theta: Floats) -> "Cohorts":
+    """The curve, for as long as ELEFAN scores it."""
+    from ...plots.surveys import Cohorts
+
+    values = problem.named(theta)
+    years = problem.years_alive({name: np.array([[value]]) for name, value in values.items()})[0]
+    ages = np.arange(0, years, 0.02)
+    return Cohorts(values["t_anchor"], ages, problem.growth.size_at(values, ages), 0 * ages)
 
 
 def draw_elefan(problem: ElefanProblem, theta: Floats, ax: "Axes | None") -> "Figure":
     """The catches with their peaks marked, and the cohorts that are scored."""
     from ...plots.style import model_color
-    from ...plots.surveys import Cohorts, survey_plot
+    from ...plots.surveys import survey_plot
 
-    values = problem.named(theta)
-    years = problem.years_alive({name: np.array([[value]]) for name, value in values.items()})[0]
-    ages = np.arange(0, years, 0.02)
-    cohorts = [Cohorts(values["t_anchor"], ages, problem.growth.size_at(values, ages), 0 * ages)]
-    histograms = _histograms(problem.catches, f"ELEFAN score, Rn = {problem.scores(theta[None])[0]:.3f}")
+    survey = histograms(problem.catches, f"ELEFAN score, Rn = {problem.scores(theta[None])[0]:.3f}")
     color = model_color(problem.growth.curve)
-    return survey_plot(histograms, cohorts, color, ax, peaks=problem.peaks.points > 0)
+    return survey_plot(survey, [elefan_cohorts(problem, theta)], color, ax, peaks=problem.peaks.points > 0)
 
 
 def draw_scores(problem: ElefanProblem, theta: Floats, ax: "Axes | None") -> "Figure":
@@ -107,7 +119,7 @@ def draw_scores(problem: ElefanProblem, theta: Floats, ax: "Axes | None") -> "Fi
     names = list(problem.parameters)
     pair = [name for name in ("l_inf", "k") if name in names]
     pair = (pair + [name for name in names if name not in (*pair, "t_anchor")])[:2]
-    if len(pair) < 2:
+    if len(pair) < 2 or not problem.searched:
         raise InputError("A map of the score needs two parameters that were searched, such as l_inf and k.")
     grids = []
     for name in pair:

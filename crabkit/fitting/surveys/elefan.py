@@ -4,7 +4,6 @@ import math
 from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any, NoReturn
 
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
@@ -70,7 +69,8 @@ def fit_elefan(
     >>> import crabkit as ck
     >>> crabs = ck.datasets.load("synthetic_monthly_surveys")
     >>> by_eye = {"l_inf": 160, "k": 0.9, "t_anchor": 0.4}
-    >>> ck.fit_elefan(ck.VonBertalanffy, crabs, fixed=by_eye).score < ck.fit_elefan(ck.VonBertalanffy, crabs).score
+    >>> best = ck.fit_elefan(ck.VonBertalanffy, crabs, bounds={"k": (0.3, 3)})
+    >>> best.score > ck.fit_elefan(ck.VonBertalanffy, crabs, fixed=by_eye).score
     True
 
     References
@@ -107,7 +107,7 @@ class ElefanFit(Fit):
         return pd.DataFrame(self._problem.peaks.points.T, sizes, sample_dates(catches), copy=True)
 
     def plot_score(self, ax: "Axes | None" = None) -> "Figure":
-        """The score over L∞ and K, at the best `t_anchor` for each. A ridge means that many curves will do."""
+        """The score over L∞ and K, at the best `t_anchor` for each. On a ridge, many curves will do."""
         return draw_scores(self._problem, self._theta, ax)
 
     def confint(self, *args: Any, **options: Any) -> NoReturn:
@@ -119,7 +119,7 @@ class ElefanFit(Fit):
         refuse_likelihood()
 
     def table(self, *args: Any, **options: Any) -> pd.DataFrame:
-        """A row for each parameter that was searched: its estimate and its unit."""
+        """A row for each parameter that was not held: its estimate and its unit."""
         units = [each.unit for each in self._problem.parameters.values()]
         return self.params.to_frame().assign(unit=units).rename_axis("parameter")
 
@@ -130,7 +130,7 @@ class ElefanFit(Fit):
         problem = self._problem
         rows = [["parameter", "estimate", "searched", "scores alike", "unit", "meaning"]]
         for (name, about), value in zip(problem.parameters.items(), self.params, strict=True):
-            spans = [(about.low, about.high), problem.alike.get(name)]
+            spans = [(about.low, about.high) if problem.searched else None, problem.alike.get(name)]
             texts = [" to ".join(number(end, 3) for end in span) if span else "–" for span in spans]
             estimate = "not determined" if math.isnan(value) else number(value)
             rows.append([name, estimate, *texts, about.unit, about.meaning])

@@ -74,6 +74,9 @@ class ElefanProblem(Problem):
                 "more crabs on each date, or choose other classes with bins=."
             )
         self.held = {name: low for name, (low, high) in given.items() if low == high}
+        self.searched = bool(growth.parameters(catches.unit).keys() - self.held.keys())
+        if not self.searched:  # one curve is scored, and its values are the ones to report
+            self.held = {n: v for n, v in self.held.items() if n in (*growth.constants, growth.origin)}
         self.parameters = {}
         for name, each in growth.parameters(catches.unit).items():
             if name not in self.held:
@@ -137,9 +140,9 @@ class ElefanProblem(Problem):
 
     def search(self) -> Floats:
         """The values with the highest score. A wide range is searched on a log scale."""
-        if not self.parameters:
-            return np.empty(0)
         low, high = bounds(self.parameters.values())
+        if not self.searched:
+            return low
         log = (low > 0) & (high > 3 * low)
         ratio = np.where(log, high / np.where(log, low, 1), 1)
 
@@ -161,7 +164,7 @@ class ElefanProblem(Problem):
         for (name, each), value in zip(self.parameters.items(), theta, strict=True):
             ends = np.array([each.low, each.high])
             near = np.abs(value - ends) <= np.minimum(0.01 * np.ptp(ends), 0.1 * np.abs(ends) + 1e-3)
-            if near.any() and name not in ("c", "ts", "t_anchor"):
+            if self.searched and near.any() and name not in ("c", "ts", "t_anchor"):
                 sentences.append(
                     f"The best score is at an end of the range searched for {name} ({each.low:.4g} to "
                     f"{each.high:.4g}), so that bound set it, and not the crabs. Do not quote it: give other "
@@ -177,15 +180,16 @@ class ElefanProblem(Problem):
         cohorts = (
             np.mean((sizes > self.catches.quantile(0.05)) & (sizes < self.catches.quantile(0.9))) * OLDEST
         )
-        if self.parameters and cohorts > 1.2 * (len(self.peaks.heights) - 1) / len(self.catches.times):
+        if self.searched and cohorts > 1.2 * (len(self.peaks.heights) - 1) / len(self.catches.times):
             sentences.append(
                 "This curve sends more cohorts through each sample than there are peaks. ELEFAN rewards such "
                 "slow growth, as it hits chance peaks too. Check .plot(), and use ck.fit_surveys."
             )
         if (usual := np.median(self.catches.counts.sum(axis=1))) < 20:
             sentences.append(
-                f"Half of the samples hold {usual:.0f} crabs or fewer, so most of their peaks are chance, and "
-                "ELEFAN counts every sample alike. Give each month's catches one date, or use ck.fit_surveys."
+                f"Half of the samples hold {usual:.0f} crabs or fewer, so most of their peaks are chance, "
+                "and ELEFAN counts every sample alike. Give neighbouring catches one date, or use "
+                "ck.fit_surveys."
             )
         return loose, sentences
 

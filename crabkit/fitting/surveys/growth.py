@@ -135,8 +135,8 @@ class Growth:
     def season_warnings(self, dated: bool) -> list[str]:
         """A sentence if the seasons rest on day numbers."""
         sentence = (
-            "The samples have day numbers, so day 0 is taken as 1 January. If it was another day, the model's "
-            "seasons are off by as much when it is simulated: give dates."
+            "The samples have day numbers, so day 0 is taken as 1 January. If it was another day, the "
+            "model's seasons are off by as much when it is simulated: give dates."
         )
         return [sentence] if self.dated and not dated else []
 

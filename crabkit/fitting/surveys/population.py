@@ -99,7 +99,7 @@ class Population:
         sizes = self.growth.sizes(values, np.concatenate([age, born, born + step], axis=2), anchor)
         mean, size, later = (sizes[..., i * age.shape[2] : (i + 1) * age.shape[2]] for i in range(3))
         rate = (later - size) / step
-        # Before age 0 the mean must fall on below zero, whatever the curve does, so that only the earliest born can be caught.
+        # Before age 0 the mean must fall below zero whatever the curve does: only the early born are there.
         return np.fmin(mean, size + np.minimum(age, 0) * np.maximum(rate, self.middles[-1] / 4)), rate
 
     def expected(self, moments: Moments, effects: Floats, row: int = 0) -> Expected:
