@@ -5,8 +5,11 @@ no bounds and no rule for starting values), sampled in one of six ways, with 3 t
 or multiplicative. The rival is SciPy's least_squares, started at the true values with tight tolerances. A fit
 counts if its log-likelihood is at most 0.001 below the rival's.
 
-Coverage is over all parameters of all sets. A Wald or bootstrap interval that is withheld, because the data
-do not determine the parameter, is counted apart; a profile interval is always given.
+Coverage is over all parameters that the fit gives. It is shown for all fits, and by design for those that do
+not warn that the interval runs short. A profile interval holds the truth if an F test accepts it, which takes
+one refit and not a search for both limits; every 41st set checks that confint agrees.
+
+Francis's model is tried on 150 synthetic sets of 60 to 300 tag returns.
 
 Usage: python benchmarks/recovery.py [number of sets]
 """
@@ -17,6 +20,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
+from scipy.stats import t
 
 import crabkit as ck
 from crabkit.models.curves.equation import sizes_at
@@ -106,41 +110,81 @@ def rival_loglik(case: Case, names: list[str]) -> float:
     return -len(ages) / 2 * (np.log(2 * np.pi * 2 * found.cost / len(ages)) + 1) - jacobian
 
 
-def study(seed: int, methods: tuple[str, ...] = ()) -> dict:
-    """One data set: how far the fit falls short of the rival, and which intervals hold the truth."""
+def study(seed: int) -> dict:
+    """One data set: how far the fit falls short of the rival."""
     case = make_case(seed)
     fit = ck.fit_curve(type(case.truth), case.data, error=case.error)
-    truth = pd.Series({name: getattr(case.truth, name) for name in fit.params.index})
-    row = {"design": case.design, "shortfall": rival_loglik(case, list(truth.index)) - fit.loglik}
-    if "ts" in truth and not np.isnan(fit.params["ts"]):  # a phase is the same a whole year later
+    shortfall = rival_loglik(case, list(fit.params.index)) - fit.loglik
+    return {"design": case.design, "shortfall": shortfall, "withheld": fit.params.isna().any()}
+
+
+def intervals(seed: int) -> list[dict]:
+    """One data set: for each parameter and method, whether the interval holds the truth."""
+    case = make_case(seed)
+    fit = ck.fit_curve(type(case.truth), case.data, error=case.error)
+    truth = pd.Series({name: getattr(case.truth, name) for name in fit.params.dropna().index}, dtype=float)
+    if "ts" in truth:  # a phase is the same a whole year later
         truth["ts"] += round(fit.params["ts"] - truth["ts"])
-    for method in methods:
-        limits = fit.confint(method=method, n=200, seed=seed).dropna()
-        row[f"{method} given"] = len(limits)
-        row[f"{method} hold"] = truth[limits.index].between(limits["lower"], limits["upper"]).sum()
-    return row | {"parameters": len(truth), "withheld": fit.params.isna().any()}
+
+    def holds(method):
+        limits = fit.confint(method=method, n=200, seed=seed).loc[truth.index]
+        return truth.between(limits["lower"], limits["upper"])[limits["lower"].notna()]
+
+    df, accepted = fit.n - len(fit.params), {}
+    for name, value in truth.items():
+        held = ck.fit_curve(type(case.truth), case.data, error=case.error, fixed={name: value})
+        accepted[name] = df * np.expm1(2 * (fit.loglik - held.loglik) / fit.n) <= t.ppf(0.975, df) ** 2
+    found = {
+        "Wald": holds("wald"),
+        "profile": pd.Series(accepted, dtype=bool),
+        "bootstrap": holds("bootstrap"),
+    }
+    if seed % 41 == 0:
+        found["agree"] = holds("profile") == found["profile"]
+    said = " ".join(fit.warnings)
+    always = "may run short" in said or "the intervals run short" in said
+    warned = {
+        "Wald": "run short" in said,
+        "bootstrap": always or "bootstrap intervals run" in said,
+        "profile": always,
+    }
+    return [
+        {"design": case.design, "method": method, "holds": each, "warned": warned.get(method, False)}
+        for method, column in found.items()
+        for each in column
+    ]
+
+
+def francis(seed: int) -> pd.Series:
+    """Whether the default intervals of Francis's model hold the truth."""
+    rng = np.random.default_rng(seed)
+    truth = pd.Series(
+        {"l_inf": 190, "k": rng.uniform(0.3, 1), "growth_cv": rng.uniform(0.15, 0.4), "error_sd": 2}
+    )
+    n = rng.integers(60, 300)
+    before, years = rng.uniform(40, 170, n), rng.exponential(0.7, n)
+    gain = (truth["l_inf"] - before) * -np.expm1(-truth["k"] * years)
+    after = before + rng.normal(gain, np.hypot(truth["error_sd"], truth["growth_cv"] * gain))
+    tags = {"before": before, "after": np.maximum(after, 1), "elapsed": years}
+    limits = ck.fit_increments(ck.VonBertalanffy, tags, error="francis").confint().dropna()
+    return truth[limits.index].between(limits["lower"], limits["upper"])
 
 
 def main(count: int) -> None:
     from timing import report
 
     rows, crashes = [], 0
-    for seed in range(count):
+    for seed in range(count // 2):
         try:
-            # The slow intervals on every fifth set, which still meets every kind and design.
-            rows.append(study(seed, ("wald",) if seed % 5 else ("wald", "profile", "bootstrap")))
+            rows.append(study(seed))
         except Exception as error:
             crashes += 1
             print(f"Seed {seed} crashed: {error!r}", file=sys.stderr)
     table = pd.DataFrame(rows)
     reached = table["shortfall"] <= SHORTFALL
-    detail = f"{reached.sum()} of {count}; the worst is {table['shortfall'].max():.2g} short"
-    report(
-        "Curve fits as good as one started at the truth (%)",
-        100 * reached.sum() / count,
-        at_least=99,
-        detail=detail,
-    )
+    detail = f"{reached.sum()} of {count // 2}; the worst is {table['shortfall'].max():.2g} short"
+    share = 100 * reached.sum() / (count // 2)
+    report("Curve fits as good as one started at the truth (%)", share, at_least=99, detail=detail)
     report("Curve fits that crashed", crashes, at_most=0)
     where = table.groupby("design")["withheld"].sum().loc[lambda counts: counts > 0]
     detail = ", ".join(f"{design} {sets}" for design, sets in where.items())
@@ -149,15 +193,24 @@ def main(count: int) -> None:
         100 * table["withheld"].mean(),
         detail=detail,
     )
-    for method in ("wald", "profile", "bootstrap"):
-        part = table.dropna(subset=f"{method} given")
-        sums = part.groupby("design")[[f"{method} hold", f"{method} given"]].sum()
-        shares = 100 * sums.iloc[:, 0] / sums.iloc[:, 1]
-        hold, given = sums.sum()
-        worst = f"lowest {shares.min():.0f}% ({shares.idxmin()})"
-        detail = f"{given:.0f} intervals for {part['parameters'].sum()} parameters; {worst}"
-        report(f"Coverage of 95% {method} intervals (%)", 100 * hold / given, detail=detail)
+
+    table = pd.DataFrame([row for seed in range(count) for row in intervals(seed)])
+    for method in ("Wald", "profile", "bootstrap"):
+        part = table[table["method"] == method]
+        unwarned = part[~part["warned"]]
+        shares = 100 * unwarned.groupby("design")["holds"].mean()
+        detail = (
+            f"{len(unwarned)} intervals; lowest {shares.min():.1f}% ({shares.idxmin()}); "
+            f"{100 * part['holds'].mean():.1f}% with the {part['warned'].sum()} that were warned of"
+        )
+        share = 100 * unwarned["holds"].mean()
+        report(f"Coverage of 95% {method} intervals (%)", share, at_least=93, detail=detail)
+    agree = table.loc[table["method"] == "agree", "holds"]
+    report("Profile intervals that agree with the F test (%)", 100 * agree.mean(), detail=f"of {len(agree)}")
+    shares = 100 * pd.DataFrame([francis(seed) for seed in range(150)]).mean()
+    detail = ", ".join(f"{name} {share:.0f}" for name, share in shares.items())
+    report("Coverage of 95% intervals in Francis's model (%)", shares.mean(), at_least=93, detail=detail)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 630)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 1260)

@@ -69,14 +69,15 @@ def bootstrap(estimate: Estimate, n: int, seed: Seed) -> Floats:
 
 
 @np.errstate(all="ignore")
-def skewness(estimate: Estimate, problem: LeastSquares) -> Floats:
+def skewness(problem: LeastSquares, theta: Floats, stderr: Floats) -> Floats:
     """For each parameter, the share by which its standard error changes one standard error away.
 
     It is the curvature along the parameter's profile trace (Bates & Watts 1988), and 0 for a linear model.
     """
-    shifts = np.nan_to_num(estimate.covariance / estimate.stderr[:, None]) / 100
-    values = problem.at_cells(estimate.theta + np.vstack([0 * shifts[0], shifts, -shifts]))
+    covariance = problem.covariance(theta).matrix
+    shifts = np.nan_to_num(covariance / stderr[:, None]) / 100
+    values = problem.at_cells(theta + np.vstack([0 * shifts[0], shifts, -shifts]))
     bends = ((values[1:] - values[0]).reshape(2, len(shifts), -1).sum(axis=0)) * 100**2
-    slopes = np.nan_to_num(problem.slopes(estimate.theta)) * problem.cell_weights
-    reach = estimate.covariance @ slopes / problem.scatter(estimate.theta) ** 2
-    return (reach * bends).sum(axis=1) / estimate.stderr
+    slopes = np.nan_to_num(problem.slopes(theta)) * problem.cell_weights
+    reach = covariance @ slopes / problem.scatter(theta) ** 2
+    return (reach * bends).sum(axis=1) / stderr

@@ -8,8 +8,12 @@ from ...core.typing import Bools, Floats
 from ...models.curves.curve import Curve
 from ...models.curves.equation import sizes_at
 from ...models.curves.starts import AGE_UNITS, SIZE_UNITS
+from ..common.intervals import skewness
+from ..common.least_squares import LeastSquares
 from ..common.problem import Problem
 from .request import Request
+
+SKEWED = 0.5  # beyond this, Wald's 95% intervals held the truth under 93% of the time on synthetic sets
 
 
 def diagnose(
@@ -52,11 +56,21 @@ def diagnose(
         cause = _cause(problem, request, withheld, (withheld & beyond).any())
         sentences.append(
             f"These data cannot determine {listing(names[withheld])}, so no estimate is given. {cause}"
+            + " The intervals of the other parameters may run short." * (not withheld.all())
         )
     elif vague.any():
         sentences.append(
             f"These data say little about {listing(names[vague])}: very different values fit almost as well. "
-            'Use confint(method="profile") for honest limits, and add younger or older animals if you can.'
+            'Wald and bootstrap intervals run short here. Use confint(method="profile"), and add younger or '
+            "older animals if you can."
+        )
+    elif (
+        isinstance(problem, LeastSquares)
+        and (skewed := np.abs(skewness(problem, theta, stderr)) > SKEWED).any()
+    ):
+        sentences.append(
+            f"The likelihood of {listing(names[skewed])} is lopsided, so the symmetric (Wald) intervals run "
+            'short on one side. Use confint(method="profile").'
         )
     sentences += [
         f"{name} is {value:.4g}, far above the largest animal measured ({largest:.4g}). It is an "
@@ -100,12 +114,13 @@ def _seasons(problem: Problem, theta: Floats, stderr: Floats) -> list[str]:
     if "age" in problem.x and np.ptp(problem.x["age"]) < 1:
         return [
             "The ages span less than a year, so the seasons cannot be told from the slowing that comes with "
-            "age, and the standard errors are too small. Follow the animals longer, or fix c and ts."
+            "age, and the intervals run short. Follow the animals longer, or fix c and ts."
         ]
     if (theta < 3 * stderr).any():
         return [
-            "The seasonal swing, c, is less than three of its standard errors, so its timing, ts, may be "
-            "less sure than its own standard error says. Compare this fit with one that has no seasons."
+            "The seasonal swing, c, is less than three of its standard errors, so Wald and bootstrap "
+            'intervals run short, above all for its timing, ts. Use confint(method="profile"), and compare '
+            "this fit with one that has no seasons."
         ]
     return []
 
