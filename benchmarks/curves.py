@@ -76,12 +76,12 @@ def main(case: Path) -> None:
     fit, peer = ours(), theirs()
     np.testing.assert_allclose(fit.params, list(peer.params.valuesdict().values()), rtol=1e-3)
     # In turns, so that a change in the machine's load falls on both.
-    one, bare, full = np.median(
-        [[seconds(way, 21) for way in (ours, theirs, usual)] for _ in range(15)], axis=0
-    )
+    ways = (ours, theirs, usual, lambda: ours().warnings)
+    one, bare, full, examined = np.median([[seconds(way, 21) for way in ways] for _ in range(15)], axis=0)
     bootstrap = seconds(lambda: fit.bootstrap(REPLICATES, seed=1))
     versus("One curve fit with no starting values, against lmfit's Model.fit with good ones", one, full, 1)
     versus("The same, against lmfit's bare minimize", one, bare, 1)
+    versus("The fit and its examination of the rows for .warnings, against Model.fit", examined, full, None)
     versus("1,000-replicate bootstrap, against a loop over lmfit", bootstrap, seconds(loop, 3), 10)
     if shutil.which("Rscript") is None:
         print("R is not installed, so nls was skipped.", file=sys.stderr)

@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Hashable, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -57,18 +58,20 @@ def stated_unit(data: pd.DataFrame, heading: Hashable, like: str) -> str | None:
     row = data.attrs.get("units")
     beneath = row.get(heading, "") if isinstance(row, Mapping) else ""
     words, kind = _words(heading), UNITS[like].kind
-    if words and [*words[:-1], _PARTNERS.get(words[-1])] in map(_words, data.columns):
+    if words and words[-1] in _PARTNERS and (*words[:-1], _PARTNERS[words[-1]]) in map(_words, data.columns):
         words = words[:-1]
-    unit = _unit_in(["", *_words(beneath)], kind) or _unit_in(words, kind)
+    unit = _unit_in(("", *_words(str(beneath))), kind) or _unit_in(words, kind)
     return None if unit is None or _rescaled(data, heading) else unit
 
 
-def _words(text: Hashable) -> list[str]:
+@lru_cache(1024, typed=True)
+def _words(text: Hashable) -> tuple[str, ...]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[cm]m\b)", " ", str(text)).casefold()
-    return re.findall(r"[^\W\d_]+", re.sub(r"degree[\W_]*days?|(of|per)[\W_]*(the )?year", "", spaced))
+    return tuple(re.findall(r"[^\W\d_]+", re.sub(r"degree[\W_]*days?|(of|per)[\W_]*(the )?year", "", spaced)))
 
 
-def _unit_in(words: list[str], kind: str) -> str | None:
+@lru_cache(1024)
+def _unit_in(words: tuple[str, ...], kind: str) -> str | None:
     """The last unit of this kind that is named."""
     for position, word in reversed(list(enumerate(words))):
         for name, unit in UNITS.items():
@@ -110,7 +113,7 @@ def conversion(heading: Hashable, unit: str, wanted: str) -> str:
     """
     factor = UNITS[unit].size / UNITS[wanted].size
     words = re.findall(r"[^\W_]+", str(heading))
-    stem = "_".join(word for word in words if not _unit_in(["", *_words(word)], UNITS[unit].kind))
+    stem = "_".join(word for word in words if not _unit_in(("", *_words(word)), UNITS[unit].kind))
     change = f"* {factor:.8g}" if factor >= 1 else f"/ {1 / factor:.8g}"
     return f"data['{stem or UNITS[unit].kind}_{spelled(wanted)}'] = data[{heading!r}] {change}"
 
@@ -123,7 +126,7 @@ def relabel(unit: str, changes: Mapping[str, str]) -> str:
     """
     names = {"year": "yr", "years": "yr", "days": "day"}
     changed = {old: new for old, new in changes.items() if old != new}
-    if unit == "day of the year":
+    if not changed or unit == "day of the year":
         return unit
     return re.sub(r"(?<!degree-)\b[^\W\d]+", lambda m: changed.get(names.get(m[0], m[0]), m[0]), unit)
 

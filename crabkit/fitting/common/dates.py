@@ -93,7 +93,7 @@ def day_warnings(data: pd.DataFrame, name: Hashable) -> list[str]:
 def time_codes(column: pd.Series, name: Hashable) -> list[str]:
     """A sentence if some times are codes for "unknown", or if all are dates written as numbers."""
     values = column.to_numpy(float)
-    if len(values) < 2:
+    if len(values) < 2 or values.max() < 99:
         return []
     nines = np.isin(values, [99, 999, 9999, 99999, 99.9, 99.99, 999.9])
     nines &= values > 2.5 * values[~nines].max(initial=0) if not nines.all() else False

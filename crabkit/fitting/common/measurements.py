@@ -1,6 +1,8 @@
 """The columns that a fit is given, with their units, and the slips that are common in them."""
 
-from collections.abc import Collection, Hashable, Mapping
+import re
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from typing import TypeGuard
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,7 @@ from ...core.columns import Table, as_table, find_column, take_columns
 from ...core.errors import InputError, listing
 from ...core.typing import Bools, Floats
 from ...core.units import UNITS, as_duration, conversion, spelled, stated_unit
+from ...io.counts import unused_counts
 from .dates import day_column, time_codes
 from .rows import name_rows
 
@@ -62,14 +65,20 @@ def take_measurements(
     rows, missing = take_columns(table, names, labels)
     for role, name in given.items():
         is_time = UNITS[units[role]].kind == "time"
-        codes = time_codes(rows[role], name) if is_time and names[role] == name else []
-        notes += codes or ([] if role in fitted else odd_values(rows[role], name, units[role]))
+        if role not in fitted:
+            column = rows[role]
+            codes = time_codes(column, name) if is_time and names[role] == name else []
+            notes += codes or odd_values(column, name, units[role])
     rows.attrs.update(units=found, assumed=assumed)
     return rows, missing + notes
 
 
+def _is_pair(table: pd.DataFrame, name: object) -> TypeGuard[Sequence[Hashable]]:
+    return isinstance(name, tuple | list) and name not in table.columns.tolist()
+
+
 def _duration(table: pd.DataFrame, name: Hashable, unit: str) -> Floats | None:
-    if not isinstance(name, tuple | list) or name in table.columns.tolist():
+    if not _is_pair(table, name):
         return as_duration(table[find_column(table, name)], unit)
     if len(name) != 2:
         raise InputError(f"{name!r} must name two columns of dates: the earlier, and then the later.")
@@ -106,9 +115,9 @@ def _apart(values: Floats, kind: str) -> Bools:
     """Up to a twentieth of the values, beyond a wide gap, that a change of unit would put among the rest."""
     few, odd = max(1, len(values) // 20), np.zeros(len(values), bool)
     ordered = np.sort(values[values > 0])
-    if len(ordered) < 5:
-        return odd
     gaps = ordered[1:] / ordered[:-1]
+    if len(ordered) < 5 or gaps.max() <= 3.5:
+        return odd
     # A short time or a light animal is natural. Weights spread as the cube of widths do.
     high = np.flatnonzero(gaps > (8 if kind == "weight" else 3.5))
     low = np.flatnonzero(gaps > {"length": 4, "weight": 100, "time": np.inf}[kind])
@@ -130,6 +139,20 @@ def _unexpected(values: Floats, expected: Floats) -> Bools:
         alike[row] = False
         odd[row] = alike.sum() >= 3 and np.mean(misses[alike] < np.log(2)) >= 0.9
     return odd & (odd.sum() < 200)
+
+
+def ignored_counts(table: pd.DataFrame, size: Hashable, used: Iterable[Hashable | None]) -> list[str]:
+    """A sentence if a column that is not `used` counts the crabs. A pair of dates is used as both."""
+    names = [
+        each for name in used for each in (name if _is_pair(table, name) else [name]) if each is not None
+    ]
+    spare = [place for place, heading in enumerate(table.columns.tolist()) if heading not in (size, *names)]
+    # The search takes longer than a fit, and only a column of numbers can count.
+    if not len(table) or not any(
+        re.fullmatch(r"[\d.]+|nan|<NA>", str(table.iat[0, place])) for place in spare
+    ):
+        return []
+    return unused_counts(table, size, names)
 
 
 def drop_zeros(rows: pd.DataFrame, name: Hashable, zero: Bools) -> tuple[pd.DataFrame, list[str]]:

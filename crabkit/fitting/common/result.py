@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
@@ -35,8 +36,6 @@ class Fit:
         The maximum log-likelihood and Akaike's criteria. An error variance counts as a parameter.
     n : int
         The number of observations used.
-    warnings : list of str
-        What to know before trusting the fit.
     """
 
     def __init__(
@@ -48,8 +47,16 @@ class Fit:
         self.loglik = float(problem.loglik(self._theta))
         self.aic, spare = 2 * k - 2 * self.loglik, self.n - k - 1
         self.aicc = self.aic + (2 * k * (k + 1) / spare if spare > 0 else math.inf)
-        strays = [] if rows is None else row_warnings(estimate, rows)
-        self.warnings = [*warnings, *strays, *estimate.warnings]
+        self._notes, self._table = list(warnings), rows
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """What to know before trusting the fit. The rows are examined when this is first read."""
+        return self._examine()
+
+    def _examine(self) -> list[str]:
+        strays = [] if self._table is None else row_warnings(self._estimate, self._table)
+        return [*self._notes, *strays, *self._estimate.warnings]
 
     @property
     def params(self) -> pd.Series:

@@ -20,10 +20,9 @@ from ...core.units import as_duration
 from ...core.water import DAYS_PER_YEAR, Water
 from ...engine.expected import expected_cohort
 from ...engine.scenarios import as_model
-from ...io.counts import unused_counts
 from ..common.free import FreeParameter
 from ..common.least_squares import LeastSquares, is_multiplicative
-from ..common.measurements import take_measurements
+from ..common.measurements import ignored_counts, take_measurements
 from ..common.result import Fit
 from ..common.rows import refuse_rows
 
@@ -84,7 +83,7 @@ def fit_model(
     first = check_number("start_age", start_age, at_least=0, unit="yr")
     last = first + water.years[-1]
     rows, notes = take_measurements(data, {"age": age, "size": size}, units={"age": "yr", "size": "mm"})
-    notes += unused_counts(as_table(data), size, used=age if isinstance(age, tuple | list) else [age])
+    notes += ignored_counts(as_table(data), size, used=[age])
     ages, sizes = rows["age"].to_numpy(), rows["size"].to_numpy()
     covered = f"from start_age, the temperatures cover only the ages {first:.3g} to {last:.3g} years"
     covered += "".join(f". {note}" for note in notes if "says that it is in" in note)

@@ -10,11 +10,10 @@ from ...core.errors import InputError
 from ...core.typing import Floats
 from ...core.units import UNITS
 from ...core.water import DAYS_PER_YEAR
-from ...io.counts import unused_counts
 from ...models.curves.curve import Curve
 from ...models.curves.equation import sizes_at
 from ...models.curves.starts import Sample
-from ..common.measurements import drop_zeros, take_measurements
+from ..common.measurements import drop_zeros, ignored_counts, take_measurements
 from ..common.rows import refuse_rows
 from .birthday import find_birthday
 from .problem import CurveProblem
@@ -79,10 +78,8 @@ def fit_curve(
     rows, notes = take_measurements(
         table, columns, labels, units={"age": "yr", "size": "mm"}, any_unit=in_any, fitted=["size"]
     )
-    notes += unused_counts(
-        table, size, used=[*(age if isinstance(age, tuple | list) else [age]), by, weights]
-    )
-    if error != "multiplicative":
+    notes += ignored_counts(table, size, used=[age, by, weights])
+    if error != "multiplicative" and not rows["size"].to_numpy().all():  # multiplicative errors refuse a 0
         rows, zeros = drop_zeros(rows, size, ((rows["size"] == 0) & (rows["age"] > 0)).to_numpy())
         notes += zeros
     ages = rows["age"].to_numpy()

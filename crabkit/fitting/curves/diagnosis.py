@@ -64,14 +64,6 @@ def diagnose(
             'Wald and bootstrap intervals run short here. Use confint(method="profile"), and add younger or '
             "older animals if you can."
         )
-    elif (
-        isinstance(problem, LeastSquares)
-        and (skewed := np.abs(skewness(problem, theta, stderr)) > SKEWED).any()
-    ):
-        sentences.append(
-            f"The likelihood of {listing(names[skewed])} is lopsided, so the symmetric (Wald) intervals run "
-            'short on one side. Use confint(method="profile").'
-        )
     sentences += [
         f"{name} is {value:.4g}, far above the largest animal measured ({largest:.4g}). It is an "
         "extrapolation, not a size that these animals were seen to approach."
@@ -85,6 +77,16 @@ def diagnose(
             "Trust the curve within the data, but not its single parameters; fix one, or use a simpler curve."
         )
     return withheld, sentences
+
+
+def lopsided(problem: LeastSquares, theta: Floats, stderr: Floats) -> list[str]:
+    """A sentence if the curve is so far from linear in some parameters that Wald's intervals run short."""
+    skewed = np.abs(skewness(problem, theta, stderr)) > SKEWED
+    sentence = (
+        f"The likelihood of {listing(np.array(list(problem.parameters))[skewed])} is lopsided, so the "
+        'symmetric (Wald) intervals run short on one side. Use confint(method="profile").'
+    )
+    return [sentence] if skewed.any() else []
 
 
 def _fits_as_well_halfway(problem: Problem, best: Floats, index: int) -> bool:

@@ -15,6 +15,7 @@ from ...models.curves.equation import warn_of_negative
 from ..common.inputs import read_inputs
 from ..common.measurements import odd_values
 from ..common.result import Fit
+from .diagnosis import lopsided
 from .francis import Francis
 from .problem import CurveProblem
 
@@ -30,8 +31,18 @@ class CurveFit(Fit):
         super().__init__(problem, problem.search(), warnings, rows)
         if isinstance(problem, CurveProblem):
             problem.ran_away = bool(self._estimate.withheld.any())
-        if not any("another unit" in sentence for sentence in self.warnings):
-            self.warnings += odd_values(rows["size"], size, "mm", problem.predict(self._theta, **problem.x))
+        self._size = size
+
+    def _examine(self) -> list[str]:
+        problem, estimate, found = self._problem, self._estimate, super()._examine()
+        if self._table is not None and not any("another unit" in sentence for sentence in found):
+            found += odd_values(
+                self._table["size"], self._size, "mm", problem.predict(self._theta, **problem.x)
+            )
+        is_told = estimate.withheld.any() or any("run short" in sentence for sentence in found)
+        if isinstance(problem, CurveProblem) and not is_told:
+            found += lopsided(problem, self._theta, estimate.stderr)
+        return found
 
     @property
     def model(self) -> Any:

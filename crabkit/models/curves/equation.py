@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.checks import check_array
-from ...core.declared import Declared, field_values
+from ...core.declared import Declared
 from ...core.errors import InputError, listing, warn
 from ...core.typing import Floats
 
@@ -78,5 +78,6 @@ def like(given: Any, values: ArrayLike) -> Any:
 def with_values(curve: Kind, values: Mapping[str, ArrayLike]) -> Kind:
     """An unchecked copy, whose parameters may be arrays: many curves in one, for a fit."""
     trial = object.__new__(type(curve))
-    vars(trial).update(field_values(curve), **values)
+    fields = curve.__dataclass_fields__
+    vars(trial).update({name: value for name, value in vars(curve).items() if name in fields}, **values)
     return trial

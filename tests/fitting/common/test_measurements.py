@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import crabkit as ck
-from crabkit.fitting.common.dates import day_warnings
+from crabkit.fitting.common.dates import day_column, day_warnings
 from crabkit.fitting.common.measurements import take_measurements
 
 AGES, WIDTHS = [0.5, 1, 1.5, 2, 3, 4], [68, 112, 145, 162, 186, 194]
@@ -58,3 +58,12 @@ def test_day_numbers_that_are_codes_are_named(heading, days, words):
 def test_a_pair_of_columns_must_be_dates():
     with pytest.raises(ck.InputError, match="'b' holds numbers"):
         take_measurements({"a": ["2020-05-01"], "b": [3]}, {"t": ("a", "b")}, units={"t": "yr"})
+
+
+@pytest.mark.parametrize("mark", "./-")
+def test_the_format_that_is_offered_for_ambiguous_dates_reads_them(mark):
+    data = pd.DataFrame({"Date": [f"01{mark}0{month}{mark}2020" for month in (5, 6)]})
+    with pytest.raises(ck.InputError, match=f"'%d{mark}%m{mark}%Y'"):
+        day_column(data, "date")
+    data["Date"] = pd.to_datetime(data["Date"], format=f"%d{mark}%m{mark}%Y", exact=False)
+    assert day_column(data, "date")[0].diff()[1] == 31

@@ -91,3 +91,38 @@ def test_bad_input_is_refused(options, message):
 def test_a_large_model_must_say_what_is_free():
     with pytest.raises(ck.InputError, match=r"5 parameters.*free=, from growth_per_molt"):
         fit(ck.MoltProcess)
+
+
+def test_a_parameter_of_a_part_is_named_by_its_path():
+    truth = ck.MoltProcess(increment=ck.MoltIncrement(a=2, b=1.2, sd=1))
+    means = ck.simulate(truth, 30, WATER).mean_size.to_numpy()[DAYS[:20], 0]
+    found = fit(truth.replace(**{"increment.b": 1.15}), CRABS[:20].assign(width=means), free="increment.b")
+    assert found.params.to_dict() == {"increment.b": pytest.approx(1.2, rel=1e-4)}
+
+
+def test_only_the_days_that_the_data_need_are_simulated():
+    asked = []
+
+    class Watched(Steady):
+        def grow(self, widths, water, rng):
+            asked.append(water.days)
+            return super().grow(widths, water, rng)
+
+    found = fit(Watched, CRABS[:20], free="rate")
+    assert np.median(asked) <= DAYS[19] + 1
+    assert found.predict(0.5 + DAYS[-1] / 365.25) == pytest.approx(30 + found.params["rate"] * WARMTH[-1])
+
+
+def test_a_rule_that_looks_ahead_gets_all_its_water():
+    class Averaging(ck.Model):
+        rate: float = ck.parameter(1.0)
+
+        def grow(self, widths, water, rng):
+            return widths + self.rate * water.temperature.mean() * water.years[:, None]
+
+    crabs = CRABS[:8].assign(width=30 + 3 * WATER.mean().item() * DAYS[:8] / 365.25)
+    assert fit(Averaging, crabs).params["rate"] == pytest.approx(3)
+
+
+def test_a_width_in_cm_is_warned_of():
+    assert "is in cm" in fit(data=CRABS.rename(columns={"width": "cw_cm"}), size="cw_cm").warnings[0]

@@ -1,3 +1,4 @@
+import inspect
 import math
 import runpy
 from pathlib import Path
@@ -164,3 +165,73 @@ def test_curves_on_one_plot_get_their_own_colours():
     ck.VonBertalanffy(k=2).plot(ax, ages=(0, 5), label="two")
     assert len({line.get_color() for line in ax.lines}) == 2
     assert ax.lines[1].get_ydata()[-1] == pytest.approx(ck.VonBertalanffy(k=2).size_at(5))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_curve_is_the_same_when_its_file_is_run_in_a_notebook(kind):
+    notebook = {"__name__": "notebook", "__package__": "crabkit.models.curves"}
+    exec(Path(inspect.getfile(kind)).read_text(encoding="utf-8"), notebook)
+    copy, crabs = notebook[kind.__name__], ck.datasets.load("synthetic_wild_widths")
+    assert repr(ck.fit_curve(copy, crabs)) == repr(ck.fit_curve(kind, crabs))
+    np.testing.assert_array_equal(
+        widths(copy(), 30, first="2001-07-01"), widths(kind(), 30, first="2001-07-01")
+    )
+    assert copy.published_sets().equals(kind.published_sets())
+
+
+@pytest.mark.parametrize("kind", [ck.VonBertalanffy, ck.SeasonalVonBertalanffy])
+def test_an_equation_from_a_mixin_is_followed(kind):
+    class Straight:
+        def size_at(self, age):
+            return 50 * age
+
+    class Mixed(Straight, kind):
+        pass
+
+    assert widths(Mixed(), 30)[-1] == pytest.approx(30 + 50 * 365 / 365.25)
+
+
+def test_overridden_methods_reach_simulations_and_fits():
+    class Steady(ck.VonBertalanffy):
+        def size_after(self, width, years, day_of_year=None):
+            return width + self.k * years
+
+    class AlwaysYoung(ck.VonBertalanffy):
+        def age_at(self, width):
+            return np.zeros_like(width)
+
+    assert widths(Steady(k=10), 30)[-1] == pytest.approx(30 + 10 * 365 / 365.25)
+    tags = {"before": [40, 60, 90], "after": [45, 70, 110], "elapsed": [0.5, 1, 2]}
+    assert ck.fit_increments(Steady, tags, fixed={"l_inf": 200}).params["k"] == pytest.approx(10)
+    assert widths(AlwaysYoung(), 100)[-1] == pytest.approx(100 + AlwaysYoung().size_at(365 / 365.25))
+
+
+def test_a_guess_leads_a_fit_to_an_optimum_that_the_default_search_misses():
+    class Wavy(ck.Curve):
+        speed = ck.parameter(1.0)
+
+        def size_at(self, age):
+            return 50 * age + 20 + 5 * np.sin(self.speed * age)
+
+    class Guided(Wavy):
+        def guess(self, ages, sizes, weights):
+            return {"speed": 400.1}
+
+    class Misguided(Wavy):
+        def guess(self, ages, sizes, weights):
+            return {"sped": 400}
+
+    ages = np.random.default_rng(1).uniform(0, 3, 50)
+    crabs = {"age": ages, "width": Wavy(speed=400).size_at(ages)}
+    assert ck.fit_curve(Guided, crabs).params["speed"] == pytest.approx(400)
+    assert ck.fit_curve(Wavy, crabs).sigma > 1
+    with pytest.raises(ck.InputError, match="Did you mean 'speed'"):
+        ck.fit_curve(Misguided, crabs)
+
+
+def test_a_subclass_may_mend_a_negative_width_without_a_warning():
+    class Floored(ck.VonBertalanffy):
+        def size_at(self, age):
+            return np.maximum(super().size_at(age), 0)
+
+    assert Floored(t0=1).size_at(0) == 0
