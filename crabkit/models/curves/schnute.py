@@ -120,6 +120,10 @@ class Schnute(Curve):
         bends = [-8, -4, -2, -1, 1e-6, 0.5, 1, 1.5, 2, 3, 4, 6, 9, 14, 25]
         shapes = [-6, -3, -2, -1, -0.5, 1e-6, 0.5, 1, 1.5, 2, 3, 5, 9]
         a, b = (each.ravel() for each in np.meshgrid(np.divide(bends, span(ages)), shapes))
+        if abs(bend := self.a * span(ages)) > max(bends):
+            # A steep a of the curve's own may be fixed. Only a b as steep then keeps the curve from a step.
+            steep = -bend / max(np.log(sizes.max() / sizes.min()), 0.1) * np.array([0.2, 0.4, 0.6, 0.8, 1])
+            a, b = np.r_[a, np.full(len(steep), self.a)], np.r_[b, steep]
         r = np.expm1(-a[:, None] * (ages - self.t1)) / np.expm1(-a[:, None] * (self.t2 - self.t1))
         relative = sizes / sizes.max()
         first, rise = straight_line(r, relative ** b[:, None], weights * relative ** (2 - 2 * b[:, None]))

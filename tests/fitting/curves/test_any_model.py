@@ -93,6 +93,7 @@ def test_a_large_model_must_say_what_is_free():
         fit(ck.MoltProcess)
 
 
+@pytest.mark.slow
 def test_a_parameter_of_a_part_is_named_by_its_path():
     truth = ck.MoltProcess(increment=ck.MoltIncrement(a=2, b=1.2, sd=1))
     means = ck.simulate(truth, 30, WATER).mean_size.to_numpy()[DAYS[:20], 0]

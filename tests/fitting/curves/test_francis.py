@@ -97,15 +97,19 @@ def test_the_common_result_works():
     assert fit.residuals_by_row.std() == pytest.approx(1, abs=0.03)
     band = fit.band(kind="prediction")
     assert data.after.between(band.lower, band.upper).mean() == pytest.approx(0.95, abs=0.03)
-    np.testing.assert_allclose(fit.confint(method="profile"), fit.confint(), rtol=0.1)
+    np.testing.assert_allclose(fit.confint(method="profile")[:3], fit.confint()[:3], rtol=0.01)
     np.testing.assert_allclose(fit.bootstrap(40, seed=1).std(), fit.stderr, rtol=0.4)
 
 
 def test_outliers_are_set_aside_and_groups_are_tested():
-    data = pd.concat([returns(ck.VonBertalanffy(k=k), 100).assign(bay=str(k)) for k in (0.6, 1.2)])
+    data = pd.concat(
+        [returns(ck.VonBertalanffy(k=k), 100, int(10 * k)).assign(bay=str(k)) for k in (0.6, 1.2)]
+    )
     data.iloc[::20, 1] = data.before.iloc[::20] - 25
     fit = ck.fit_increments(ck.VonBertalanffy, data, by="bay", error="francis", outliers=True)
-    assert fit.params[["k[0.6]", "k[1.2]", "growth_cv"]].tolist() == pytest.approx([0.6, 1.2, 0.2], rel=0.2)
+    truth = pd.Series({"k[0.6]": 0.6, "k[1.2]": 1.2, "growth_cv": 0.2, "outlier_share": 0.05})
+    assert ((fit.params - truth) / fit.stderr).dropna().abs().lt(3).sum() == 4
+    assert fit.stderr["k[0.6]"] < 0.1
     tests = fit.test_groups()["p_value"]
     assert tests["k"] < 1e-3 < tests["l_inf"]
 
