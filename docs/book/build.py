@@ -15,7 +15,7 @@ import nbformat
 from sphinx.cmd.build import build_main
 
 from crabkit.teaching import notebooks
-from crabkit.teaching.blanks import has_solution
+from crabkit.teaching.blanks import blank, has_solution
 from crabkit.teaching.pages import mathjax_files
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -26,7 +26,7 @@ CONTENTS = {
     "For teachers": "teaching classes explorers writing-lessons",
     "For analysts": """
         simulating models whole-life curves bioenergetics fishery own-species extending
-        fitting molt-records modes cohorts surveys maturity lipofuscin files datasets
+        fitting molt-records joinpoints modes cohorts surveys maturity lipofuscin files datasets
         papers performance upgrading api
     """,
     "For contributors": "CONTRIBUTING.md architecture",
@@ -76,15 +76,19 @@ def relinked(text: str, page: Path, book: Path) -> str:
 
 
 def for_the_book(lesson: Path, book: Path) -> nbformat.NotebookNode:
-    """A solved lesson with its solutions folded and its diagrams as files. Explorers are saved as pictures."""
-    solved = notebooks.read(lesson)
+    """A solved lesson with its diagrams as files, and each exercise blank above its folded solution."""
+    solved, cells = notebooks.read(lesson), []
     for cell in solved.cells:
         tags = cell.metadata.setdefault("tags", [])
         if cell.cell_type == "code" and (has_solution(cell.source) or "solution" in tags):
+            if "solution" not in tags:
+                cells.append(nbformat.v4.new_code_cell(blank(cell.source), metadata={"tags": list(tags)}))
             tags.append("hide-cell")
             cell.metadata.mystnb = {"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide it"}
         elif "hide" in tags:
             tags.append("hide-input")
+        cells.append(cell)
+    solved.cells = cells
     notebook = notebooks.for_readers(solved)
     notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
     for cell in (cell for cell in notebook.cells if cell.cell_type == "markdown"):

@@ -1,6 +1,7 @@
 """The book and the pages of `crabkit html`, opened from their files with no network."""
 
 import os
+import re
 from pathlib import Path
 
 import nbformat
@@ -51,7 +52,10 @@ def test_a_lesson_has_its_pictures_and_equations_and_no_teachers_cell(book, page
     widths = article.locator("img").evaluate_all("images => images.map(image => image.naturalWidth)")
     assert len(widths) == drawn + diagrams
     assert all(widths)
-    assert article.locator(".cell").count() == sum(cell.cell_type == "code" for cell in shown)
+    text = article.text_content()
+    for cell in filter(notebooks.is_teachers, cells):
+        longest = max(re.findall(r"[\w ,]+", cell.source), key=len)
+        assert longest not in text or any(longest in each.source for each in shown)
     if any("$" in cell.source for cell in shown if cell.cell_type == "markdown"):
         assert typeset(page) >= article.locator(".math").count() > 0
     assert "$$" not in article.inner_text()

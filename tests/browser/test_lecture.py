@@ -8,7 +8,7 @@ pytestmark = pytest.mark.browser
 FILLED = """() => {
     const box = document.querySelector('.ck-explorer')?.getBoundingClientRect();
     return box?.width > 0.9 * innerWidth && box.height > 0.7 * innerHeight && box.height < innerHeight
-        && document.documentElement.scrollWidth <= innerWidth;
+        && box.right <= innerWidth;
 }"""
 
 

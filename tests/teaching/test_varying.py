@@ -1,3 +1,4 @@
+import ast
 import json
 import re
 
@@ -102,6 +103,23 @@ def test_a_stock_lesson_is_handed_out_with_its_diagrams_and_nothing_that_tells(p
     assert not re.search(r"ck\.check\(|SOLUTION|VARY", code)
     pictures = [cell.attachments for cell in notebooks.student_copy(solved).cells if "attachments" in cell]
     assert [cell.attachments for cell in student.cells if "attachments" in cell] == pictures
+
+
+@pytest.mark.parametrize("path", SOLVED, ids=lambda path: path.stem)
+def test_nbgrader_takes_a_stock_lesson_and_clears_its_solutions(path):
+    from nbgrader.preprocessors import CheckCellMetadata, ClearHiddenTests, ClearSolutions
+
+    solved = notebooks.read(path)
+    cut = parts(with_numbers(solved, [number.written for number in varied_numbers(solved)]))
+    source, written = copies.for_nbgrader(cut), {part.cell.id: part.shown for part in cut}
+    answers = [cell for cell in source.cells if "BEGIN SOLUTION" in cell.source]
+    assert answers
+    for cell in answers:
+        assert ast.dump(ast.parse(cell.source)) == ast.dump(ast.parse(written[cell.id]))
+    for step in (CheckCellMetadata, ClearSolutions, ClearHiddenTests):
+        step().preprocess(source, {})
+    for cell in answers:
+        assert "NotImplementedError" in ast.unparse(ast.parse(cell.source))
 
 
 @pytest.mark.slow

@@ -141,7 +141,7 @@ def _mark(works: list[Work], hand_out: HandOut, student: str, name: str, limits:
 
 
 def _steps(work: Work, lesson: Lesson, own: dict[str, kernel.Key]) -> Iterator[_Step]:
-    """The student's code, and between its cells the code that reports each answer.
+    """The student's code up to the last exercise, and between its cells the code that reports each answer.
 
     An answer is read at its locked cell, whatever that now says; if it is gone, after the answer's own cell;
     and failing that, at the end.
@@ -155,7 +155,7 @@ def _steps(work: Work, lesson: Lesson, own: dict[str, kernel.Key]) -> Iterator[_
         ]
         answered = [place for place, cell in enumerate(work.cells) if cell.id == lesson["after"][label]]
         due[max(locked or answered, default=len(work.cells) - 1)].append(label)
-    for place, cell in enumerate(work.cells):
+    for place, cell in enumerate(work.cells[: max(due, default=-1) + 1]):
         if cell.cell_type == "code" and cell.source.strip():
             yield _Step(cell.source, f"the cell that begins `{cell.source.strip().splitlines()[0][:60]}`")
         for label in due[place]:
