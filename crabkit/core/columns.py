@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Collection, Hashable, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ import pandas as pd
 from .errors import InputError, listing, unknown
 from .typing import Floats
 
-Table = pd.DataFrame | Mapping[Any, Any]  # or columns by their headings
+Table: TypeAlias = pd.DataFrame | Mapping[Any, Any]  # or columns by their headings
 
 
 def as_table(data: Table) -> pd.DataFrame:

@@ -47,7 +47,13 @@ def _label(ax: Axes, x_label: str, y_label: str) -> None:
 
 
 def fit_plot(
-    series: Sequence[Series], x_label: str, y_label: str, title: str, band: str, color: str | None, ax: Any
+    series: Sequence[Series],
+    x_label: str,
+    y_label: str,
+    title: str,
+    band: str,
+    color: str | None,
+    ax: Axes | None,
 ) -> Figure:
     """Points, lines and bands. `band` names the band in the legend."""
     figure, (ax,) = panels(1, ax)
@@ -67,7 +73,7 @@ def fit_plot(
     return figure
 
 
-def residual_plot(x: Floats, residuals: Floats, x_label: str, y_label: str, ax: Any) -> Figure:
+def residual_plot(x: Floats, residuals: Floats, x_label: str, y_label: str, ax: Axes | None) -> Figure:
     """Residuals, with their mean in up to twelve slices of `x` to show any bend."""
     figure, (ax,) = panels(1, ax)
     ax.axhline(0, color=GREY, linewidth=1)
@@ -89,7 +95,7 @@ def comparison_plot(
     lines: Mapping[str, Floats],
     colors: Sequence[str],
     labels: tuple[str, str],
-    ax: Any,
+    ax: Axes | None,
 ) -> Figure:
     """Several fitted lines over one set of points. The first line, the best, is the heaviest."""
     figure, (ax,) = panels(1, ax)
@@ -102,7 +108,7 @@ def comparison_plot(
     return figure
 
 
-def weight_plot(weights: pd.Series, ax: Any) -> Figure:
+def weight_plot(weights: pd.Series, ax: Axes | None) -> Figure:
     """A bar for each model's Akaike weight."""
     figure, (ax,) = panels(1, ax, size=(6.4, 1.2 + 0.4 * len(weights)))
     bars = ax.barh(

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ...core.checks import check_number
 from ...core.errors import InputError, listing, unknown
@@ -15,10 +16,13 @@ from .report import as_html, as_text
 from .result import Fit, estimate_of
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
-def compare(fits: Mapping[Any, Any], *, multiplicative: str = "jacobian") -> "Comparison":
+def compare(
+    fits: Mapping[Any, Fit] | Mapping[Any, float], *, multiplicative: str = "jacobian"
+) -> "Comparison":
     """Rank fits to the same data by AICc, with each one's difference from the best and its Akaike weight.
 
     Parameters
@@ -29,6 +33,15 @@ def compare(fits: Mapping[Any, Any], *, multiplicative: str = "jacobian") -> "Co
         How a fit with multiplicative errors is put on the scale of the others. "jacobian" uses the
         likelihood of the sizes themselves, which is exact. "residuals" recomputes its residuals as additive
         ones, as Ortega-Lizárraga et al. (2016) do; it can then never beat its additive twin.
+
+    Returns
+    -------
+    Comparison
+        A table with a row for each fit, from the best, which can also predict and plot.
+
+    References
+    ----------
+    Burnham & Anderson (2002), Model Selection and Multimodel Inference.
 
     Examples
     --------
@@ -50,7 +63,7 @@ def compare(fits: Mapping[Any, Any], *, multiplicative: str = "jacobian") -> "Co
     _check_same_data(real)
     hint = "Give a fit or its AICc."
     rows = [
-        _row(fit, multiplicative) if real else {"aicc": check_number(repr(name), fit, hint=hint)}
+        _row(real[name], multiplicative) if real else {"aicc": check_number(repr(name), fit, hint=hint)}
         for name, fit in fits.items()
     ]
     table = pd.DataFrame(
@@ -138,11 +151,11 @@ class Comparison(pd.DataFrame):
             (self.at[name, "weight"], fit) for name, fit in self._fits.items() if self.at[name, "weight"] > 0
         ]
 
-    def predict(self, *at: Any, **named: Any) -> Any:
+    def predict(self, *at: ArrayLike, **named: ArrayLike) -> Any:
         """The mean of the fits' predictions, weighted by their Akaike weights."""
         return sum(weight * fit.predict(*at, **_own(fit, named)) for weight, fit in self._weighted())
 
-    def band(self, *at: Any, level: float = 0.95, **named: Any) -> pd.DataFrame:
+    def band(self, *at: ArrayLike, level: float = 0.95, **named: ArrayLike) -> pd.DataFrame:
         """The averaged prediction, with limits that include the doubt about which model is right.
 
         Each fit's own variance and its squared distance from the average are added, and averaged by weight
@@ -161,7 +174,7 @@ class Comparison(pd.DataFrame):
         widest = max((band for *_, band in bands), key=lambda band: band.shape[1])
         return widest.assign(fitted=mean, lower=mean - np.sqrt(squares), upper=mean + np.sqrt(squares))
 
-    def plot(self, ax: Any = None) -> "Figure":
+    def plot(self, ax: "Axes | None" = None) -> "Figure":
         """The curves over the data, if they have one input; otherwise the Akaike weights as bars."""
         from ...plots.fits import comparison_plot, weight_plot
         from ...plots.style import BLACK, distinct_colors
@@ -207,8 +220,7 @@ class Comparison(pd.DataFrame):
         return as_html(*self._summary())
 
 
-def _own(fit: Fit, named: Mapping[str, Any]) -> dict[str, Any]:
-    """A fit without groups predicts the same for each."""
-    return {
-        name: value for name, value in named.items() if name != "group" or name in estimate_of(fit).problem.x
-    }
+def _own(fit: Fit, named: Mapping[str, ArrayLike]) -> dict[str, Any]:
+    """A fit without groups predicts the same for each, and one without seasons for each date of release."""
+    spare = {"group", "released"} - estimate_of(fit).problem.x.keys()
+    return {name: value for name, value in named.items() if name not in spare}

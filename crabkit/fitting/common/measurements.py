@@ -1,8 +1,7 @@
 """The columns that a fit is given, with their units, and the slips that are common in them."""
 
 import re
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
-from typing import TypeGuard
+from collections.abc import Collection, Hashable, Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -73,19 +72,21 @@ def take_measurements(
     return rows, missing + notes
 
 
-def _is_pair(table: pd.DataFrame, name: object) -> TypeGuard[Sequence[Hashable]]:
-    return isinstance(name, tuple | list) and name not in table.columns.tolist()
+def _headings(table: pd.DataFrame, name: Hashable) -> list[Hashable]:
+    """The one column that a name means, or the pair."""
+    return list(name) if isinstance(name, tuple | list) and name not in table.columns.tolist() else [name]
 
 
 def _duration(table: pd.DataFrame, name: Hashable, unit: str) -> Floats | None:
-    if not _is_pair(table, name):
-        return as_duration(table[find_column(table, name)], unit)
-    if len(name) != 2:
+    pair = _headings(table, name)
+    if len(pair) == 1:
+        return as_duration(table[find_column(table, pair[0])], unit)
+    if len(pair) != 2:
         raise InputError(f"{name!r} must name two columns of dates: the earlier, and then the later.")
-    (first, dated), (last, also_dated) = (day_column(table, each) for each in name)
+    (first, dated), (last, also_dated) = (day_column(table, each) for each in pair)
     if not (dated and also_dated):
         raise InputError(
-            f"A pair of columns must both hold dates, but {name[int(dated)]!r} holds numbers. Subtract one "
+            f"A pair of columns must both hold dates, but {pair[int(dated)]!r} holds numbers. Subtract one "
             "from the other yourself, and name the column of differences."
         )
     return (last.to_numpy() - first.to_numpy()) / UNITS[unit].size
@@ -143,9 +144,7 @@ def _unexpected(values: Floats, expected: Floats) -> Bools:
 
 def ignored_counts(table: pd.DataFrame, size: Hashable, used: Iterable[Hashable | None]) -> list[str]:
     """A sentence if a column that is not `used` counts the crabs. A pair of dates is used as both."""
-    names = [
-        each for name in used for each in (name if _is_pair(table, name) else [name]) if each is not None
-    ]
+    names = [each for name in used for each in _headings(table, name) if each is not None]
     spare = [place for place, heading in enumerate(table.columns.tolist()) if heading not in (size, *names)]
     # The search takes longer than a fit, and only a column of numbers can count.
     if not len(table) or not any(

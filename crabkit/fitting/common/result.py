@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ...core.checks import check_array
 from ...core.errors import InputError, collect_warnings, listing, warn
@@ -106,14 +107,16 @@ class Fit:
             )
         return model
 
-    def predict(self, *at: Any, **named: Any) -> Any:
+    def predict(self, *at: ArrayLike, **named: ArrayLike) -> Any:
         """The fitted value at given inputs, such as ages. With none, at the rows of the data."""
         x = read_inputs(self._problem, at, named)
         flat = {name: np.ravel(values) for name, values in x.items()}
         values = np.asarray(self._problem.predict(self._theta, **flat))
         return values.reshape(np.shape(next(iter(x.values()), values)))[()]
 
-    def band(self, *at: Any, kind: str = "confidence", level: float = 0.95, **named: Any) -> pd.DataFrame:
+    def band(
+        self, *at: ArrayLike, kind: str = "confidence", level: float = 0.95, **named: ArrayLike
+    ) -> pd.DataFrame:
         """Predictions with `lower` and `upper` limits, by the delta method.
 
         A "confidence" band is for the mean, and a "prediction" band for one more animal (of weight 1).
@@ -129,7 +132,7 @@ class Fit:
     def _band(self, x: Mapping[str, Floats], kind: str | None, level: float) -> Band:
         return self._estimate.band(x, kind, level)
 
-    def derive(self, quantity: Callable[[Any], Any], *, level: float = 0.95) -> pd.Series:
+    def derive(self, quantity: Callable[[Any], ArrayLike], *, level: float = 0.95) -> pd.Series:
         """The estimate, standard error and limits of any number that follows from the fit (delta method).
 
         `quantity` is given the fitted model, or `params` if there is none, as in

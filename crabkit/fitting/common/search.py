@@ -65,8 +65,17 @@ def maximize(
             for p in free
         ]
         points = np.where(logged, np.log(rows - origin), rows)
-        options = {"held": held, "n": n, "keep": keep, "batched": batched, "tolerance": tolerance}
-        return leave(maximize(lambda points: objective(leave(points)), points, spaces, **options))  # type: ignore[arg-type]
+        peak = maximize(
+            lambda points: objective(leave(points)),
+            points,
+            spaces,
+            held=held,
+            n=n,
+            keep=keep,
+            batched=batched,
+            tolerance=tolerance,
+        )
+        return leave(peak)
 
     def costs(thetas: Floats) -> Floats:
         values = -np.array(objective(thetas) if batched else [objective(theta) for theta in thetas]) / n

@@ -43,7 +43,7 @@ def diagnose(
         | (far & (stderr > np.where(is_size, size / 2, size)))
         | (stderr > 100 * np.maximum(size, scale))
     )
-    for index in np.flatnonzero(far & ~withheld & (stderr < size / 4)):
+    for index in np.flatnonzero(far & ~withheld & (stderr < size / 4)).tolist():
         withheld[index] = _fits_as_well_halfway(problem, best, index)
     if not _grows(problem) and _is_meant_to_rise(request.curve):
         withheld = np.ones_like(withheld)

@@ -12,6 +12,7 @@ from collections.abc import Mapping
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...core.typing import Bools, Floats
 from ..common import search
@@ -35,14 +36,16 @@ class Francis(Problem):
         self.means, self.held, self.request = means, held, means.request
         self.title = f"{means.title}, with Francis's errors"
         self.n, self.observed, self.x, self.groups = means.n, means.observed, means.x, means.groups
-        self.x_label, self.broadcasts, self.encode = means.x_label, means.broadcasts, means.encode  # type: ignore[method-assign]
+        self.x_label, self.broadcasts = means.x_label, means.broadcasts
         gains = self.observed - self.x["before"]
         self.range, spread = float(np.ptp(gains)) or 1.0, float(gains.std()) or 1.0
-        sized = {"scale": spread / 3, "unit": self.request.units["mm"]}
+        scale, unit = spread / 3, self.request.units["mm"]
         terms = ERROR_TERMS | {
             # With no floor, one crab that neither grew nor was expected to makes the likelihood infinite.
-            "error_sd": ERROR_TERMS["error_sd"]._replace(low=float(f"{spread / 200:.1g}"), **sized),
-            "bias": ERROR_TERMS["bias"]._replace(**sized),
+            "error_sd": ERROR_TERMS["error_sd"]._replace(
+                low=float(f"{spread / 200:.1g}"), scale=scale, unit=unit
+            ),
+            "bias": ERROR_TERMS["bias"]._replace(scale=scale, unit=unit),
         }
         self.terms = [name for name in terms if name not in held]
         self.parameters = {**means.parameters, **{name: terms[name] for name in self.terms}}
@@ -88,6 +91,9 @@ class Francis(Problem):
         after = self.predict(theta, **self.x)
         return (self.observed - after) / self.sd(theta, after, self.x["before"])
 
+    def encode(self, name: str, value: ArrayLike) -> ArrayLike:
+        return self.means.encode(name, value)
+
     def model(self, theta: Floats) -> object:
         return self.means.model(theta[: self.size])
 
@@ -101,13 +107,14 @@ class Francis(Problem):
         start, parameters = np.array(start, dtype=float), self.parameters.values()
         if "growth_cv" in self.terms and held != self.size:  # at 0 the likelihood is level in it
             start[..., self.size] = np.maximum(start[..., self.size], 0.02)
-        options = {"held": held, "n": self.n, "keep": keep}
-        return search.maximize(self._logliks, start, parameters, batched=True, log=True, **options)  # type: ignore[arg-type]
+        return search.maximize(
+            self._logliks, start, parameters, held=held, n=self.n, keep=keep, batched=True, log=True
+        )
 
     def search(self) -> Floats:
         """The best values anywhere: from least squares and the curve's guesses, under three scatters."""
         best = self.means.search()
-        guesses = [] if self.groups else self.means.candidates()[:60:6]
+        guesses = np.empty((0, self.size)) if self.groups else self.means.candidates()[:60:6]
         sd = float(np.std(self.means.residuals(best))) or self.range / 100
         scatters = [(0.05, sd, 0.0, 0.01), (0.3, sd / 2, 0.0, 0.03), (0.4, sd / 6, 0.0, 0.1)]
         peaks = []

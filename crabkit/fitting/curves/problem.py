@@ -162,7 +162,8 @@ class CurveProblem(LeastSquares):
         if self.curve.follows_calendar:
             for index in np.flatnonzero(self.is_age & (theta // 1 != 0)):
                 within = np.where(np.arange(len(theta)) == index, theta % 1, theta)
-                if np.allclose(*self.at_cells(np.array([theta, within])), rtol=1e-9):
+                sizes = self.at_cells(np.array([theta, within]))
+                if np.allclose(sizes[0], sizes[1], rtol=1e-9):
                     theta = within
         return theta
 

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Self
+from typing import Self, cast
 
 import numpy as np
 import pandas as pd
@@ -48,13 +48,13 @@ class Request:
         return replace(self, x=x, y=self.y[rows], weights=weights, groups=(), shared=(), birthdays=())
 
 
-def read_curve(model: CurveKind, fixed: Mapping[str, float] | None) -> tuple[Curve, dict[str, Any]]:
+def read_curve(model: CurveKind, fixed: Mapping[str, float] | None) -> tuple[Curve, dict[str, float]]:
     """A curve from a class, an instance or a Schnute case, and the values that are fixed in it."""
     if not isinstance(fixed, Mapping | None):
         raise InputError(f"fixed is {fixed!r}, but it must give names and values, as in fixed={{'t0': 0}}.")
     fixed = dict(fixed or {})
     if isinstance(model, partial):
-        model, fixed = model.func, model.keywords | fixed
+        fixed, model = model.keywords | fixed, cast(type[Curve], model.func)
     if isinstance(model, type) and issubclass(model, Curve):
         return model(), fixed
     if not isinstance(model, Curve):
@@ -68,7 +68,7 @@ def read_curve(model: CurveKind, fixed: Mapping[str, float] | None) -> tuple[Cur
 
 def make_request(
     curve: Curve,
-    fixed: Mapping[str, Any],
+    fixed: Mapping[str, float],
     rows: pd.DataFrame,
     columns: Mapping[str, Hashable],
     *,

@@ -53,7 +53,8 @@ class CurveFit(Fit):
         if other and shown - own:
             warn(
                 f"This curve's values are in {' and '.join(other)}, as the data were, but its own table and "
-                "ck.simulate take them as mm and years. For those, convert the columns and fit again."
+                "ck.simulate take them as mm and years. For those, fit columns in mm and years, under "
+                "headings that say so."
             )
         return super().model
 

@@ -74,7 +74,7 @@ class Curve(Model):
         if not hasattr(cls.size_at, "unwarned"):
             equation = checked_equation(cls.size_at)
             equation.__doc__ = equation.__doc__ or Curve.size_at.__doc__
-            cls.size_at = equation  # type: ignore[method-assign, assignment]
+            cls.size_at = equation  # type: ignore[method-assign]
 
     @checked_equation
     def size_at(self, age: Any) -> Any:

@@ -40,7 +40,7 @@ def checked_equation(size_at: Equation) -> Equation:
     return checked
 
 
-def _one(size_at: Equation, curve: Declared, age: float) -> float:
+def _one(size_at: Equation, curve: Declared, age: ArrayLike) -> float:
     try:
         return size_at(curve, age)
     except InputError:
