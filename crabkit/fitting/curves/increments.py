@@ -249,7 +249,10 @@ class _IncrementFit(CurveFit):
         expected, at_common = (
             problem.link.apply(problem.predict(self._theta, **x)) for x in (problem.x, common)
         )
-        gain = problem.link.invert(at_common + problem.link.apply(problem.observed) - expected) - before
+        misses = problem.link.apply(problem.observed) - expected
+        if isinstance(problem, Francis):  # whose scatter depends on the time at liberty
+            misses = self.residuals * problem.sd(self._theta, at_common, before)
+        gain = problem.link.invert(at_common + misses) - before
         groups, series = problem.x.get("group", np.zeros(len(before))), []
         for code in np.unique(groups):
             rows = groups == code
