@@ -4,6 +4,7 @@ from . import datasets as datasets
 from .core.errors import CrabkitWarning as CrabkitWarning
 from .core.errors import InputError as InputError
 from .core.model import Model as Model
+from .core.molt_model import MoltModel as MoltModel
 from .core.mortality import Mortality as Mortality
 from .core.parameters import parameter as parameter
 from .core.starts import histogram_sizes as histogram_sizes
@@ -55,6 +56,7 @@ from .models.energy.diet import Diet as Diet
 from .models.energy.wisconsin import WisconsinModel as WisconsinModel
 from .models.fishery import Fishery as Fishery
 from .models.instar import InstarModel as InstarModel
+from .models.life_history import LifeHistory as LifeHistory
 from .models.molt_increment import MoltIncrement as MoltIncrement
 from .models.molt_process import MoltProcess as MoltProcess
 from .models.seasons import Season as Season

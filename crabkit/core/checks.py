@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .errors import InputError, listing
 from .typing import Floats
@@ -52,7 +53,7 @@ def check_count(name: str, value: Any, *, at_least: int = 1, hint: str = "") -> 
 
 
 def random_generator(seed: Any) -> np.random.Generator:
-    """The generator for a user's `seed`: a whole number, a generator, or None for new luck."""
+    """The generator for a user's `seed`: a whole number, a generator, or None for a new draw."""
     try:
         return np.random.default_rng(seed)
     except (TypeError, ValueError):
@@ -84,3 +85,18 @@ def check_widths(name: str, values: Any) -> Floats:
             "width must be a positive number of mm. Correct it, or leave that crab out."
         )
     return widths
+
+
+def check_edges(bins: ArrayLike) -> Floats:
+    """The edges of size bins in mm."""
+    edges = check_array("bins", bins)
+    if edges.ndim != 1 or edges.size < 2 or not (np.isfinite(edges).all() and edges[0] >= 0):
+        shown = listing((f"{edge:g}" for edge in edges.ravel()), 4)
+        raise InputError(
+            f"bins is {shown or 'empty'}, but it must be two or more finite edges in mm, from 0 up. "
+            "For 5 mm bins, give range(0, 301, 5). The outer bins hold any crabs beyond them."
+        )
+    if (np.diff(edges) <= 0).any():
+        at = np.argmax(np.diff(edges) <= 0)
+        raise InputError(f"bins has {edges[at + 1]:g} after {edges[at]:g}, but edges must rise. Sort them.")
+    return edges

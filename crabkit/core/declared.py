@@ -10,7 +10,7 @@ from typing import Any, ClassVar, NamedTuple, Self, dataclass_transform
 import pandas as pd
 
 from .errors import InputError, unknown
-from .parameters import Parameter
+from .parameters import Parameter, declaration
 
 
 class Published(NamedTuple):
@@ -36,6 +36,7 @@ class Declared:
     _published: ClassVar[Mapping[str, Published]] = {}
 
     def __init_subclass__(cls) -> None:
+        _keep_declarations(cls)
         # A dataclass sees only annotated names, and a student may leave the annotation out.
         bare = {name: float for name, value in vars(cls).items() if isinstance(value, dataclasses.Field)}
         cls.__annotations__ = inspect.get_annotations(cls) | bare | inspect.get_annotations(cls)
@@ -105,30 +106,47 @@ class Declared:
         return f"{type(self).__name__}({values})"
 
     def _repr_html_(self) -> str:
-        declared = declarations(self)
-        rows = [["parameter", "value", "unit", "meaning"]]
-        for name, value in field_values(self).items():
-            if value is None and name not in declared:  # a part that is not in use, such as a diet
-                continue
-            about = [declared[name].unit, declared[name].meaning] if name in declared else ["", ""]
-            rows.append([name, f"{value:.6g}" if isinstance(value, float) else str(value), *about])
-        table = "".join(
-            "<tr>" + "".join(f'<{tag} style="text-align:left">{escape(x)}</{tag}>' for x in row) + "</tr>"
-            for tag, row in zip(["th"] + ["td"] * (len(rows) - 1), rows, strict=True)
-        )
-        equation = f"<pre>{escape(self.equation)}</pre>" if self.equation else ""
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(type(self).__name__)}</b>{equation}'
-            f"<table>{table}</table><small>{escape(self.citation)}</small></div>"
-        )
+        return as_html(self)
+
+
+def _keep_declarations(cls: type[Declared]) -> None:
+    """Let ``t_min = 5`` give an inherited parameter another default. A dataclass would ignore it."""
+    annotations = inspect.get_annotations(cls)
+    for name, field in getattr(cls, "__dataclass_fields__", {}).items():
+        value = vars(cls).get(name)
+        plain = isinstance(value, int | float | str) and "ClassVar" not in str(annotations.get(name))
+        if plain and "parameter" in field.metadata:
+            declared = dataclasses.replace(declaration(field), default=value)
+            setattr(cls, name, dataclasses.field(default=value, metadata={"parameter": declared}))
+
+
+def as_html(model: Declared) -> str:
+    """The equation, a table of the parameters, and the source."""
+    declared = declarations(model)
+    rows = [["parameter", "value", "unit", "meaning"]]
+    for name, value in field_values(model).items():
+        if value is None and name not in declared:  # a part that is not in use, such as a diet
+            continue
+        about = [declared[name].unit, declared[name].meaning] if name in declared else ["", ""]
+        rows.append([name, f"{value:.6g}" if isinstance(value, float) else str(value), *about])
+    table = "".join(
+        "<tr>" + "".join(f'<{tag} style="text-align:left">{escape(x)}</{tag}>' for x in row) + "</tr>"
+        for tag, row in zip(["th"] + ["td"] * (len(rows) - 1), rows, strict=True)
+    )
+    equation = f"<pre>{escape(model.equation)}</pre>" if model.equation else ""
+    return (
+        f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(type(model).__name__)}</b>{equation}'
+        f"<table>{table}</table><small>{escape(model.citation)}</small></div>"
+    )
 
 
 def declarations(model: Declared | type[Declared]) -> dict[str, Parameter]:
     """The declared parameters of a model or its class, in order."""
     fields = dataclasses.fields(model)
-    return {field.name: field.metadata["parameter"] for field in fields if "parameter" in field.metadata}
+    return {field.name: declaration(field) for field in fields if "parameter" in field.metadata}
 
 
+@functools.singledispatch
 def parameters(model: Declared) -> dict[str, tuple[Parameter, Any]]:
     """The declaration and value of each parameter, by a path that `replace` takes, such as "increment.b"."""
     declared, found = declarations(model), {}

@@ -1,7 +1,7 @@
 """Natural mortality, and the protocol through which a fishery adds to it."""
 
 from collections.abc import Callable
-from typing import Any
+from functools import singledispatch
 
 import numpy as np
 
@@ -47,40 +47,47 @@ class Mortality(Declared):
         100.0, unit="mm", meaning="the width at which M equals `natural`", above=0, slider=(20, 200)
     )
     weight_a: float = parameter(
-        WEIGHT_A, unit="g", meaning="a in W = a · width^b, to weigh the dead", above=0
+        WEIGHT_A, unit="g", meaning="a in W = a · width^b, unless the model has its own key", above=0
     )
     weight_b: float = parameter(WEIGHT_B, meaning="b in W = a · width^b", above=0, at_most=5)
 
-    def _sector_names(self) -> tuple[str, ...]:
-        """The causes of death after the natural one."""
-        return ()
 
-    def _limits(self) -> tuple[float, ...]:
-        """Widths at which a rate jumps. A crab exactly at a limit belongs with those above it."""
-        return ()
+class Causes:
+    """The causes of death as the solvers see them. A fishery adds its sectors to natural death."""
 
-    def _rates(self, water: Water, molts: bool) -> Rates:
-        """The daily rates in this water, for a model that has molts or has none."""
+    sectors: tuple[str, ...] = ()
+    limits: tuple[float, ...] = ()  # widths at which a rate jumps; a crab at a limit is with those above it
+    assumed = ""  # a sentence on any rules that were taken by default
+
+    def __init__(self, mortality: Mortality) -> None:
+        self.mortality = mortality
+        self.smooth = mortality.size_exponent != 0  # whether rates also change between the limits
+
+    def rates(self, water: Water, molts: bool, sex: str | None = None) -> Rates:
+        """The daily rates in this water, for crabs of some sex that have molts or have none."""
 
         def rates(days: slice, widths: Floats, molting: Bools) -> Floats:
             shape = (1, days.stop - days.start, widths.shape[-1])
-            return np.broadcast_to(self._natural_rate(widths), shape)
+            return np.broadcast_to(self.natural_rate(widths), shape)
 
         return rates
 
-    def _natural_rate(self, widths: Floats) -> Floats | float:
+    def natural_rate(self, widths: Floats) -> Floats | float:
         """M per day."""
-        daily = self.natural / DAYS_PER_YEAR
-        return daily * (widths / self.reference_width) ** self.size_exponent if self.size_exponent else daily
+        own = self.mortality
+        daily = own.natural / DAYS_PER_YEAR
+        return daily * (widths / own.reference_width) ** own.size_exponent if own.size_exponent else daily
 
-    def _weigh(self, widths: Floats) -> Floats:
-        return self.weight_a * widths**self.weight_b
+
+@singledispatch
+def causes_of(mortality: Mortality) -> Causes:
+    return Causes(mortality)
 
 
 NO_MORTALITY = Mortality(natural=0.0)
 
 
-def as_mortality(value: Any) -> Mortality:
+def as_mortality(value: Mortality | float | None) -> Mortality:
     """What `mortality=` may be: nothing, a rate per year, a Mortality or a Fishery."""
     if value is None:
         return NO_MORTALITY
@@ -92,9 +99,3 @@ def as_mortality(value: Any) -> Mortality:
             "For several, give a dict of name to value."
         )
     return Mortality(natural=value)
-
-
-def death_shares(rates: Floats) -> Floats:
-    """The share of a day's crabs that each cause kills: Baranov's (rate / Z) · (1 − e^(−Z))."""
-    total = rates.sum(axis=0)
-    return rates * np.divide(-np.expm1(-total), total, out=np.zeros_like(total), where=total > 0)

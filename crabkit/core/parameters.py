@@ -96,3 +96,8 @@ def parameter(
         hint=hint,
     )
     return dataclasses.field(default=default, metadata={"parameter": declared})
+
+
+def declaration(field: dataclasses.Field[Any]) -> Parameter:
+    """What `parameter` declared for a field."""
+    return field.metadata["parameter"]

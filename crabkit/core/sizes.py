@@ -1,7 +1,7 @@
 """A size distribution, held as narrow classes of width."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,6 +20,7 @@ class Sizes:
     upper: Floats
     share: Floats
     description: str = "sizes"
+    continued: bool = False  # whether these are the crabs of an earlier run, some days into it
 
     @property
     def mean(self) -> float:
@@ -69,4 +70,4 @@ def cut_classes(lower: Floats, upper: Floats, cuts: Floats) -> tuple[Ints, Ints,
 def split(sizes: Sizes, cuts: Iterable[float]) -> Sizes:
     """The same crabs, in classes none of which straddles a cut."""
     parent, _, fraction, lower, upper = cut_classes(sizes.lower, sizes.upper, np.unique(list(cuts)))
-    return Sizes(lower, upper, sizes.share[parent] * fraction, sizes.description)
+    return replace(sizes, lower=lower, upper=upper, share=sizes.share[parent] * fraction)

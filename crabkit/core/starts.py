@@ -1,11 +1,12 @@
 """The sizes that a cohort starts from."""
 
 import math
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from .checks import check_array, check_count, check_number, check_widths
 from .columns import number_column
@@ -17,6 +18,9 @@ CLASSES = 400  # with these, a normal start's SD is right to 1 part in 10,000
 TAIL = 6.0  # standard deviations; one crab in a billion lies beyond
 MOST_WIDTHS = 2000  # more distinct measurements than this are pooled
 _SMALLEST = 1e-3  # of the typical width: no model can grow a crab from a width of zero
+
+# Widths in mm, a distribution, a histogram as a table or from np.histogram, or one day of an earlier cohort.
+Start = ArrayLike | Sizes | pd.DataFrame | xr.Dataset | tuple[ArrayLike, ArrayLike]
 
 
 def normal_sizes(mean: float, sd: float, *, classes: int = CLASSES) -> Sizes:
@@ -60,7 +64,7 @@ def lognormal_sizes(mean: float, sd: float, *, classes: int = CLASSES) -> Sizes:
     return _between(edges, np.diff(_normal_cdf(z)), _call("lognormal_sizes", mean, sd, classes))
 
 
-def histogram_sizes(edges: Any, counts: Any) -> Sizes:
+def histogram_sizes(edges: ArrayLike, counts: ArrayLike) -> Sizes:
     """Starting widths from a histogram: `counts[i]` crabs spread evenly from `edges[i]` to `edges[i + 1]` mm.
 
     >>> histogram_sizes(edges=[10, 20, 30], counts=[1, 3])
@@ -75,7 +79,7 @@ def histogram_sizes(edges: Any, counts: Any) -> Sizes:
     return _histogram(edges[:-1], edges[1:], counts)
 
 
-def as_sizes(start: Any) -> Sizes:
+def as_sizes(start: Start) -> Sizes:
     """Whatever `start=` may be, as Sizes."""
     if isinstance(start, Sizes):
         return start
@@ -118,7 +122,7 @@ def _between(edges: Floats, counts: Floats, description: str) -> Sizes:
     return Sizes(edges[:-1], edges[1:], counts / counts.sum(), description)
 
 
-def _measured(values: Any) -> Sizes:
+def _measured(values: ArrayLike) -> Sizes:
     measured = check_widths("start", values)
     if measured.size == 0 or measured.squeeze().ndim > 1:
         raise InputError(
@@ -154,17 +158,35 @@ def _histogram(lower: Floats, upper: Floats, counts: Floats) -> Sizes:
 
 def _from_cohort(cohort: xr.Dataset | xr.DataArray) -> Sizes:
     """The survivors on one day of an earlier run."""
-    if isinstance(cohort, xr.Dataset):
-        if "abundance" not in cohort and "width" not in cohort:
+    crabs = cohort
+    if isinstance(crabs, xr.Dataset):
+        if "abundance" not in crabs and "width" not in crabs:
             raise InputError("start is a Dataset with no sizes in it. Give one day of a ck.simulate result.")
-        cohort = cohort["abundance" if "abundance" in cohort else "width"]
+        crabs = crabs["abundance" if "abundance" in crabs else "width"]
     for dim in ("time", "scenario"):
-        if cohort.sizes.get(dim, 1) > 1:
+        if crabs.sizes.get(dim, 1) > 1:
             raise InputError(
-                f"start has {cohort.sizes[dim]} values of {dim}, but it must be one day of one scenario. "
-                f"Choose one, as in cohort.sel({dim}={cohort[dim].to_numpy().tolist()[-1]!r})."
+                f"start has {crabs.sizes[dim]} values of {dim}, but it must be one day of one scenario. "
+                f"Choose one, as in cohort.sel({dim}={crabs[dim].to_numpy().tolist()[-1]!r})."
             )
-    values = cohort.to_numpy().ravel()
-    if "size_lower" not in cohort.coords:
-        return _measured(values[~np.isnan(values)])
-    return _histogram(cohort["size_lower"].to_numpy(), cohort["size_upper"].to_numpy(), values)
+    values = crabs.to_numpy().ravel()
+    if "size_lower" in crabs.coords:
+        sizes = _histogram(crabs["size_lower"].to_numpy(), crabs["size_upper"].to_numpy(), values)
+        if isinstance(cohort, xr.Dataset) and {"survival", "mean_size", "sd_size"} <= cohort.keys():
+            sizes = _unbinned(sizes, cohort.compute())
+    else:
+        sizes = _measured(values[~np.isnan(values)])
+    return replace(sizes, continued="time" not in crabs.coords or bool(crabs["time"].to_numpy().any()))
+
+
+def _unbinned(sizes: Sizes, day: xr.Dataset) -> Sizes:
+    """Binned crabs with the exact mean and SD of their run, so that runs in a chain do not drift."""
+    mean, sd = day["mean_size"].item(), day["sd_size"].item()
+    half_bin = float((day["size_upper"] - day["size_lower"]).where(day["abundance"] > 0).max()) / 2
+    untouched = np.isclose(day["abundance"].sum(), day["survival"].item(), rtol=1e-9, atol=0)
+    if not (untouched and max(abs(mean - sizes.mean), abs(sd - sizes.sd)) <= half_bin):
+        return sizes  # the user has chosen among the crabs, or some lie beyond the bins
+    if sd < 1e-9 * mean:
+        return replace(_measured(mean), description=sizes.description)
+    lower, upper = (mean + (ends - sizes.mean) * sd / sizes.sd for ends in (sizes.lower, sizes.upper))
+    return replace(sizes, lower=np.maximum(lower, sizes.lower / 2), upper=np.maximum(upper, sizes.upper / 2))

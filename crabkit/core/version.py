@@ -7,4 +7,9 @@ FORMAT = 1
 
 def provenance() -> dict[str, str | int]:
     """The attributes that every Dataset made by crabkit carries."""
-    return {"crabkit_version": __version__, "crabkit_format": FORMAT}
+    return {
+        "Conventions": "CF-1.11",
+        "source": f"crabkit {__version__}",
+        "crabkit_version": __version__,
+        "crabkit_format": FORMAT,
+    }

@@ -1,15 +1,33 @@
 """Between carapace width and wet weight."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .checks import check_array, check_number
 from .errors import InputError
+from .typing import Floats
 
 # Blue crabs: Brylawski & Miller (2003).
 WEIGHT_A = 0.000335
 WEIGHT_B = 2.571
+BLUE_CRAB_KEY = "Weights are by the blue crab's width-weight key."
+
+
+class Key(NamedTuple):
+    """A width-weight key: W = a · width^b, in g and mm."""
+
+    a: float = WEIGHT_A
+    b: float = WEIGHT_B
+
+    def grams(self, widths: Floats) -> Floats:
+        return self.a * widths**self.b
+
+
+def key_of(thing: object) -> Key:
+    """The key that a model or a mortality holds in `weight_a` and `weight_b`, or else the blue crab's."""
+    given = {part: getattr(thing, f"weight_{part}", None) for part in Key._fields}
+    return Key(**{p: check_number(f"weight_{p}", x, above=0) for p, x in given.items() if x is not None})
 
 
 def weight_from_width(width: Any, *, a: float = WEIGHT_A, b: float = WEIGHT_B) -> Any:

@@ -1,8 +1,9 @@
 """The expected cohort of one scenario, as a solver leaves it: exact sizes, not yet in bins."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -17,7 +18,8 @@ class Stage:
     """Crabs between two molts, which keep their size.
 
     They fall into groups that have run the same risks. At time `first + t` the share of the starting cohort
-    in each class is `alive[t] @ mix`, with `alive` shaped (time, group) and `mix` (group, class).
+    in each class is `alive[t] @ mix`, with `alive` shaped (time, group) and `mix` (group, class). A solver
+    adds an axis of efforts after time, which `at_effort` takes off.
     """
 
     first: int
@@ -25,10 +27,18 @@ class Stage:
     mix: Floats
     lower: Floats
     upper: Floats
+    terminal: bool = False  # whether these crabs have made their last molt
 
     @property
     def stop(self) -> int:
         return self.first + len(self.alive)
+
+    def at_effort(self, place: int) -> Self:
+        return replace(self, alive=self.alive[:, min(place, self.alive.shape[1] - 1)])
+
+    def total(self, value: Floats | float) -> Floats:
+        """The sum over the living of a value for each class, at each time."""
+        return self.alive @ (self.mix * value).sum(axis=1)
 
     def in_bins(self, cuts: Floats) -> Floats:
         """`mix` counted into bins, shaped (group, len(cuts) + 1)."""
@@ -40,14 +50,10 @@ class Stage:
 
     def moments(self) -> tuple[Floats, Floats, Floats]:
         """Share (time, group), and each group's mean and variance."""
-        count = self.mix.sum(axis=1)
+        count = np.maximum(self.mix.sum(axis=1), 1e-300)
         mean = self.mix @ (self.lower + self.upper) / 2 / count
         variance = (self.mix * squared_distance(self.lower, self.upper, mean[:, None])).sum(axis=1) / count
         return self.alive * count, mean, variance
-
-    def above(self, limit: float) -> Floats:
-        """The share at or above a width, at each time."""
-        return self.alive @ (self.mix @ _fraction_above(self.lower, self.upper, limit))
 
     def at(self, time: int) -> tuple[Floats, Floats, Floats]:
         """Share, lower and upper end of each class."""
@@ -56,16 +62,24 @@ class Stage:
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """Classes that move from day to day. Each array is shaped (time, class)."""
+    """Classes that move from day to day. Each array is shaped (time, class), but for the efforts."""
 
     share: Floats
     lower: Floats
     upper: Floats
     first: int = 0
+    terminal: bool = False
 
     @property
     def stop(self) -> int:
         return self.first + len(self.share)
+
+    def at_effort(self, place: int) -> Self:
+        return replace(self, share=self.share[:, min(place, self.share.shape[1] - 1)])
+
+    def total(self, value: Floats | float) -> Floats:
+        """The sum over the living of a value for each time and class, at each time."""
+        return np.einsum("tk,tk->t", self.share, np.broadcast_to(value, self.share.shape))
 
     def add_to_bins(self, table: Floats, cuts: Floats) -> None:
         step = 40_000 // self.share.shape[1] + 1  # a few weeks at a time stay in the processor's cache
@@ -84,17 +98,14 @@ class Paths:
         """Share, mean and variance of each class."""
         return self.share, (self.lower + self.upper) / 2, (self.upper - self.lower) ** 2 / 12
 
-    def above(self, limit: float) -> Floats:
-        """The share at or above a width, at each time."""
-        return np.einsum("tk,tk->t", self.share, _fraction_above(self.lower, self.upper, limit))
-
     def at(self, time: int) -> tuple[Floats, Floats, Floats]:
         """Share, lower and upper end of each class."""
         row = time - self.first
         return self.share[row], self.lower[row], self.upper[row]
 
 
-def _fraction_above(lower: Floats, upper: Floats, limit: float) -> Floats:
+def fraction_above(lower: Floats, upper: Floats, limit: float) -> Floats:
+    """The fraction of each class that is at or above a width."""
     astride = (lower < limit) & (limit < upper)
     return np.divide(upper - limit, upper - lower, out=(lower >= limit).astype(float), where=astride)
 
@@ -108,18 +119,25 @@ def _add_stages(table: Floats, stages: Sequence[Stage], cuts: Floats) -> None:
         group += len(stage.mix)
     shares = np.vstack([stage.in_bins(cuts) for stage in stages])
     held = np.flatnonzero(shares.any(axis=0))
-    bins = slice(held[0], held[-1] + 1)
+    bins = slice(held[0], held[-1] + 1) if held.size else slice(0)
     table[first:stop, bins] += alive @ shares[:, bins]
 
 
 class Cohort:
     """The living, as parts that add up, and the dead by cause and day, in numbers and in g."""
 
-    def __init__(self, days: int, causes: int) -> None:
-        self.parts: list[Stage | Paths] = []
-        self.times = days + 1
-        self.deaths = np.zeros((causes, self.times))
-        self.dead_weight = np.zeros((causes, self.times))
+    def __init__(self, parts: Sequence[Stage | Paths], deaths: Floats, dead_weight: Floats) -> None:
+        self.parts, self.deaths, self.dead_weight = parts, deaths, dead_weight
+        self.times = deaths.shape[1]
+
+    @property
+    def terminal(self) -> "Cohort":
+        """The living that have made their last molt."""
+        return Cohort([part for part in self.parts if part.terminal], self.deaths, self.dead_weight)
+
+    @property
+    def survival(self) -> Floats:
+        return self.total(lambda lower, upper: 1.0)
 
     @property
     def largest(self) -> float:
@@ -145,9 +163,13 @@ class Cohort:
 
     def above(self, limit: float) -> Floats:
         """The share at or above a width, at each time."""
+        return self.total(lambda lower, upper: fraction_above(lower, upper, limit))
+
+    def total(self, value: Callable[[Floats, Floats], Floats | float]) -> Floats:
+        """The sum over the living, at each time, of a value that follows from a class's two ends."""
         total = np.zeros(self.times)
         for part in self.parts:
-            total[part.first : part.stop] += part.above(limit)
+            total[part.first : part.stop] += part.total(value(part.lower, part.upper))
         return total
 
     @cached_property

@@ -1,23 +1,26 @@
 """Labels for the results of a run: the one place where arrays become an xarray Dataset."""
 
 import json
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ..core.declared import describe
-from ..core.mortality import NO_MORTALITY
+from ..core.errors import collect_warnings
+from ..core.labels import NO_GAPS, assumptions, run_coords
+from ..core.mortality import NO_MORTALITY, causes_of
+from ..core.scenarios import Scenario, with_one_key
 from ..core.temperature import TEMPERATURE_ATTRS
 from ..core.typing import Floats
 from ..core.version import provenance
-from ..core.water import Water
-from .scenarios import Scenario
+from ..core.weight import BLUE_CRAB_KEY, Key
 
 # name: (dimension between time and scenario, units, long name)
 VARIABLES = {
     "abundance": ("size", "1", "share of the starting cohort"),
+    "terminal": ("size", "1", "share of the starting cohort that has made its last molt"),
     "width": ("crab", "mm", "carapace width"),
     "survival": (None, "1", "share of the starting cohort alive"),
     "mean_size": (None, "mm", "mean carapace width"),
@@ -53,7 +56,7 @@ class Ledger:
         if self.sectors is None:
             return
         self.arrays["natural_deaths"][index] = deaths[0]
-        for cause, sector in enumerate(scenario.mortality._sector_names(), start=1):
+        for cause, sector in enumerate(causes_of(scenario.mortality).sectors, start=1):
             self.arrays["catch"][index, :, self.sectors.index(sector)] = deaths[cause]
             self.arrays["catch_weight"][index, :, self.sectors.index(sector)] = dead_weight[cause]
 
@@ -62,34 +65,15 @@ def sectors_of(scenarios: Sequence[Scenario]) -> list[str] | None:
     """The fishing sectors of all scenarios, or None if no crab can die."""
     kinds = {id(each.mortality): each.mortality for each in scenarios if each.mortality is not NO_MORTALITY}
     return (
-        list(dict.fromkeys(name for kind in kinds.values() for name in kind._sector_names()))
+        list(dict.fromkeys(name for kind in kinds.values() for name in causes_of(kind).sectors))
         if kinds
         else None
     )
 
 
-def run_coords(
-    names: Sequence[Hashable], labels: Sequence[Mapping[str, Any]], waters: Sequence[Water]
-) -> dict[str, Any]:
-    """`time`, `scenario`, the scenarios' labels and, if any water is dated, `date`."""
-    time = np.arange(waters[0].days + 1)
-    # The unit is "day": on opening a file, xarray would turn "days" into durations.
-    coords: dict[str, Any] = {
-        "time": ("time", time, {"units": "day", "long_name": "days since the start"}),
-        "scenario": _column(names),
-    }
-    for key in dict.fromkeys(key for each in labels for key in each):
-        coords[key] = ("scenario", _column([each.get(key, "") for each in labels]))
-    if any(water.first_date is not None for water in waters):
-        first = np.array([water.first_date or "NaT" for water in waters], dtype="datetime64[D]")
-        dates = (first + time[:, None].astype("timedelta64[D]")).astype("datetime64[ns]")
-        coords["date"] = (("time", "scenario"), dates, {"long_name": "date"})
-    return coords
-
-
 def size_coords(edges: Floats, limits: Floats) -> dict[str, Any]:
-    def widths(dim: str, values: Floats, long_name: str) -> tuple[str, Floats, dict[str, str]]:
-        return dim, values, {"units": "mm", "long_name": long_name}
+    def widths(dim: str, values: Floats, long_name: str) -> tuple[Any, ...]:
+        return dim, values, {"units": "mm", "long_name": long_name}, NO_GAPS
 
     return {
         "size": widths("size", (edges[:-1] + edges[1:]) / 2, "carapace width"),
@@ -107,17 +91,26 @@ def label(arrays: Mapping[str, Any], scenarios: Sequence[Scenario], coords: Mapp
             dims = ("time", "scenario") if middle is None else ("time", middle, "scenario")
             values = arrays[name].transpose(*range(1, len(dims)), 0)
             variables[name] = (dims, values, {"units": units, "long_name": long_name})
+    if "temperature" in variables:
+        variables["temperature"][2]["standard_name"] = "sea_water_temperature"
+    keys = keys_of(scenarios)
+    for part, (units, values) in {"a": ("g", [k.a for k in keys]), "b": ("1", [k.b for k in keys])}.items():
+        attrs = {"units": units, "long_name": f"{part} in the key: weight = a * width^b"}
+        variables[f"weight_{part}"] = (("scenario",), np.array(values), attrs)
     sectors = sectors_of(scenarios)
     own = run_coords([s.name for s in scenarios], [s.labels for s in scenarios], [s.water for s in scenarios])
-    return xr.Dataset(
-        variables, {**own, **coords, **({"sector": sectors} if sectors else {})}, _record(scenarios)
-    )
+    own |= {"sector": ("sector", sectors, {"long_name": "fishing sector"})} if sectors else {}
+    kinds = {id(each.mortality): each.mortality for each in scenarios}.values()
+    assumed = [*(causes_of(kind).assumed for kind in kinds), BLUE_CRAB_KEY * bool(sectors and Key() in keys)]
+    return xr.Dataset(variables, {**own, **coords}, _record(scenarios) | assumptions(*assumed))
 
 
-def _column(values: Sequence[Any]) -> np.ndarray:
-    """Numbers if they all are, otherwise text."""
-    mixed = any(isinstance(value, str) for value in values)
-    return np.array([str(value) for value in values] if mixed else values)
+def keys_of(scenarios: Sequence[Scenario]) -> list[Key]:
+    """The width-weight key of each scenario."""
+    pairs = {(id(each.model), id(each.mortality)): each for each in scenarios}
+    with collect_warnings():  # the run itself has warned of keys that differ
+        keys = {pair: with_one_key(each.model, each.mortality)[1] for pair, each in pairs.items()}
+    return [keys[id(each.model), id(each.mortality)] for each in scenarios]
 
 
 def _record(scenarios: Sequence[Scenario]) -> dict[str, Any]:

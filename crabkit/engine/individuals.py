@@ -1,30 +1,43 @@
 """Single crabs, drawn at random: the second route to a cohort."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
 from ..core.checks import check_count, random_generator
 from ..core.memory import check_fits
-from ..core.mortality import NO_MORTALITY
-from ..core.typing import Floats, Ints
+from ..core.model import Model, Varying, draw_models
+from ..core.molt_model import MoltModel, follow_crabs
+from ..core.mortality import NO_MORTALITY, causes_of
+from ..core.scenarios import (
+    Models,
+    Mortalities,
+    Scenario,
+    Starts,
+    Temperatures,
+    each_scenario,
+    plan,
+    with_one_key,
+)
+from ..core.typing import Bools, Floats, Ints
+from ..core.water import Water
+from ..core.weight import Key
+from .continuing import warn_if_forgetful
 from .cube import Ledger, label, sectors_of
+from .expected import has_last_molt
 from .paths import grown
-from .scenarios import Scenario, each_scenario, plan
 
 
 def simulate_individuals(
-    model: Any,
-    start: Any,
-    temperature: Any,
+    model: Models,
+    start: Starts,
+    temperature: Temperatures,
     *,
     n: int,
     seed: int | np.random.Generator | None = None,
     days: int | None = None,
-    mortality: Any = None,
+    mortality: Mortalities = None,
 ) -> xr.Dataset:
-    """Follow `n` crabs, each with its own luck. The other arguments are those of `simulate`.
+    """Follow `n` crabs, each drawn at random. The other arguments are those of `simulate`.
 
     The same `seed` gives the same crabs. Scenarios with one `start` begin with the very same crabs, so
     that they differ by their conditions and not by the draw of starting widths.
@@ -34,7 +47,8 @@ def simulate_individuals(
     Dataset
         `width` (time, crab, scenario) in mm, which is NaN once a crab is dead, and the same `survival`,
         `mean_size`, `sd_size` and catch as `simulate` gives. With mortality, `fate` (crab, scenario) is
-        "alive", "natural" or the sector that caught the crab.
+        "alive", "natural" or the sector that caught the crab. If the model has a last molt, `terminal`
+        (time, crab, scenario) says whether a crab has made it.
 
     Examples
     --------
@@ -52,31 +66,63 @@ def simulate_individuals(
     )
     sectors = sectors_of(scenarios)
     ledger, widths, fates = Ledger(count, times - 1, sectors), np.empty((count, times, n)), []
+    terminal: list[Bools | None] = []
     entropy = random_generator(seed).integers(2**63)
 
     def run(index: int, scenario: Scenario) -> None:
         rng = np.random.default_rng(entropy)
         paths = widths[index]
-        paths[:] = grown(scenario.model, scenario.start.sample(n, rng), scenario.water, rng)
-        fate, deaths, dead_weight = _kill(paths, scenario, rng)
+        model, key = with_one_key(scenario.model, scenario.mortality)
+        warn_if_forgetful(model, scenario.start, scenario.water)
+        paths[:], last = _follow(model, scenario.start.sample(n, rng), scenario.water, rng)
+        fate, deaths, dead_weight = _kill(paths, scenario, key, rng)
+        terminal.append(last & ~np.isnan(paths) if last is not None and has_last_molt(model) else None)
         ledger.enter(index, scenario, _moments(paths), deaths, dead_weight)
-        fates.append(np.array(["natural", *scenario.mortality._sector_names(), "alive"])[fate])
+        fates.append(np.array(["natural", *causes_of(scenario.mortality).sectors, "alive"])[fate])
 
     each_scenario(scenarios, run)
-    crabs = label({"width": widths, **ledger.arrays}, scenarios, {"crab": np.arange(n)})
+    crabs = label(
+        {"width": widths, **ledger.arrays}, scenarios, {"crab": ("crab", np.arange(n), {"long_name": "crab"})}
+    )
     if sectors is not None:
         crabs["fate"] = (("crab", "scenario"), np.stack(fates, axis=1), {"units": "1", "long_name": "fate"})
+    if any(each is not None for each in terminal):
+        flags = np.stack([np.zeros((times, n), bool) if each is None else each for each in terminal], axis=2)
+        crabs["terminal"] = (
+            crabs["width"].dims,
+            flags,
+            {"units": "1", "long_name": "has made its last molt"},
+        )
     return crabs
 
 
-def _kill(paths: Floats, scenario: Scenario, rng: np.random.Generator) -> tuple[Ints, Floats, Floats]:
+def _follow(
+    model: Model, widths: Floats, water: Water, rng: np.random.Generator
+) -> tuple[Floats, Bools | None]:
+    """Each crab's widths and, where the model can tell, whether it has made its last molt."""
+    if isinstance(model, Varying):
+        shape = (water.days + 1, len(widths))
+        paths, terminal, last = np.empty(shape), np.zeros(shape, bool), None
+        for own, crabs in draw_models(model, len(widths), rng):
+            paths[:, crabs], last = _follow(own, widths[crabs], water, rng)
+            terminal[:, crabs] = False if last is None else last
+        return paths, None if last is None else terminal
+    if isinstance(model, MoltModel) and type(model).grow is MoltModel.grow:
+        return follow_crabs(model, widths, water, rng)
+    return grown(model, widths, water, rng), None
+
+
+def _kill(
+    paths: Floats, scenario: Scenario, key: Key, rng: np.random.Generator
+) -> tuple[Ints, Floats, Floats]:
     """Blank each crab's path after its death. Gives each crab's cause (−1 if it lives) and daily totals."""
     mortality, molts, n = scenario.mortality, scenario.model.molts, paths.shape[1]
-    deaths, dead_weight = np.zeros((2, 1 + len(mortality._sector_names()), len(paths)))
+    causes = causes_of(mortality)
+    deaths, dead_weight = np.zeros((2, 1 + len(causes.sectors), len(paths)))
     fate = np.full(n, -1)
     if mortality is NO_MORTALITY:
         return fate, deaths, dead_weight
-    rates = mortality._rates(scenario.water, molts)
+    rates = causes.rates(scenario.water, molts, getattr(scenario.model, "sex", None))
     for day in range(scenario.water.days):
         alive = np.flatnonzero(fate < 0)
         if not alive.size:
@@ -91,7 +137,7 @@ def _kill(paths: Floats, scenario: Scenario, rng: np.random.Generator) -> tuple[
         cause = waits[:, dies].argmin(axis=0)
         fate[alive[dies]] = cause
         np.add.at(deaths[:, day], cause, 1 / n)
-        np.add.at(dead_weight[:, day], cause, mortality._weigh(width[0, dies]) / n)
+        np.add.at(dead_weight[:, day], cause, key.grams(width[0, dies]) / n)
         paths[day + 1 :, alive[dies]] = np.nan
     return fate, deaths, dead_weight
 

@@ -1,141 +1,122 @@
-"""The expected cohort of a model that molts by chance, solved one molt at a time without sampling.
+"""The expected cohort of a model that molts by chance, followed from molt to molt without sampling."""
 
-Crabs that have run the same risks share one timetable, whatever their width. With no mortality that is all of
-them, and the cohort is the sum over molts of (chance of being in that intermolt) × (sizes in it). Size limits
-split them into a few dozen groups. Only mortality that varies smoothly with size needs one for each class.
-"""
-
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from ..core.errors import InputError
-from ..core.mortality import NO_MORTALITY, Mortality, death_shares
-from ..core.sizes import Sizes, cut_classes
-from ..core.typing import Bools, Floats, Ints
+from ..core.molt_model import MoltModel, chance_of_last
+from ..core.sizes import Sizes
+from ..core.typing import Floats
 from ..core.water import Water
-from .cohort import Cohort, Stage
-from .renewal import NEGLIGIBLE, NoMoreMolts, Renewal
+from .batches import Batch, merged, product
+from .cohort import Stage
+from .deaths import Deaths
+from .gains import MATTERS, Gains, Grid, coarse_grid
+from .timing import Timing, Turn
+from .waits import Memoryless
 
-# Takes shares (group, class) and the classes' lower and upper ends through one molt.
-Step = Callable[[Floats, Floats, Floats], tuple[Floats, Floats, Floats]]
 ABSURD = 1e100  # mm; beyond this the square of a width overflows
+_CLASSES_AT_ONCE = 128  # where each has its own risks, so that memory stays small
 
 
-@dataclass(frozen=True)
-class MoltRule:
-    """What happens when a molt falls due.
-
-    It is taken with the probability `chance(widths)`, or always, and never at or above `terminal_size`.
-    Taken or not, the wait for the next one begins.
-    """
-
-    step: Step
-    terminal_size: float | None = None
-    chance: Callable[[Floats], Floats] | None = None
-
-
-def follow_molts(timing: Renewal, rule: MoltRule, start: Sizes, water: Water, mortality: Mortality) -> Cohort:
-    """The cohort, as a `Stage` for each intermolt."""
-    sectors = len(mortality._sector_names())
-    cohort = Cohort(water.days, 1 + sectors)
-    rates = mortality._rates(water, True)
-    limits = np.unique(mortality._limits())
-    cuts = limits if rule.terminal_size is None else np.union1d(limits, [rule.terminal_size])
-    begun: Floats = np.ones((1, 1))
-    first, mix, lower, upper = 0, start.share[None, :], start.lower, start.upper
-    while True:
-        mix, lower, upper, takes = _sort_out(rule, mix, lower, upper, cuts)
-        middle = (lower + upper) / 2
-        if rule.chance is None and not takes.any():
-            timing = NoMoreMolts(water.days)
-        if mortality is NO_MORTALITY:
-            alive, begun = timing.advance(first, begun, None)
-        else:
-            zone = np.searchsorted(limits, middle, side="right") * 2 + (takes & (sectors > 0))
-            begun, mix, typical = _regroup(
-                begun, mix, np.arange(len(zone)) if mortality.size_exponent else zone
-            )
-            days = slice(first, timing.last_time(first + len(begun) - 1))
-            typical, which = np.unique(typical, return_inverse=True)
-            ordinary = rates(days, middle[None, typical], np.zeros((1, len(typical)), bool))
-            at_molt = rates(days, middle[None, typical], takes[None, typical])
-            hazard = np.vstack([np.zeros(len(typical)), np.cumsum(ordinary.sum(axis=0), axis=0)])
-            alive, due = timing.advance(first, begun, hazard[:, which])
-            # Sums over the groups that run each kind of risk: their numbers, then their weights.
-            kinds = np.arange(len(typical)) == which[:, None]
-            for total, amount in [
-                (cohort.deaths, mix.sum(1)),
-                (cohort.dead_weight, mix @ mortality._weigh(middle)),
-            ]:
-                for crabs, risk in [(np.maximum(alive - due, 0), ordinary), (due, at_molt)]:
-                    total[:, days] += np.einsum("tz,ctz->ct", crabs[:-1] * amount @ kinds, death_shares(risk))
-            begun = due[:-1] * np.exp(-at_molt.sum(axis=0))[:, which]
-        cohort.parts.append(Stage(first, alive, mix, lower, upper))
-
-        held = np.flatnonzero(begun @ mix.sum(axis=1) > NEGLIGIBLE)
-        if not held.size:
-            return cohort
-        first, begun = first + 1 + int(held[0]), begun[held[0] : held[-1] + 1]
-        mix, lower, upper = _molt(rule.step, mix, lower, upper, takes)
-        begun, mix, lower, upper = _without_the_empty(begun, mix, lower, upper)
-        if not len(mix):
-            return cohort
-        if upper.max() > ABSURD:
-            raise InputError(
-                f"By day {first} the crabs are over {ABSURD:g} mm wide, because nothing ends their growth. "
-                "Give the model a terminal_size, or run fewer days."
-            )
-
-
-def _sort_out(
-    rule: MoltRule, mix: Floats, lower: Floats, upper: Floats, cuts: Floats
-) -> tuple[Floats, Floats, Floats, Bools]:
-    """Divide classes until each lies between two cuts, and wholly takes or wholly misses its next molt."""
-    if not cuts.size and rule.chance is None:
-        return mix, lower, upper, np.ones(len(lower), bool)
-    parent, _, fraction, lower, upper = cut_classes(lower, upper, cuts)
-    middle = (lower + upper) / 2
-    chance = np.ones(len(middle)) if rule.chance is None else rule.chance(middle)
-    if rule.terminal_size is not None:
-        chance = chance * (middle < rule.terminal_size)
-    outcomes = np.stack([1 - chance, chance])
-    takes, piece = np.nonzero(outcomes)
-    return (
-        mix[:, parent[piece]] * fraction[piece] * outcomes[takes, piece],
-        lower[piece],
-        upper[piece],
-        takes == 1,
+def follow_molts(model: MoltModel, start: Sizes, water: Water, deaths: Deaths) -> list[Stage]:
+    """The cohort, as a `Stage` for each wait."""
+    timing = Timing(model, water, start.lower.min())
+    gains = Gains(model, coarse_grid(model, start) if timing.in_bands else Grid())
+    cuts = np.union1d(deaths.limits, list(model.break_widths()))
+    stages: list[Stage] = []
+    waiting, adults = _after_molt(
+        model, Batch(0, np.ones((1, 1, 1)), start.share[None], start.lower, start.upper), cuts, 0.0
     )
+    while waiting:
+        turn, waiting = timing.next_turn(waiting)
+        stage, molting, skipping = _wait(turn, water, deaths)
+        stages.append(stage)
+        waiting += skipping
+        for crabs in molting:
+            growing, grown = _after_molt(model, gains.after_molt(crabs), cuts, timing.negligible)
+            waiting += growing
+            adults += grown
+    never = Memoryless(np.zeros(water.days))
+    for crabs in _in_lots(adults, deaths):
+        stages.append(replace(_wait(Turn(crabs, never), water, deaths)[0], terminal=True))
+    return stages
 
 
-def _regroup(begun: Floats, mix: Floats, zone: Ints) -> tuple[Floats, Floats, Ints]:
-    """Split groups so that each lies in one zone of equal risk. Also gives a class in each group's zone."""
-    _, typical, zone = np.unique(zone, return_index=True, return_inverse=True)
-    inside = zone == np.arange(len(typical))[:, None]
-    group, within = np.nonzero(mix @ inside.T)
-    if len(group) < len(zone):
-        return begun[:, group], mix[group] * inside[within], typical[within]
-    return begun @ mix, np.eye(len(zone)), typical[zone]
+def _after_molt(
+    model: MoltModel, crabs: Batch, cuts: Floats, least: float
+) -> tuple[list[Batch], list[Batch]]:
+    """Newly molted crabs in order of width: those that will molt again, and those that will not."""
+    if crabs.upper.max() > ABSURD:
+        raise InputError(
+            f"By day {crabs.first} the crabs are over {ABSURD:g} mm wide, because nothing ends their growth. "
+            "Give the model a terminal_size or a last_molt, or run fewer days."
+        )
+    crabs = crabs.cut(cuts)
+    if (crabs.middle[1:] < crabs.middle[:-1]).any():
+        crabs = crabs.classes(crabs.middle.argsort())
+    last = chance_of_last(model, crabs.middle, crabs.share > MATTERS)
+    if not last.any():
+        return crabs.held(least), []
+    return crabs.times(1 - last).held(least), crabs.times(last).held(least)
 
 
-def _molt(
-    step: Step, mix: Floats, lower: Floats, upper: Floats, takes: Bools
-) -> tuple[Floats, Floats, Floats]:
-    if takes.all():
-        return step(mix, lower, upper)
-    parts = [(mix[:, ~takes], lower[~takes], upper[~takes])]
-    if takes.any():
-        parts.append(step(mix[:, takes], lower[takes], upper[takes]))
-    mix, lower, upper = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
-    # Crabs that reach a width by different routes are one class again.
-    order = np.lexsort((upper, lower))
-    new = np.flatnonzero((np.diff(lower[order], prepend=-1) != 0) | (np.diff(upper[order], prepend=-1) != 0))
-    return np.add.reduceat(mix[:, order], new, axis=1), lower[order[new]], upper[order[new]]
+def _in_lots(adults: list[Batch], deaths: Deaths) -> list[Batch]:
+    if not adults:
+        return []
+    crabs = merged(adults)
+    if not deaths.smooth:
+        return [crabs]
+    starts = range(0, len(crabs.lower), _CLASSES_AT_ONCE)
+    return [lot for i in starts for lot in crabs.classes(slice(i, i + _CLASSES_AT_ONCE)).trimmed()]
 
 
-def _without_the_empty(begun: Floats, mix: Floats, lower: Floats, upper: Floats) -> tuple[Floats, ...]:
-    held = begun.sum(axis=0)[:, None] * mix > NEGLIGIBLE / 1000
-    groups, classes = held.any(axis=1), held.any(axis=0)
-    return begun[:, groups], (mix * held)[groups][:, classes], lower[classes], upper[classes]
+def _wait(turn: Turn, water: Water, deaths: Deaths) -> tuple[Stage, list[Batch], list[Batch]]:
+    """The crabs through one wait, then the survivors that molt at its end, and those that skip the molt."""
+    crabs, wait, chance = turn
+    if deaths.none:
+        alive, due = wait.advance(crabs.first, crabs.begun, None)
+        molted = skipped = due[: water.days - crabs.first]
+    else:
+        crabs, alive, molted, skipped = _wait_at_risk(turn, water, deaths)
+    stage = Stage(crabs.first, alive, crabs.mix, crabs.lower, crabs.upper)
+    molting = replace(crabs, first=crabs.first + 1, begun=molted)
+    if chance is None:
+        return stage, molting.trimmed(), []
+    return stage, molting.times(chance).trimmed(), replace(molting, begun=skipped).times(1 - chance).trimmed()
+
+
+def _wait_at_risk(turn: Turn, water: Water, deaths: Deaths) -> tuple[Batch, Floats, Floats, Floats]:
+    """The crabs, regrouped by their risks; those alive; and those due that outlive a molt, or a skipped one."""
+    crabs, wait, chance = turn
+    zone = (
+        np.arange(len(crabs.middle)) if deaths.smooth else deaths.limits.searchsorted(crabs.middle, "right")
+    )
+    crabs, typical = crabs.in_zones(zone)
+    typical, kind = np.unique(typical, return_inverse=True)
+    widths, stop = crabs.middle[None, typical], wait.stop(crabs.first, len(crabs.begun))
+    days = slice(crabs.first, min(stop, water.days))
+    ordinary, at_molt = (deaths.rates(days, widths, np.full(widths.shape, each)) for each in (False, True))
+    total = deaths.total(ordinary)
+    hazard = np.concatenate([np.zeros((1, *total.shape[1:])), total.cumsum(axis=0)])[: stop - crabs.first]
+    alive, due = wait.advance(crabs.first, crabs.begun, hazard[..., kind] if len(typical) > 1 else hazard)
+    living, due = alive[: len(total)], due[: len(total)]
+
+    def amounts(groups: Floats, mix: Floats) -> list[Floats]:
+        """The numbers and the weights that run each kind of risk."""
+        kinds = np.arange(len(typical)) == kind[:, None]
+        return [
+            product(groups, each[:, None] * kinds)
+            for each in (mix.sum(1), mix @ deaths.key.grams(crabs.middle))
+        ]
+
+    if len(total):
+        exposed = amounts(living, crabs.mix)
+        if due.any() and not np.array_equal(ordinary, at_molt):
+            peelers = amounts(due, crabs.mix if chance is None else crabs.mix * chance)
+            deaths.enter(days, at_molt, *peelers)
+            exposed = [np.maximum(all_ - some, 0) for all_, some in zip(exposed, peelers, strict=True)]
+        deaths.enter(days, ordinary, *exposed)
+    molted = due * np.exp(-deaths.total(at_molt))[..., kind] if due.any() else due[:0]
+    return crabs, alive, molted, molted if chance is None else due * np.exp(-total)[..., kind]

@@ -1,34 +1,34 @@
 """The expected cohort of a model without chance: follow each class of starting width along its path."""
 
-from typing import TYPE_CHECKING, Any, NoReturn
+from dataclasses import replace
+from typing import NoReturn, cast
 
 import numpy as np
 
 from ..core.errors import InputError
-from ..core.mortality import NO_MORTALITY, Mortality, death_shares
+from ..core.model import Model
 from ..core.sizes import Sizes, split
 from ..core.typing import Floats
 from ..core.water import Water
-from .cohort import Cohort, Paths
-
-if TYPE_CHECKING:
-    from ..core.model import Model
+from .cohort import Paths
+from .deaths import Deaths
 
 
 class _NoChance:
     """Stands in for the random generator, which the expected cohort must not use."""
 
-    def __init__(self, model: "Model") -> None:
+    def __init__(self, model: Model) -> None:
         self.name = type(model).__name__
 
     def __getattr__(self, _: str) -> NoReturn:
         raise InputError(
             f"{self.name} draws random numbers, but ck.simulate gives the expected cohort and never samples. "
-            "Use ck.simulate_individuals(..., n=1000), or take the chance out of its grow method."
+            "Use ck.simulate_individuals(..., n=1000), "
+            "or write it as a ck.MoltModel, for which the kit finds both."
         )
 
 
-def grown(model: "Model", widths: Floats, water: Water, rng: Any) -> Floats:
+def grown(model: Model, widths: Floats, water: Water, rng: np.random.Generator) -> Floats:
     """What the model's `grow` returns, held to the protocol so that a user's slip is named."""
     name = type(model).__name__
     paths = np.array(model.grow(widths.copy(), water, rng), dtype=float)
@@ -53,42 +53,43 @@ def grown(model: "Model", widths: Floats, water: Water, rng: Any) -> Floats:
     return paths
 
 
-def follow_paths(model: "Model", start: Sizes, water: Water, mortality: Mortality) -> Cohort:
-    """Grow both ends of each class, and thin it by the risks that its middle runs."""
-    limits = mortality._limits()
-    start = split(start, [*model._jumps(), *limits])
+def class_paths(model: Model, start: Sizes, water: Water, limits: Floats) -> Paths:
+    """Both ends of each class, grown with no deaths."""
+    start = split(start, [*model.break_widths(), *limits])
     lower, upper = _ends(model, start, water)
-    if model.molts and limits:
+    if model.molts and limits.size:
         # A class would sit astride a size limit for a whole intermolt, so cut it where the limit will fall.
         start = split(start, _meeting_points(start, lower, upper, limits))
         lower, upper = _ends(model, start, water)
-    lower, upper = np.minimum(lower, upper), np.maximum(lower, upper)
-    cohort = Cohort(water.days, 1 + len(mortality._sector_names()))
-    share = np.tile(start.share, (water.days + 1, 1))
-    if mortality is not NO_MORTALITY:
-        middle = (lower + upper) / 2
-        molting = (middle[1:] > middle[:-1]) & model.molts
-        rates = mortality._rates(water, model.molts)(slice(0, water.days), middle[:-1], molting)
-        share[1:] *= np.exp(-np.cumsum(rates.sum(axis=0), axis=0))
-        dead = death_shares(rates) * share[:-1]
-        cohort.deaths[:, :-1] = dead.sum(axis=2)
-        cohort.dead_weight[:, :-1] = np.einsum("ctk,tk->ct", dead, mortality._weigh(middle[:-1]))
-    cohort.parts.append(Paths(share, lower, upper))
-    return cohort
+    share = np.broadcast_to(start.share, (water.days + 1, 1, len(start.share)))
+    return Paths(share, np.minimum(lower, upper), np.maximum(lower, upper))
 
 
-def _ends(model: "Model", start: Sizes, water: Water) -> tuple[Floats, Floats]:
+def thinned(paths: Paths, molts: bool, deaths: Deaths) -> Paths:
+    """The classes, each thinned by the risks that its middle runs."""
+    if deaths.none:
+        return paths
+    middle, days = (paths.lower + paths.upper) / 2, slice(0, len(paths.lower) - 1)
+    rates = deaths.rates(days, middle[:-1], (middle[1:] > middle[:-1]) & molts)
+    total = deaths.total(rates)
+    share = np.broadcast_to(paths.share, (len(middle), *total.shape[1:])).copy()
+    share[1:] *= np.exp(-np.cumsum(total, axis=0))
+    deaths.enter(days, rates, share[:-1], share[:-1] * deaths.key.grams(middle[:-1])[:, None])
+    return replace(paths, share=share)
+
+
+def _ends(model: Model, start: Sizes, water: Water) -> tuple[Floats, Floats]:
     """The paths of the lower and upper end of each class."""
     ends = np.stack([start.lower, start.upper])
     # An end that lies on a jump steps just inside its own class.
-    ends += np.isin(ends, model._jumps()) * np.outer([1e-8, -1e-8], start.upper - start.lower)
+    ends += np.isin(ends, list(model.break_widths())) * np.outer([1e-8, -1e-8], start.upper - start.lower)
     widths, which = np.unique(ends.ravel(), return_inverse=True)
-    paths = grown(model, widths, water, _NoChance(model))
+    paths = grown(model, widths, water, cast(np.random.Generator, _NoChance(model)))
     lower, upper = which.reshape(ends.shape)
     return paths.take(lower, axis=1), paths.take(upper, axis=1)
 
 
-def _meeting_points(start: Sizes, lower: Floats, upper: Floats, limits: tuple[float, ...]) -> Floats:
+def _meeting_points(start: Sizes, lower: Floats, upper: Floats, limits: Floats) -> Floats:
     """The starting widths that are exactly at a limit on some day."""
     points = []
     for limit in limits:

@@ -1,25 +1,27 @@
 """The expected cohort of any model, on the cube."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TypeGuard
 
 import xarray as xr
+from numpy.typing import ArrayLike
 
+from ..core.checks import check_edges
 from ..core.errors import InputError
-from .bins import check_edges, default_edges
+from ..core.scenarios import Models, Mortalities, Starts, Temperatures, plan
+from .bins import default_edges
 from .cube import label, sectors_of, size_coords
-from .scenarios import plan
-from .solve import limits_of, solve
+from .solve import layers_of, limits_of, solve
 
 
 def simulate(
-    model: Any,
-    start: Any,
-    temperature: Any,
+    model: Models,
+    start: Starts,
+    temperature: Temperatures,
     *,
     days: int | None = None,
-    mortality: Any = None,
-    bins: Any = None,
+    mortality: Mortalities = None,
+    bins: ArrayLike | None = None,
 ) -> xr.Dataset:
     """How many crabs are of which size on which day: the expected cohort, solved without sampling.
 
@@ -49,7 +51,8 @@ def simulate(
     Dataset
         `abundance` (time, size, scenario) is the share of the starting cohort. `survival`, `mean_size` and
         `sd_size` (time, scenario) come from the widths themselves, not from the bins. `time` counts days:
-        0 is the starting state. Summaries and plots are under `.crab`.
+        0 is the starting state. If the model has a last molt, `terminal` is the part of `abundance` that has
+        made it. Summaries and plots are under `.crab`.
 
     Examples
     --------
@@ -73,11 +76,11 @@ def simulate(
         )
     scenarios = plan(model, start, temperature, days, mortality)
     limits = limits_of(scenarios)
-    arrays, edges = solve(scenarios, edges, limits, sectors_of(scenarios))
+    arrays, edges = solve(scenarios, edges, limits, sectors_of(scenarios), layers_of(scenarios))
     return label(arrays, scenarios, size_coords(edges, limits))
 
 
-def _is_chunked(temperature: Any) -> bool:
+def _is_chunked(temperature: object) -> TypeGuard[xr.DataArray]:
     return (
         isinstance(temperature, xr.DataArray) and "scenario" in temperature.dims and bool(temperature.chunks)
     )

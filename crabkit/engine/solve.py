@@ -5,51 +5,73 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..core.memory import check_fits
+from ..core.mortality import causes_of
+from ..core.scenarios import Scenario, each_scenario
 from ..core.typing import Floats
-from .bins import STRAY, USUAL_BINS, USUAL_LIMITS, default_edges, warn_of_strays
+from ..models.fishery import Fishery
+from .bins import STRAY, USUAL_BINS, default_edges, warn_of_strays
 from .cohort import Cohort
 from .cube import Ledger
-from .scenarios import Scenario, each_scenario
+from .expected import expected_cohort, has_last_molt
 
 TOO_LARGE = (
     "Use fewer days or coarser bins=, or let Dask work through it piece by piece: give temperature as a "
     "DataArray with .chunk(scenario=50), and compute only summaries."
 )
+_DEFAULT_LIMITS = causes_of(Fishery()).limits
 
 
 def limits_of(scenarios: Sequence[Scenario]) -> Floats:
-    """The widths at which the share above is kept exactly."""
+    """The widths at which the share above is kept exactly: the run's size limits, and the default fishery's."""
     kinds = {id(scenario.mortality): scenario.mortality for scenario in scenarios}
-    return np.unique([*USUAL_LIMITS, *(limit for kind in kinds.values() for limit in kind._limits())])
+    return np.unique(
+        [*_DEFAULT_LIMITS, *(limit for kind in kinds.values() for limit in causes_of(kind).limits)]
+    )
+
+
+def layers_of(scenarios: Sequence[Scenario]) -> list[str]:
+    """The variables that are counted into bins."""
+    models = {id(scenario.model): scenario.model for scenario in scenarios}
+    return ["abundance", "terminal"] if any(map(has_last_molt, models.values())) else ["abundance"]
 
 
 def solve(
-    scenarios: Sequence[Scenario], edges: Floats | None, limits: Floats, sectors: Sequence[str] | None
+    scenarios: Sequence[Scenario],
+    edges: Floats | None,
+    limits: Floats,
+    sectors: Sequence[str] | None,
+    layers: Sequence[str],
 ) -> tuple[dict[str, Floats], Floats]:
     """The cube's arrays and its edges. Without `edges`, the default ones reach as far as the crabs do."""
     count, days = len(scenarios), scenarios[0].water.days
     bins = USUAL_BINS if edges is None else len(edges) - 1
-    check_fits({"scenarios": count, "times": days + 1, "sizes": bins}, TOO_LARGE)
+    check_fits({"scenarios": count, "times": days + 1, "sizes": bins}, TOO_LARGE, len(layers))
     ledger = Ledger(count, days, sectors)
-    abundance: Floats = np.empty((count, days + 1, bins))
+    binned: Floats = np.empty((len(layers), count, days + 1, bins))
     above = np.empty((count, days + 1, len(limits)))
     beyond: list[Floats] = []
     largest = np.empty(count)
 
     def run(index: int, scenario: Scenario) -> None:
-        cohort = scenario.model._expect(scenario.start, scenario.water, scenario.mortality)
+        cohort = expected_cohort(scenario.model, scenario.start, scenario.water, scenario.mortality)
         ledger.enter(index, scenario, cohort.moments, cohort.deaths, cohort.dead_weight)
         largest[index] = cohort.largest
         own_edges = default_edges(largest[index]) if edges is None else edges
         table, above[index] = _count(cohort, own_edges, limits)
-        abundance[index] = table[:, :bins]
-        beyond.append(table[:, bins:].copy())
+        tables = (
+            [table]
+            if len(layers) == 1
+            else [table, np.minimum(cohort.terminal.binned(own_edges[1:-1]), table)]
+        )
+        for layer, each in zip(binned, tables, strict=True):
+            layer[index] = each[:, :bins]
+        beyond.append(np.stack([each[:, bins:] for each in tables]))
 
     each_scenario(scenarios, run)
-    abundance = _with_the_largest(abundance, beyond)
+    binned = _with_the_largest(binned, beyond)
     if edges is None:
-        edges = default_edges(largest.max())[: abundance.shape[2] + 1]
-    return {"abundance": abundance, "share_above": above, **ledger.arrays}, edges
+        edges = default_edges(largest.max())[: binned.shape[-1] + 1]
+    return {**dict(zip(layers, binned, strict=True)), "share_above": above, **ledger.arrays}, edges
 
 
 def _count(cohort: Cohort, edges: Floats, limits: Floats) -> tuple[Floats, Floats]:
@@ -68,16 +90,15 @@ def _count(cohort: Cohort, edges: Floats, limits: Floats) -> tuple[Floats, Float
     return binned, above
 
 
-def _with_the_largest(abundance: Floats, beyond: Sequence[Floats]) -> Floats:
+def _with_the_largest(binned: Floats, beyond: Sequence[Floats]) -> Floats:
     """Add bins until all but a stray few have their own. The last bin takes those."""
-    extra = max(int((tail[:, ::-1].cumsum(axis=1).max(axis=0) > STRAY).sum()) for tail in beyond)
-    bins = abundance.shape[2]
+    extra = max(int((tail[0, :, ::-1].cumsum(axis=1).max(axis=0) > STRAY).sum()) for tail in beyond)
+    layers, count, times, bins = binned.shape
     if extra:
-        count, times, _ = abundance.shape
-        check_fits({"scenarios": count, "times": times, "sizes": bins + extra}, TOO_LARGE)
-        abundance = np.concatenate([abundance, np.zeros((count, times, extra))], axis=2)
-    for table, tail in zip(abundance, beyond, strict=True):
-        kept = tail[:, :extra]
-        table[:, bins : bins + kept.shape[1]] = kept
-        table[:, -1] += tail[:, extra:].sum(axis=1)
-    return abundance
+        check_fits({"scenarios": count, "times": times, "sizes": bins + extra}, TOO_LARGE, layers)
+        binned = np.concatenate([binned, np.zeros((layers, count, times, extra))], axis=-1)
+    for index, tail in enumerate(beyond):
+        kept = tail[..., :extra]
+        binned[:, index, :, bins : bins + kept.shape[-1]] = kept
+        binned[:, index, :, -1] += tail[..., extra:].sum(axis=-1)
+    return binned

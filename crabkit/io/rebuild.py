@@ -162,7 +162,9 @@ def _find_class(name: str, parameters: set[str]) -> type[Declared]:
             f"Both you and crabkit have a class {name!r} with these parameters. Yours was used; rename it "
             "if that is wrong."
         )
-    if added := fields(found) - parameters:
+    # A field that is off by default, such as Season.max_size, leaves an older result as it was.
+    off = {field.name for field in dataclasses.fields(found) if field.default is None or field.default == 0}
+    if added := fields(found) - parameters - off:
         warn(
             f"{name} now has {listing(sorted(added))}, which the result does not record. The default was "
             "used."

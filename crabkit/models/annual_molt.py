@@ -1,35 +1,36 @@
 """One molt a year, or none: the growth of large cold-water crabs."""
 
-from collections.abc import Mapping
-from typing import Any, ClassVar
+from collections.abc import Iterable, Mapping
+from typing import ClassVar, Literal
 
 import numpy as np
-import pandas as pd
 import xarray as xr
-from scipy import special
+from numpy.typing import ArrayLike
 
-from ..core.checks import check_widths
+from ..core.checks import check_array, check_edges, check_widths
 from ..core.declared import Published
 from ..core.errors import InputError
-from ..core.model import Model
-from ..core.mortality import Mortality
+from ..core.molt_model import Crab, MoltModel, gain_at_molt, gamma_shape_scale
 from ..core.parameters import parameter
-from ..core.sizes import Sizes
-from ..core.spread import gamma_shape_scale
-from ..core.typing import Floats, Ints
+from ..core.typing import Floats
 from ..core.version import provenance
-from ..core.water import NOMINAL_YEAR, Water
-from ..engine.bins import check_edges
-from ..engine.cohort import Cohort
-from ..engine.molting import MoltRule, follow_molts
-from ..engine.renewal import Renewal
-from .molt_increment import MoltIncrement
+from ..core.water import NOMINAL_YEAR
+from .molt_increment import MoltIncrement, check_increment, grown_by, warn_if_shrinking
 
 _PAPER = MoltIncrement.source
+_MONTH = np.timedelta64(1, "M")
+_BERING_SEA = {
+    "increment": MoltIncrement(a=0.98688, b=1.24097, variance_ratio=0.25),
+    "last_molt_table": (
+        (37.5, 0.015), (47.5, 0.071), (57.5, 0.174), (72.5, 0.366), (82.5, 0.451),
+        (92.5, 0.551), (102.5, 0.758), (112.5, 0.918), (122.5, 0.985), (132.5, 0.999),
+    ),
+    "sex": "male",
+}  # fmt: skip
 _SLICES = 1000  # of a size class, in the transition matrix
 
 
-class AnnualMolt(Model):
+class AnnualMolt(MoltModel):
     """Crabs molt on one day of the year, or skip that year, whatever the temperature.
 
     A crab X mm wide molts with the chance
@@ -39,7 +40,10 @@ class AnnualMolt(Model):
     which is `molt_chance` itself without a `skip_size`, and 0 from `terminal_size` up. Its new width follows
     the `increment` rule, a + b·X + c·X². The default rule is that of Taylor & Hoenig (1990) for male snow
     crabs of 82 to 113 mm. They estimated nothing else here: the other defaults are assumptions. A run whose
-    temperatures have no dates starts on 1 January.
+    temperatures have no dates starts on 1 January, with a warning.
+
+    `last_molt_table` holds pairs of a width after a molt and the chance that the molt is the last. Straight
+    lines join them; the chance is 0 below the first width, and level beyond the last.
 
     Examples
     --------
@@ -54,7 +58,6 @@ class AnnualMolt(Model):
         "at a molt:   width X becomes a + b·X + c·X²"
     )
     source = _PAPER
-    molts = True
     _published: ClassVar[Mapping[str, Published]] = {
         "conception_bay": Published({}, _PAPER, "The increment rule is that of Table 2."),
         "both_bays": Published(
@@ -62,7 +65,16 @@ class AnnualMolt(Model):
             _PAPER,
             "The increment rule is that for Conception and Bonavista Bays together.",
         ),
+        "bering_sea_snow_crab": Published(
+            _BERING_SEA,
+            "The eastern Bering Sea snow crab assessment of 2025, as coded in szuwalski/snow_crab (e9440c0).",
+            "Males. Published there: the gain, its variance and the chances of a last molt; natural mortality "
+            "is about 0.28 a year. Our assumptions: the date of the molt, straight lines between the listed "
+            "chances, and no last molt below 37.5 mm.",
+        ),
     }
+
+    t_min: ClassVar[float] = 0.0  # type: ignore[misc]  # not a parameter of this model
 
     increment: MoltIncrement = MoltIncrement()
     molt_day: int = parameter(
@@ -90,8 +102,10 @@ class AnnualMolt(Model):
     terminal_size: float | None = parameter(
         None, unit="mm", meaning="crabs this wide or wider molt no more", above=0, slider=(80, 200)
     )
+    last_molt_table: tuple[tuple[float, float], ...] | None = None
+    sex: Literal["female", "male"] | None = None
 
-    def chance_of_molting(self, width: Any) -> Any:
+    def chance_of_molting(self, width: ArrayLike) -> Floats:
         """The chance that a crab of this width in mm molts in a year.
 
         >>> AnnualMolt(skip_size=100, terminal_size=130).chance_of_molting([80, 100, 120, 130]).round(2)
@@ -103,22 +117,44 @@ class AnnualMolt(Model):
             return chance
         return chance * (1 - np.tanh(np.log(3) * (widths - self.skip_size) / self.skip_range)) / 2
 
-    def grow(self, widths: Floats, water: Water, rng: np.random.Generator) -> Floats:
-        """Follow single crabs from year to year."""
-        paths = np.tile(np.asarray(widths, dtype=float), (water.days + 1, 1))
-        for day in self._molt_days(water):
-            now = paths[day].copy()
-            molting = rng.random(len(now)) < self.chance_of_molting(now)
-            now[molting] = self.increment._draw(now[molting], rng)
-            paths[day + 1 :] = now
-        self.increment._warn_if_shrinking(paths[0].mean(), paths[-1].mean())
-        return paths
+    def chance_today(self, crab: Crab) -> ArrayLike:
+        """`chance_of_molting` on the date of the molt, which a leap year does not move, and otherwise 0."""
+        date = np.datetime64(f"{NOMINAL_YEAR}-01-01") + self.molt_day - 1
+        month = date.astype("datetime64[M]")
+        today = crab.date == crab.date.astype("datetime64[Y]") + month.astype(int) % 12 * _MONTH + (
+            date - month
+        )
+        return today * self.chance_of_molting(crab.width) if today.any() else 0.0
 
-    def transition_matrix(self, bins: Any) -> xr.DataArray:
+    def warmth(self, temperature: Floats) -> Floats:
+        """0: degree-days play no part."""
+        return np.zeros(np.shape(temperature))
+
+    def after_molt(self, width: Floats) -> tuple[Floats, Floats]:
+        """The mean and SD of the width in mm after a molt."""
+        return grown_by(self.increment, width)
+
+    def last_molt(self, width: Floats) -> ArrayLike:
+        """The chance that a molt to this width in mm is the last: by the table, and 1 from `terminal_size`."""
+        listed = (
+            np.interp(width, *zip(*self.last_molt_table, strict=True), left=0) if self.last_molt_table else 0
+        )
+        return np.where(np.greater_equal(width, self.terminal_size or np.inf), 1.0, listed)
+
+    def break_widths(self) -> Iterable[float]:
+        """The `terminal_size`, if there is one."""
+        return [self.terminal_size] if self.terminal_size else []
+
+    def check_range(self, first: float, last: float) -> None:
+        """Warn if the increment rule gives no gain to crabs of these widths."""
+        warn_if_shrinking(self.increment, first, last)
+
+    def transition_matrix(self, bins: ArrayLike) -> xr.DataArray:
         """The chance of moving from each size class to each other in a year, as stock assessments use.
 
         `bins` are the edges of the classes in mm. Crabs are spread evenly within their class, those that skip
         the molt stay in it, and the last class holds all that outgrow it. So each row adds up to 1.
+        With a `last_molt_table`, the matrix is that of the crabs which have not yet made their last molt.
 
         >>> AnnualMolt(molt_chance=0.8).transition_matrix([80, 90, 100, 110]).to_pandas().round(2)
         after   85.0   95.0   105.0
@@ -128,14 +164,19 @@ class AnnualMolt(Model):
         105.0     0.0   0.00   1.00
         """
         edges = check_edges(bins)
+        if (type(self).chance_today, type(self).grow) != (AnnualMolt.chance_today, AnnualMolt.grow):
+            raise InputError(
+                f"{type(self).__name__} has its own chance_today or grow, but the matrix follows from one molt "
+                "a year, by chance_of_molting and after_molt. Put the change in one of those."
+            )
         rows = []
         for own, ends in enumerate(np.linspace(edges[:-1], edges[1:], _SLICES + 1, axis=1)):
             widths = (ends[:-1] + ends[1:]) / 2
             chance = self.chance_of_molting(widths)
-            below = _share_below(self.increment, widths, edges[1:-1]) @ chance
+            below = _share_below(self, widths, edges[1:-1]) @ chance
             rows.append(np.diff(below, prepend=0, append=chance.sum()).clip(0) / _SLICES)
             rows[-1][own] += 1 - chance.mean()
-        self.increment._warn_if_shrinking(edges[0], edges[-1])
+        self.check_range(edges[0], edges[-1])
         middles = (edges[:-1] + edges[1:]) / 2
         coords = {
             side: (side, middles, {"units": "mm", "long_name": f"middle of the class {side} a year"})
@@ -144,45 +185,30 @@ class AnnualMolt(Model):
         attrs = {"units": "1", "long_name": "chance of the transition", "edges": edges, "model": repr(self)}
         return xr.DataArray(rows, coords, ("before", "after"), "transition", attrs | provenance())
 
-    def _expect(self, start: Sizes, water: Water, mortality: Mortality) -> Cohort:
-        """The same process, with chances in place of crabs."""
-        timing = _yearly(self._molt_days(water), water.days)
-        rule = MoltRule(self.increment._step(), self.terminal_size, self.chance_of_molting)
-        cohort = follow_molts(timing, rule, start, water, mortality)
-        self.increment._warn_if_shrinking(start.mean, float(np.nanmax(cohort.moments[1])))
-        return cohort
-
-    def _molt_days(self, water: Water) -> Ints:
-        """The days of the run that fall on the molt's date, which a leap year does not move."""
-        date = pd.Timestamp(NOMINAL_YEAR, 1, 1) + pd.Timedelta(days=self.molt_day - 1)
-        dates = pd.date_range(water.first_date or str(NOMINAL_YEAR), periods=water.days)
-        return np.flatnonzero((dates.month == date.month) & (dates.day == date.day))
-
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not isinstance(self.increment, MoltIncrement):
+        check_increment(self.increment)
+        if self.last_molt_table is None:
+            return
+        given = self.last_molt_table
+        table = check_array("last_molt_table", sorted(given.items()) if isinstance(given, Mapping) else given)
+        pairs = table.ndim == 2 and table.shape[1] == 2 and np.isfinite(table).all()
+        if not (
+            pairs and (np.diff(table[:, 0]) > 0).all() and ((table[:, 1] >= 0) & (table[:, 1] <= 1)).all()
+        ):
             raise InputError(
-                f"increment is {self.increment!r}, but it must be a rule, such as "
-                "ck.MoltIncrement(a=7.4, b=1.04). From ck.fit_molts, give fit.model.increment."
+                f"last_molt_table is {given!r}, but it must be pairs of a width in mm and a chance from 0 to "
+                "1, by rising width, as in [(60, 0.1), (120, 0.9)]."
             )
+        object.__setattr__(self, "last_molt_table", tuple(map(tuple, table.tolist())))
 
 
-def _share_below(increment: MoltIncrement, widths: Floats, edges: Floats) -> Floats:
+def _share_below(model: MoltModel, widths: Floats, edges: Floats) -> Floats:
     """The chance of being under each edge after a molt, shaped (edge, width)."""
-    (gain, sd), room = increment._gain(widths), np.maximum(edges[:, None] - widths, 0)
+    from scipy.special import gammainc
+
+    (gain, sd), room = gain_at_molt(model, widths), np.maximum(edges[:, None] - widths, 0)
     below, varies = 1.0 * (gain < room), (gain > 0) & (sd > 1e-6 * gain)
     shape, scale = gamma_shape_scale(gain[varies], sd[varies])
-    below[:, varies] = special.gammainc(shape, room[:, varies] / scale)
+    below[:, varies] = gammainc(shape, room[:, varies] / scale)
     return below
-
-
-def _yearly(molt_days: Ints, days: int) -> Renewal:
-    """Every wait ends on the next of the `molt_days`, or outlasts the run."""
-    due = np.append(molt_days, days)
-
-    def next_due(begins: Any) -> Any:
-        return due[np.searchsorted(molt_days, begins)]
-
-    return Renewal(
-        days, lambda begins, times: 1.0 * (times <= next_due(begins)), lambda begin: int(next_due(begin)) + 1
-    )

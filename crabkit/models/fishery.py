@@ -1,21 +1,21 @@
 """Death by fishing, added to natural death: seasons, size limits and sectors."""
 
-from collections.abc import Iterator
 from html import escape
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 
 from ..core.declared import Published
 from ..core.errors import InputError, listing, unknown, warn
-from ..core.mortality import Mortality, Rates
+from ..core.mortality import Causes, Mortality, Rates, causes_of
 from ..core.parameters import parameter
-from ..core.typing import Bools, Floats
+from ..core.typing import Bools, Floats, Ints
 from ..core.water import Water
-from .seasons import Season, Sector, as_parts, calendar_day
+from .seasons import DEFAULT_SEASONS, Season, Sector, as_parts, calendar, calendar_day
 
 THESIS = "Puckett (2006), M.S. thesis, University of Maryland, chapter 2 and Appendix 2f."
 THESIS_GROWTH_PER_MOLT = 1.2
+MARYLAND_RULES = "The seasons and size limits are Maryland's, for blue crabs."
 
 
 def _maryland(peeler_share: float) -> tuple[Sector, Sector]:
@@ -87,7 +87,7 @@ class Fishery(Mortality):
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "sectors", as_parts("sectors", self.sectors, Sector))
-        names, shares = self._sector_names(), [sector.share for sector in self.sectors]
+        names, shares = [sector.name for sector in self.sectors], [sector.share for sector in self.sectors]
         if len(set(names)) < len(names):
             raise InputError(f"The sectors are named {listing(map(repr, names))}. Give each its own name=.")
         if abs(sum(shares) - 1) > 1e-9:
@@ -108,7 +108,7 @@ class Fishery(Mortality):
                 if self.size_limit is None or sector.days_per_molt:
                     return sector
                 return sector.replace(seasons=[s.replace(size_limit=self.size_limit) for s in sector.seasons])
-        raise unknown("sector", name, self._sector_names())
+        raise unknown("sector", name, [sector.name for sector in self.sectors])
 
     def without(self, name: str) -> Self:
         """A copy with one sector closed. The others fish as hard as before, so the total F falls.
@@ -124,64 +124,110 @@ class Fishery(Mortality):
         rescaled = [sector.replace(share=sector.share / total) for sector in kept]
         return self.replace(fishing=self.fishing * total, sectors=rescaled)
 
+    def _in_force(self):  # SHIM
+        return in_force(self)
+
+    def _sector_names(self):  # SHIM
+        return causes_of(self).sectors
+
     def _repr_html_(self) -> str:
-        in_words = "<br>".join(escape(str(sector)) for sector in self._in_force())
+        in_words = "<br>".join(escape(str(sector)) for sector in in_force(self))
         return super()._repr_html_().replace(escape(str(self.sectors)), in_words)
 
-    def _sector_names(self) -> tuple[str, ...]:
-        return tuple(sector.name for sector in self.sectors)
 
-    def _in_force(self) -> list[Sector]:
-        return [self.sector(name) for name in self._sector_names()]
+def in_force(fishery: Fishery) -> list[Sector]:
+    """The sectors, with the size limits that are in force."""
+    return [fishery.sector(sector.name) for sector in fishery.sectors]
 
-    def _measured(self, sector: Sector, limit: Any) -> Any:
+
+class _Fishing(Causes):
+    mortality: Fishery
+
+    def __init__(self, fishery: Fishery) -> None:
+        super().__init__(fishery)
+        self._sectors = in_force(fishery)
+        self.sectors = tuple(sector.name for sector in self._sectors)
+        self.smooth |= any(s.l50 or type(s).selectivity is not Sector.selectivity for s in self._sectors)
+        limits = set()
+        for sector in self._sectors:
+            for season in sector.seasons:
+                top = [season.max_size, np.nextafter(season.max_size, np.inf)] if season.max_size else []
+                ends = np.array([season.size_limit, *top])
+                limits |= {*ends.tolist(), *self._measured(sector, ends).tolist()}
+        self.limits = tuple(sorted(limits - {0}))
+        if {sector.seasons for sector in fishery.sectors} <= {sector.seasons for sector in Fishery.sectors}:
+            self.assumed = (
+                "The seasons are Maryland's, for blue crabs." if fishery.size_limit else MARYLAND_RULES
+            )
+        elif (
+            any(sector.seasons == DEFAULT_SEASONS for sector in fishery.sectors)
+            and fishery.size_limit is None
+        ):
+            self.assumed = "The limit of 127 mm is Maryland's, for blue crabs."
+
+    def _measured(self, sector: Sector, limit: Floats) -> Floats:
         """The width before a molt that a size limit amounts to."""
-        return limit / THESIS_GROWTH_PER_MOLT if self.as_in_thesis and sector.days_per_molt else limit
+        return (
+            limit / THESIS_GROWTH_PER_MOLT if self.mortality.as_in_thesis and sector.days_per_molt else limit
+        )
 
-    def _limits(self) -> tuple[float, ...]:
-        limits = [(sector, season.size_limit) for sector in self._in_force() for season in sector.seasons]
-        widths = {limit for _, limit in limits} | {self._measured(*pair) for pair in limits}
-        return tuple(sorted(widths - {0}))
+    def _daily_rules(self, sector: Sector, day: Ints) -> tuple[float, Floats, Floats]:
+        """A sector's daily rate, and columns of the ends of its slot. On a closed day no crab is legal."""
+        rules = calendar(sector)
+        rate = self.mortality.fishing * sector.share * (sector.days_per_molt or 1) / rules.open_days
+        smallest = np.where(rules.open & (sector.share > 0), rules.size_limit, np.inf)
+        return (
+            rate,
+            self._measured(sector, smallest)[day, None],
+            self._measured(sector, rules.too_large)[day, None],
+        )
 
-    def _daily_rules(self, sectors: list[Sector], water: Water) -> Iterator[tuple[float, Floats]]:
-        """Each sector's daily rate, and a column of its limit on each day. On a closed day none is legal."""
-        calendars = [sector._calendar() for sector in sectors]
-        dated = not all(calendar.constant for calendar in calendars)
+    def _applies(self, sector: Sector, molts: bool, sex: str | None) -> bool:
+        if sector.sex and sex not in ("female", "male"):
+            raise InputError(
+                f"The {sector.name!r} sector takes only {sector.sex}s, but the model's sex is {sex!r}. Use a "
+                "model that has one, such as ck.LifeHistory.published('blue_crab_male'); or write "
+                f"sex = {sector.sex!r} in your model's class; or leave sex= out of the sector."
+            )
+        if sector.days_per_molt and not molts:
+            if self.mortality.fishing * sector.share:
+                warn(
+                    f"The {sector.name!r} sector cannot apply: it takes crabs as they molt, and this "
+                    f"growth model has no molts. It catches nothing, and its {sector.share:.1%} of F is "
+                    f"unused. Leave it out with fishery.without({sector.name!r})."
+                )
+            return False
+        return sector.sex in (None, sex)
+
+    def rates(self, water: Water, molts: bool, sex: str | None = None) -> Rates:
+        dated = not all(calendar(sector).constant for sector in self._sectors)
         day = calendar_day(water.dates[:-1]) if dated else np.zeros(water.days, int)
-        for sector, calendar in zip(sectors, calendars, strict=True):
-            rate = self.fishing * sector.share * (sector.days_per_molt or 1) / calendar.open_days
-            limit = np.where(calendar.open & (sector.share > 0), calendar.size_limit, np.inf)
-            yield rate, self._measured(sector, limit)[day, None]
-
-    def _rates(self, water: Water, molts: bool) -> Rates:
-        sectors = self._in_force()
-        rules = list(self._daily_rules(sectors, water))
-        peeling = [index for index, sector in enumerate(sectors) if sector.days_per_molt]
-        hard = [index for index in range(len(sectors)) if index not in peeling]
-        if not molts:
-            for sector in (sectors[index] for index in peeling):
-                if self.fishing * sector.share:
-                    warn(
-                        f"The {sector.name!r} sector cannot apply: it takes crabs as they molt, and this "
-                        f"growth model has no molts. It catches nothing, and its {sector.share:.1%} of F is "
-                        f"unused. Leave it out with fishery.without({sector.name!r})."
-                    )
-            peeling = []
+        fishing = [
+            (cause, sector, *self._daily_rules(sector, day))
+            for cause, sector in enumerate(self._sectors, start=1)
+            if self._applies(sector, molts, sex)
+        ]
+        fishing.sort(key=lambda rules: not rules[1].days_per_molt)  # a peeler is spared by the other sectors
 
         def rates(days: slice, widths: Floats, molting: Bools) -> Floats:
-            result = np.zeros((1 + len(sectors), days.stop - days.start, widths.shape[-1]))
-            result[0] = natural = self._natural_rate(widths)
-            peelers: Any = np.False_
-            for index in peeling if np.any(molting) else ():
-                rate, limit = rules[index]
-                exposed = molting & (widths >= limit[days])
-                np.copyto(result[1 + index], rate, where=exposed)
-                if self.as_in_thesis:
-                    np.copyto(result[0], natural * (sectors[index].days_per_molt or 1), where=exposed)
-                peelers = peelers | exposed
-            for index in hard:
-                rate, limit = rules[index]
-                np.copyto(result[1 + index], rate, where=(widths >= limit[days]) & ~peelers)
+            result = np.zeros((1 + len(self._sectors), days.stop - days.start, widths.shape[-1]))
+            result[0] = natural = self.natural_rate(widths)
+            peelers = np.zeros(1, bool)
+            for cause, sector, rate, smallest, too_large in fishing:
+                if sector.days_per_molt and not molting.any():
+                    continue
+                exposed = (widths >= smallest[days]) & (widths < too_large[days])
+                exposed &= molting if sector.days_per_molt else ~peelers
+                np.copyto(
+                    result[cause], rate * sector.selectivity(widths) if self.smooth else rate, where=exposed
+                )
+                if sector.days_per_molt:
+                    peelers = peelers | exposed
+                    if self.mortality.as_in_thesis:
+                        np.copyto(result[0], natural * sector.days_per_molt, where=exposed)
             return result
 
         return rates
+
+
+causes_of.register(Fishery, _Fishing)

@@ -91,9 +91,16 @@ class InstarModel(Model):
         gathered = water.thermal_age(self.t_min)
         self._warn_if_long(gathered[-1])
         # Crabs of one instar molt together, so the days are worked out once for each instar.
-        at_start, instar = np.unique(self._molts_at(widths), return_inverse=True)
-        molts = np.maximum(self._molts_after(self._degree_days_at(at_start) + gathered[:, None]), at_start)
-        grown = widths * (self._width_at(molts) / self._width_at(at_start))[:, instar]
+        at_start, which = np.unique(self.instar_at(widths), return_inverse=True)
+        # With a positive intercept the line passes through the first instars before settlement.
+        total = (
+            self.degree_days_at(at_start)
+            + np.minimum(self._degree_days_at(at_start - 1), 0)
+            + gathered[:, None]
+        )
+        instars = np.where(total < 0, self._molts_after(total) + 1, self.instar_after(np.maximum(total, 0)))
+        instars[0] = at_start
+        grown = widths * (self.width_at(np.maximum(instars, at_start)) / self.width_at(at_start))[:, which]
         if self.terminal_size is None:
             return grown
         return np.minimum(grown, np.where(grown >= self.terminal_size, grown, np.inf).min(axis=0))
@@ -131,7 +138,7 @@ class InstarModel(Model):
             "molts": instar - 1,
             "width": self.width_at(instar),
             "degree_days": self.degree_days_at(instar),
-            "growth": np.where(instar <= self.early_molts, self.early_growth, self.growth_per_molt),
+            "growth": np.round(self.width_at(instar + 1) / self.width_at(instar), 12),
         }
         return pd.DataFrame(columns, index=pd.Index(instar, name="instar"))
 
@@ -186,7 +193,8 @@ class InstarModel(Model):
             early <= self.early_molts, np.maximum(early, 0), self.early_molts + np.maximum(late, 1)
         )
 
-    def _jumps(self) -> tuple[float, ...]:
+    def break_widths(self) -> tuple[float, ...]:
+        """The widths in mm that divide the instars."""
         # Up to a metre, which is wider than any crab.
         molts = np.arange(int(self._molts_at(np.array(1000.0))) + 1)
         typical = self._width_at(molts)

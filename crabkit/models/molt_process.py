@@ -1,29 +1,25 @@
 """The molt-process model: crabs gather warmth, molt, and start again."""
 
-from collections.abc import Mapping
-from typing import Any, ClassVar, Literal
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import ClassVar, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..core.checks import check_array
 from ..core.declared import Published
 from ..core.errors import InputError, warn
-from ..core.model import Model
-from ..core.mortality import Mortality
+from ..core.molt_model import Crab, MoltModel
 from ..core.parameters import parameter
-from ..core.sizes import Sizes
-from ..core.typing import Floats, Ints
-from ..core.water import Water
-from ..engine.cohort import Cohort
-from ..engine.molting import MoltRule, follow_molts
-from ..engine.renewal import Renewal
-from .molt_increment import MoltIncrement
+from ..core.typing import Floats
+from .molt_increment import MoltIncrement, check_increment, grown_by, warn_if_shrinking
 
 _PAPER = "Brylawski & Miller (2006), Can. J. Fish. Aquat. Sci. 63: 1298-1308."
 _GIANT = 300.0  # mm; wider than any blue crab
 
 
-class MoltProcess(Model):
+class MoltProcess(MoltModel):
     """Growth in steps, timed by warmth (Brylawski & Miller 2006). The defaults are the blue crab's.
 
     Each day adds max(T − t_min, 0) degree-days to a crab's pool, DD, which starts empty. The molt curve is
@@ -54,7 +50,6 @@ class MoltProcess(Model):
         "at a molt:  width ×= growth_per_molt, DD = 0"
     )
     source = _PAPER
-    molts = True
     _published: ClassVar[Mapping[str, Published]] = {
         "brylawski_2006": Published({}, _PAPER),
         "brylawski_2006_measured": Published(
@@ -101,7 +96,7 @@ class MoltProcess(Model):
     molt_offset: float = parameter(3.71, meaning="subtracted in the molt curve", slider=(3.2, 4.2))
     increment: MoltIncrement | None = None
 
-    def molt_curve(self, degree_days: Any) -> Any:
+    def molt_curve(self, degree_days: ArrayLike) -> Floats:
         """F for a pool of this many degree-days.
 
         >>> MoltProcess().molt_curve([200, 500, 1200]).round(2)
@@ -111,55 +106,41 @@ class MoltProcess(Model):
         with np.errstate(divide="ignore"):
             return np.clip(self.molt_slope * np.log(np.maximum(pool, 0)) - self.molt_offset, 0, 1)
 
-    def grow(self, widths: Floats, water: Water, rng: np.random.Generator) -> Floats:
-        """Follow single crabs from day to day, as the paper does."""
-        increment = self._increment()
-        paths = np.tile(np.asarray(widths, dtype=float), (water.days + 1, 1))
-        pool = np.zeros(len(widths))
-        luck = rng.random(len(widths))
-        for day, warmth in enumerate(water.degree_days(self.t_min)):
-            today = paths[day + 1]
-            today[:] = paths[day]
-            if warmth > 0:
-                pool += warmth
-                molting = (luck < self.molt_curve(pool)) & (today < (self.terminal_size or np.inf))
-                today[molting] = increment._draw(today[molting], rng)
-                pool[molting] = 0
-                # The two readings differ only here: new luck every day, or once for each intermolt.
-                renewed = np.full(len(widths), True) if self.timing == "daily" else molting
-                luck[renewed] = rng.random(renewed.sum())
-        self._warn_of_range(paths[0].mean(), paths[-1].mean())
-        return paths
+    def molted_by(self, degree_days: Floats, width: Floats) -> ArrayLike:
+        """The molt curve, which is the same at every width."""
+        return self.molt_curve(degree_days)
 
-    def _expect(self, start: Sizes, water: Water, mortality: Mortality) -> Cohort:
-        """The same process, with chances in place of crabs."""
-        age = water.thermal_age(self.t_min)
-        warm = np.diff(age, prepend=0) > 0
-        certain = np.exp(min((1 + self.molt_offset) / self.molt_slope, 700))  # the pool at which F is 1
+    def chance_today(self, crab: Crab) -> ArrayLike:
+        """On the daily reading, the molt curve itself, on any day that is warm enough."""
+        if self.timing == "threshold":
+            return super().chance_today(crab)
+        return self.molted_by(crab.degree_days, crab.width) * (self.warmth(crab.temperature) > 0)
 
-        def waiting(begins: Ints, times: Ints) -> Floats:
-            curve = self.molt_curve(age[times] - age[begins])
-            return np.cumprod(1 - curve * warm[times], axis=1) if self.timing == "daily" else 1 - curve
+    def after_molt(self, width: Floats) -> tuple[Floats, Floats]:
+        """The mean and SD of the width in mm after a molt."""
+        return grown_by(self._increment, width)
 
-        def horizon(begin: int) -> int:
-            return int(np.searchsorted(age, age[begin] + certain, side="right")) + 1
+    def last_molt(self, width: Floats) -> ArrayLike:
+        """1 from `terminal_size` up, and otherwise 0."""
+        return np.greater_equal(width, self.terminal_size or np.inf) * 1.0
 
-        rule = MoltRule(self._increment()._step(), self.terminal_size)
-        cohort = follow_molts(Renewal(water.days, waiting, horizon), rule, start, water, mortality)
-        self._warn_of_range(start.mean, float(np.nanmax(cohort.moments[1])))
-        return cohort
+    def break_widths(self) -> Iterable[float]:
+        """The `terminal_size`, if there is one."""
+        return [self.terminal_size] if self.terminal_size else []
 
-    def _increment(self) -> MoltIncrement:
-        return self.increment or MoltIncrement(a=0, b=self.growth_per_molt, relative_sd=self.growth_sd)
-
-    def _warn_of_range(self, first_mean: float, last_mean: float) -> None:
-        self._increment()._warn_if_shrinking(first_mean, last_mean)
-        if self.terminal_size is None and first_mean < _GIANT < last_mean:
+    def check_range(self, first: float, last: float) -> None:
+        """Warn of crabs that have grown wider than any blue crab."""
+        warn_if_shrinking(self._increment, first, last)
+        if first < _GIANT < last and not np.any(self.last_molt(np.array([last, 10 * last]))):
             warn(
                 f"The mean width passes {_GIANT:g} mm, wider than any blue crab. The molt process was "
                 "measured on crabs of 29 to 85 mm and never slows down; give it a terminal_size for long or "
-                "warm runs."
+                "warm runs, or use ck.LifeHistory."
             )
+
+    @cached_property
+    def _increment(self) -> MoltIncrement:
+        return self.increment or MoltIncrement(a=0, b=self.growth_per_molt, relative_sd=self.growth_sd)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -170,11 +151,7 @@ class MoltProcess(Model):
             )
         if self.increment is None:
             return
-        if not isinstance(self.increment, MoltIncrement):
-            raise InputError(
-                f"increment is a {type(self.increment).__name__}, but it must be a ck.MoltIncrement. "
-                "From ck.fit_molts, give fit.model.increment."
-            )
+        check_increment(self.increment)
         if (self.growth_per_molt, self.growth_sd) != (MoltProcess.growth_per_molt, MoltProcess.growth_sd):
             raise InputError(
                 f"growth_per_molt is {self.growth_per_molt:g} and growth_sd is {self.growth_sd:g}, but an "

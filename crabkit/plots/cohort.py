@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, listing
 from .style import (
@@ -18,6 +19,7 @@ from .style import (
     HEAT_MAP,
     PALETTE,
     WIDTH_LABEL,
+    Panels,
     distinct_colors,
     model_color,
     month_axis,
@@ -28,8 +30,10 @@ from .style import (
 MOST_PANELS = 12
 _DENSITY_LABEL = "% of starting cohort per mm"
 
+Result = TypeVar("Result", xr.Dataset, xr.DataArray)
 
-def scenarios_of(data: Any, most: int = MOST_PANELS) -> list[Any]:
+
+def scenarios_of(data: Result, most: int = MOST_PANELS) -> list[Result]:
     """A Dataset or DataArray for each scenario."""
     if "scenario" not in data.dims:
         return [data]
@@ -41,7 +45,7 @@ def scenarios_of(data: Any, most: int = MOST_PANELS) -> list[Any]:
     return [data.isel(scenario=i) for i in range(data.sizes["scenario"])]
 
 
-def scenario_label(data: Any) -> str:
+def scenario_label(data: xr.Dataset | xr.DataArray) -> str:
     return plain(data["scenario"].item()) if "scenario" in data.coords else ""
 
 
@@ -49,10 +53,12 @@ def scenario_colors(cohort: xr.Dataset) -> list[str]:
     """The models' own colours where each scenario is another model, otherwise the palette."""
     models = json.loads(cohort.attrs.get("models", "{}"))
     keys = [str(one["model"].item()) if "model" in one.coords else "" for one in scenarios_of(cohort, 10**6)]
-    return distinct_colors([model_color(models.get(key, {}).get("class", "")) for key in keys])
+    records = [models.get(key, {}) for key in keys]
+    typical = [each["parameters"]["model"] if each.get("class") == "Varying" else each for each in records]
+    return distinct_colors([model_color(each.get("class", "")) for each in typical])
 
 
-def time_axis(ax: Axes, data: Any, most: int = 12) -> None:
+def time_axis(ax: Axes, data: xr.Dataset | xr.DataArray, most: int = 12) -> None:
     """Months, if every scenario in `data` starts on the same day of the year; otherwise days."""
     if "time" not in data.dims:
         raise InputError(
@@ -68,7 +74,9 @@ def time_axis(ax: Axes, data: Any, most: int = 12) -> None:
     ax.set_xlim(left=time[0])
 
 
-def _side_by_side(cohort: xr.Dataset, ax: Any, **shared: Any) -> tuple[Figure, list[tuple[Axes, xr.Dataset]]]:
+def _side_by_side(
+    cohort: xr.Dataset, ax: Panels, **shared: bool
+) -> tuple[Figure, list[tuple[Axes, xr.Dataset]]]:
     runs = scenarios_of(cohort)
     figure, axes = panels(len(runs), ax, columns=2 if len(runs) == 4 else 3, **shared)
     for each, run in zip(axes, runs, strict=True):
@@ -94,7 +102,7 @@ def _widest(cohort: xr.Dataset) -> float:
     return 1.06 * float(cohort["size_upper"].where(needed).max())
 
 
-def heat_map(cohort: xr.Dataset, ax: Any) -> Figure:
+def heat_map(cohort: xr.Dataset, ax: Panels) -> Figure:
     figure, pairs = _side_by_side(cohort, ax, sharey=True)
     top = _widest(cohort)
     shown = _density(cohort).sel(size=cohort["size_lower"] < top)
@@ -117,7 +125,7 @@ def heat_map(cohort: xr.Dataset, ax: Any) -> Figure:
     return figure
 
 
-def growth(cohort: xr.Dataset, bands: xr.DataArray, ax: Any) -> Figure:
+def growth(cohort: xr.Dataset, bands: xr.DataArray, ax: Panels) -> Figure:
     """`bands` holds quantiles in rising order; the outermost two make one band, and so on inward."""
     runs = scenarios_of(cohort)
     figure, (axes,) = panels(1, ax)
@@ -141,7 +149,7 @@ def growth(cohort: xr.Dataset, bands: xr.DataArray, ax: Any) -> Figure:
     return figure
 
 
-def fraction_above(cohort: xr.Dataset, fraction: xr.DataArray, width: float, ax: Any) -> Figure:
+def fraction_above(cohort: xr.Dataset, fraction: xr.DataArray, width: float, ax: Panels) -> Figure:
     runs = scenarios_of(fraction)
     figure, (axes,) = panels(1, ax)
     time_axis(axes, cohort)
@@ -154,7 +162,7 @@ def fraction_above(cohort: xr.Dataset, fraction: xr.DataArray, width: float, ax:
     return figure
 
 
-def distributions(cohort: xr.Dataset, days: Any, ax: Any) -> Figure:
+def distributions(cohort: xr.Dataset, days: ArrayLike | None, ax: Panels) -> Figure:
     if "time" not in cohort.dims:
         cohort = cohort.expand_dims("time")
     figure, pairs = _side_by_side(cohort, ax, sharex=True, sharey=True)
@@ -174,7 +182,7 @@ def distributions(cohort: xr.Dataset, days: Any, ax: Any) -> Figure:
     return figure
 
 
-def _days_to_show(run: xr.Dataset, days: Any) -> list[int]:
+def _days_to_show(run: xr.Dataset, days: ArrayLike | None) -> list[int]:
     """The days asked for, or else the start, the end, and about four firsts of a month between."""
     time = run["time"].to_numpy()
     if days is not None:
@@ -192,7 +200,7 @@ def _days_to_show(run: xr.Dataset, days: Any) -> list[int]:
     return sorted({time[0], time[-1], *(between[np.nanargmin(np.abs(mean - step))] for step in steps)})
 
 
-def staircases(crabs: xr.Dataset, n: int, ax: Any) -> Figure:
+def staircases(crabs: xr.Dataset, n: int, ax: Panels) -> Figure:
     figure, pairs = _side_by_side(crabs, ax, sharey=True)
     for (each, run), color in zip(pairs, scenario_colors(crabs), strict=True):
         time_axis(each, run, most=12 if len(pairs) == 1 else 6)

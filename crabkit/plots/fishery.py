@@ -1,7 +1,7 @@
 """Pictures of recruitment, harvest and yield, and of a prediction beside a sample."""
 
+from collections.abc import Iterable
 from itertools import cycle
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -10,10 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
+from matplotlib.typing import ColorType
 
 from ..core.typing import Floats
 from .cohort import scenario_colors, scenario_label, scenarios_of, time_axis
-from .style import BLACK, GREEN, ORANGE, PURPLE, SKY, VERMILION, WIDTH_LABEL, panels, plain
+from .style import BLACK, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, WIDTH_LABEL, Panels, panels, plain
 
 SECTOR_COLORS = (ORANGE, VERMILION, PURPLE, GREEN)
 ALIVE_COLOR, NATURAL_COLOR = SKY, "#CCCCCC"
@@ -28,7 +29,16 @@ def sector_color(name: str, place: int) -> str:
     return usual.get(name, SECTOR_COLORS[(place + 2) % len(SECTOR_COLORS)])
 
 
-def recruitment(cohort: xr.Dataset, legal: xr.DataArray, ax: Any) -> Figure:
+def say_assumed(axes: Axes, result: xr.Dataset | xr.DataArray) -> None:
+    """Print under a plot what its result took by default."""
+    if assumed := result.attrs.get("assumed"):
+        axes.annotate(
+            assumed.replace(". ", ".\n"), (0, 0), (0, -4), xycoords=("axes fraction", axes.xaxis),
+            textcoords="offset points", va="top", fontsize="small", color=GREY,
+        )  # fmt: skip
+
+
+def recruitment(cohort: xr.Dataset, legal: xr.DataArray, ax: Panels) -> Figure:
     figure, axes = panels(legal.sizes["sector"], ax, sharey=True)
     for each, sector in zip(axes, legal["sector"].to_numpy(), strict=True):
         time_axis(each, cohort, most=12 if len(axes) == 1 else 6)
@@ -40,6 +50,7 @@ def recruitment(cohort: xr.Dataset, legal: xr.DataArray, ax: Any) -> Figure:
     axes[0].set_ylabel("Survivors of legal size")
     if legal.sizes.get("scenario", 1) > 1:
         axes[-1].legend(loc="upper left", frameon=False)
+    say_assumed(axes[0], legal)
     return figure
 
 
@@ -54,7 +65,7 @@ def fates(run: xr.Dataset) -> tuple[Floats, list[str], list[str]]:
     )
 
 
-def harvest(cohort: xr.Dataset, ax: Any) -> Figure:
+def harvest(cohort: xr.Dataset, ax: Panels) -> Figure:
     runs = scenarios_of(cohort)
     figure, axes = panels(len(runs), ax, columns=2 if len(runs) == 4 else 3, sharey=True)
     for each, run in zip(axes, runs, strict=True):
@@ -65,10 +76,11 @@ def harvest(cohort: xr.Dataset, ax: Any) -> Figure:
         each.set(title=scenario_label(run) if len(runs) > 1 else "", ylim=(0, 1))
     axes[0].set_ylabel("Share of the starting cohort")
     axes[-1].legend(loc="upper right", reverse=True, framealpha=1, fontsize="small")
+    say_assumed(axes[0], cohort)
     return figure
 
 
-def yield_curves(result: xr.Dataset, ax: Any) -> Figure:
+def yield_curves(result: xr.Dataset, ax: Panels) -> Figure:
     """A curve for each scenario; or, with several size limits, a panel for each scenario."""
     runs = scenarios_of(result)
     count = result.sizes.get("size_limit", 1)
@@ -76,6 +88,8 @@ def yield_curves(result: xr.Dataset, ax: Any) -> Figure:
         figure, axes = panels(1, ax)
         labels = [scenario_label(run) if len(runs) > 1 else "" for run in runs]
         _curves(axes[0], [run.squeeze() for run in runs], labels, scenario_colors(result))
+        _spawning(axes[0], [run.squeeze() for run in runs], scenario_colors(result))
+        say_assumed(axes[0], result)
         return figure
     figure, axes = panels(len(runs), ax, sharey=True)
     for each, run in zip(axes, runs, strict=True):
@@ -85,12 +99,26 @@ def yield_curves(result: xr.Dataset, ax: Any) -> Figure:
             limits = run["size_limit"].to_numpy()
             shades = colormaps["viridis"](np.linspace(0.85, 0, count))
             _curves(each, [run.sel(size_limit=x) for x in limits], [f"{x:g} mm" for x in limits], shades)
+            _spawning(each, [run.sel(size_limit=x) for x in limits], shades)
             each.set_ylim(0, 1.08 * float(result["yield_per_recruit"].max()) or 1)
         each.set_title(scenario_label(run) if len(runs) > 1 else "")
+    say_assumed(axes[0], result)
     return figure
 
 
-def _curves(ax: Axes, runs: list[xr.Dataset], labels: list[str], colors: Any) -> None:
+def _spawning(ax: Axes, runs: list[xr.Dataset], colors: Iterable[ColorType]) -> None:
+    """Spawning potential as dashed lines, on a scale at the right."""
+    if not any("spawning_potential" in run and run["spawning_potential"].notnull().any() for run in runs):
+        return
+    right = ax.twinx()
+    for run, color in zip(runs, colors, strict=True):
+        right.plot(np.ravel(run["fishing"]), np.ravel(run["spawning_potential"]), "--", color=color)
+    right.yaxis.set_major_formatter(PercentFormatter(1))
+    right.set(ylabel="Spawning potential (dashed)", ylim=(0, 1.05))
+    right.margins(x=0)
+
+
+def _curves(ax: Axes, runs: list[xr.Dataset], labels: list[str], colors: Iterable[ColorType]) -> None:
     shown = {}
     for run, label, color in zip(runs, labels, colors, strict=True):
         fishing, grams = np.ravel(run["fishing"]), np.ravel(run["yield_per_recruit"])
@@ -127,7 +155,7 @@ def _contours(ax: Axes, run: xr.Dataset, top: float) -> None:
     ax.set(xlabel=FISHING_LABEL, ylabel="Size limit (mm)")
 
 
-def comparison(result: xr.Dataset, ax: Any) -> Figure:
+def comparison(result: xr.Dataset, ax: Panels) -> Figure:
     figure, (axes,) = panels(1, ax)
     edges = np.append(result["size_lower"], result["size_upper"][-1])
     axes.stairs(result["observed"], edges, fill=True, color=NATURAL_COLOR, label="observed")

@@ -1,5 +1,6 @@
 """The look that all figures share: colours, month axes, and figures that show once in a notebook."""
 
+from collections.abc import Sequence
 from functools import lru_cache, partial
 from typing import Any
 
@@ -23,6 +24,7 @@ MODEL_COLORS = {
     "MoltProcess": BLUE,
     "InstarModel": SKY,
     "AnnualMolt": BLUE,
+    "LifeHistory": BLUE,
     "Bioenergetics": GREEN,
     "VonBertalanffy": VERMILION,
     "SeasonalVonBertalanffy": ORANGE,
@@ -34,6 +36,8 @@ MODEL_COLORS = {
 SCHNUTE_COLORS = {"gompertz": BLACK, "power": GREEN, "exponential": SKY, "von_bertalanffy": VERMILION}
 HEAT_MAP = "Blues"
 WIDTH_LABEL = "Carapace width (mm)"
+
+Panels = Axes | Sequence[Axes] | np.ndarray | None  # what `ax=` may be
 
 
 def model_color(model: Any) -> str:

@@ -3,6 +3,7 @@
 import xarray as xr
 
 from ..core.errors import InputError
+from ..core.labels import assumptions
 from ..core.version import provenance
 from .sizes import is_individuals, named
 
@@ -34,4 +35,5 @@ def harvest(cohort: xr.Dataset) -> xr.Dataset:
         ),
         named(alive, "survival", "1", "share of the starting cohort alive at the end"),
     ]
-    return xr.Dataset({each.name: each for each in summaries}, attrs=provenance())
+    assumed = assumptions(cohort.attrs.get("assumed", ""))
+    return xr.Dataset({each.name: each for each in summaries}, attrs=provenance() | assumed)

@@ -8,36 +8,50 @@ import xarray as xr
 
 from ..core.checks import check_number
 from ..core.errors import InputError
+from ..core.labels import assumptions
 from ..core.temperature import COLDEST, HOTTEST
 from ..core.version import provenance
 from ..core.water import DAYS_PER_YEAR, Water
+from ..core.weight import BLUE_CRAB_KEY
 from ..io.rebuild import rebuild
-from ..models.fishery import Fishery
-from ..models.seasons import Season, Sector, calendar_day
+from ..models.fishery import MARYLAND_RULES, Fishery, in_force
+from ..models.seasons import Season, Sector, calendar, calendar_day
 from .sizes import date_of, fraction_above, is_individuals, named
 
 _ANY_WIDTH = 1e-9  # mm; stands for a limit of 0
 
+Limit = Fishery | Sector | float | None
 
-def fraction_legal(cohort: xr.Dataset, limit: Any) -> xr.DataArray:
+
+def fraction_legal(cohort: xr.Dataset, limit: Limit) -> xr.DataArray:
     is_individuals(cohort)
-    limits = _size_limits(cohort, _sectors(cohort, limit))
+    sectors = _sectors(cohort, limit)
+    smallest, too_large = (_size_limits(cohort, sectors, end) for end in ("size_limit", "too_large"))
     # Aligning labels would cost more than the arithmetic, so they go back on at the end.
     labels = cohort["survival"].drop_vars("sector", errors="ignore").coords
     bare = cohort.drop_vars(list(labels))
-    legal = xr.Variable((), np.nan)
-    for width in np.unique(limits.values[~np.isnan(limits.values)]):
-        above = fraction_above(bare, max(width, _ANY_WIDTH)).variable
-        legal = above.where(limits.variable == width, legal)
+
+    def above(limits: xr.DataArray, elsewhere: float) -> xr.Variable:
+        share = xr.Variable((), elsewhere)
+        for width in np.unique(limits.values[np.isfinite(limits.values)]):
+            share = fraction_above(bare, max(width, _ANY_WIDTH)).variable.where(
+                limits.variable == width, share
+            )
+        return share
+
+    legal = (above(smallest, np.nan) - above(too_large, 0.0)).clip(min=0)
     legal = legal.transpose("time", "sector", ..., missing_dims="ignore")
-    labelled = xr.DataArray(legal, labels).assign_coords(sector=limits["sector"].values)
-    return named(labelled, "fraction_legal", "1", "fraction of survivors of legal size")
+    labelled = xr.DataArray(legal, labels).assign_coords(sector=smallest["sector"].values)
+    usual = limit is None and any(each == in_force(Fishery()) for each in sectors)
+    assumed = MARYLAND_RULES if usual else cohort.attrs.get("assumed", "") * (limit is None)
+    fraction = named(labelled, "fraction_legal", "1", "fraction of survivors of legal size")
+    return fraction.assign_attrs(assumptions(assumed.replace(BLUE_CRAB_KEY, "").strip()))
 
 
-def _sectors(cohort: xr.Dataset, limit: Any) -> list[list[Sector]]:
+def _sectors(cohort: xr.Dataset, limit: Limit) -> list[list[Sector]]:
     """The sectors of each scenario, or a single list that serves them all."""
     if isinstance(limit, Fishery):
-        return [limit._in_force()]
+        return [in_force(limit)]
     if isinstance(limit, Sector):
         return [[limit]]
     if limit is not None:
@@ -49,23 +63,23 @@ def _sectors(cohort: xr.Dataset, limit: Any) -> list[list[Sector]]:
         label: rebuild(cohort, "mortality", scenario=name)
         for label, name in dict(zip(labels, names, strict=False)).items()
     }
-    rules = {label: each._in_force() for label, each in own.items() if isinstance(each, Fishery)}
+    rules = {label: in_force(each) for label, each in own.items() if isinstance(each, Fishery)}
     # An unfished scenario is measured by the limits of the fished one that it is being compared with.
-    otherwise = next(iter(rules.values()), Fishery()._in_force())
+    otherwise = next(iter(rules.values()), in_force(Fishery()))
     return [rules.get(label, otherwise) for label in labels]
 
 
-def _size_limits(cohort: xr.Dataset, sectors: list[list[Sector]]) -> xr.DataArray:
-    """The limit in mm of each sector on each day; NaN in a scenario that lacks the sector."""
+def _size_limits(cohort: xr.Dataset, sectors: list[list[Sector]], end: str) -> xr.DataArray:
+    """One end in mm of the legal widths of each sector on each day; NaN in a scenario that lacks the sector."""
     names = list(dict.fromkeys(sector.name for each in sectors for sector in each))
-    calendars = {sector: sector._calendar().size_limit for sector in set().union(*sectors)}
+    calendars = {sector: getattr(calendar(sector), end) for sector in set().union(*sectors)}
     table = np.full((len(sectors), len(names), 366), np.nan)
     for row, each in zip(table, sectors, strict=True):
         for sector in each:
             row[names.index(sector.name)] = calendars[sector]
     limits = xr.DataArray(table, {"sector": names}, ("scenario", "sector", "day"))
     limits = limits if len(sectors) > 1 else limits.isel(scenario=0)
-    if not any(np.ptp(each) for each in calendars.values()):
+    if all((each == each[0]).all() for each in calendars.values()):
         return limits.isel(day=0)
     dates = _dates(cohort)
     return limits.isel(day=xr.Variable(dates.dims, calendar_day(dates)))
@@ -90,12 +104,13 @@ def _check_daily(cohort: xr.Dataset) -> None:
         )
 
 
-def recruitment(cohort: xr.Dataset, limit: Any, fraction: float, age: float, t_min: float) -> xr.Dataset:
+def recruitment(cohort: xr.Dataset, limit: Limit, fraction: float, age: float, t_min: float) -> xr.Dataset:
     check_number("fraction", fraction, above=0, at_most=1, hint="For half of the crabs, give 0.5.")
     check_number("age", age, at_least=0, at_most=50, unit="years", hint="Divide days by 365.25.")
     check_number("t_min", t_min, at_least=COLDEST, at_most=HOTTEST, unit="°C")
     _check_daily(cohort)
-    reached = fraction_legal(cohort, limit) >= fraction - 1e-12
+    legal = fraction_legal(cohort, limit)
+    reached = legal >= fraction - 1e-12
     ever, before = reached.any("time"), reached.cumsum("time") == 0
     day = before.sum("time").where(ever)
     warmth = (cohort["temperature"] - t_min).clip(min=0).where(before).sum("time").where(ever)
@@ -105,12 +120,13 @@ def recruitment(cohort: xr.Dataset, limit: Any, fraction: float, age: float, t_m
         named(warmth, "degree_days", "°C day", f"degree-days above {t_min:g} °C since the start"),
     ]
     result = xr.Dataset({each.name: each.transpose("sector", ...) for each in summaries}, attrs=provenance())
+    result.attrs |= assumptions(legal.attrs.get("assumed", ""))
     if "date" in cohort.coords:
         result["date"] = date_of(cohort, day).transpose("sector", ...).assign_attrs(long_name="date")
     return result
 
 
-def recruitment_table(cohort: xr.Dataset, limit: Any, n: float) -> pd.DataFrame:
+def recruitment_table(cohort: xr.Dataset, limit: Limit, n: float) -> pd.DataFrame:
     check_number("n", n, above=0, hint="It is the number of crabs at the start.")
     _check_daily(cohort)
     share = fraction_legal(cohort, limit)
@@ -118,7 +134,7 @@ def recruitment_table(cohort: xr.Dataset, limit: Any, n: float) -> pd.DataFrame:
     both = xr.Dataset({**parts, "when": _dates(cohort).broadcast_like(cohort["survival"])}).compute()
     both = both if "scenario" in both.dims else both.expand_dims("scenario")
     rules = _sectors(cohort, limit)
-    closing = [sector._calendar().closing for sector in set().union(*rules)]
+    closing = [calendar(sector).closing for sector in set().union(*rules)]
     columns = {}
     for name in both["scenario"].to_numpy().tolist():
         own = both.sel(scenario=name)
@@ -139,4 +155,6 @@ def recruitment_table(cohort: xr.Dataset, limit: Any, n: float) -> pd.DataFrame:
         f"{day} {pd.Timestamp(2000, month, day):%b}" + (f", year {year + 1}" if year else "")
         for year, month, day in table.index
     ]
-    return table.set_axis(pd.Index(labels, name="date"))
+    table = table.set_axis(pd.Index(labels, name="date"))
+    table.attrs.update(assumptions(share.attrs.get("assumed", "")))
+    return table

@@ -1,15 +1,18 @@
 """Summaries of the sizes in a cohort. Each works on the cube and on single crabs, lazily with Dask."""
 
+import json
 from functools import partial
-from typing import Any
+from types import SimpleNamespace
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from ..core.checks import check_array, check_number, check_widths
-from ..core.errors import InputError, listing
+from ..core.errors import InputError, listing, warn
+from ..core.labels import assumptions
 from ..core.typing import Floats
-from ..core.weight import weight_from_width
+from ..core.weight import BLUE_CRAB_KEY, Key, key_of
 
 
 def named(values: xr.DataArray, name: str, units: str, long_name: str) -> xr.DataArray:
@@ -33,7 +36,7 @@ def _per_survivor(share: xr.DataArray, living: xr.DataArray) -> xr.DataArray:
     return share / living.where(living > 0)
 
 
-def fraction_above(cohort: xr.Dataset, width: Any) -> xr.DataArray:
+def fraction_above(cohort: xr.Dataset, width: ArrayLike) -> xr.DataArray:
     widths = check_widths("width", width)
     if widths.ndim:
         parts = [fraction_above(cohort, each) for each in widths.ravel()]
@@ -53,7 +56,19 @@ def fraction_above(cohort: xr.Dataset, width: Any) -> xr.DataArray:
     return named(fraction, "fraction_above", "1", f"fraction of survivors at or above {limit:g} mm")
 
 
-def quantiles(cohort: xr.Dataset, q: Any) -> xr.DataArray:
+def fraction_terminal(cohort: xr.Dataset) -> xr.DataArray:
+    single = is_individuals(cohort)
+    if "terminal" not in cohort:
+        raise InputError(
+            "This cohort does not record a last molt, because its model has none. Use a ck.MoltModel with a "
+            "last_molt, such as ck.LifeHistory() or ck.MoltProcess(terminal_size=150)."
+        )
+    living = cohort["width"].count("crab") if single else cohort["abundance"].sum("size")
+    fraction = _per_survivor(cohort["terminal"].sum("crab" if single else "size"), living)
+    return named(fraction, "fraction_terminal", "1", "fraction of survivors that have made their last molt")
+
+
+def quantiles(cohort: xr.Dataset, q: ArrayLike) -> xr.DataArray:
     levels = check_array("q", q)
     for level in levels.ravel():
         check_number("q", level, at_least=0, at_most=1, hint="For the median, give 0.5.")
@@ -95,7 +110,7 @@ def _of_bins(abundance: Floats, levels: Floats, lower: Floats, upper: Floats) ->
     return upper[place] - short * (upper - lower)[place]
 
 
-def day_reaching(cohort: xr.Dataset, width: Any, fraction: float) -> xr.DataArray:
+def day_reaching(cohort: xr.Dataset, width: ArrayLike, fraction: float) -> xr.DataArray:
     check_number("fraction", fraction, above=0, at_most=1, hint="For half of the crabs, give 0.5.")
     if "time" not in cohort.dims:
         raise InputError(
@@ -120,13 +135,32 @@ def date_of(cohort: xr.Dataset, day: xr.DataArray) -> xr.DataArray:
     return date.rename("date").drop_attrs(deep=False)
 
 
-def biomass(cohort: xr.Dataset, a: float, b: float) -> xr.DataArray:
-    if is_individuals(cohort):
-        weight = weight_from_width(cohort["width"], a=a, b=b).sum("crab") / cohort.sizes["crab"]
+def biomass(cohort: xr.Dataset, a: float | None, b: float | None) -> xr.DataArray:
+    single = is_individuals(cohort)
+    given = {part: check_number(part, x, above=0) for part, x in {"a": a, "b": b}.items() if x is not None}
+    factor, power = (given[part] if part in given else _recorded_key(cohort, part) for part in Key._fields)
+    if single:
+        weight = (cohort["width"] ** power).sum("crab") / cohort.sizes["crab"]
     else:
         abundance, midpoints = cohort["abundance"], cohort["size"]
         # Midpoints misplace crabs by up to half a bin, so they are scaled to give the exact mean.
         binned_mean = _per_survivor(xr.dot(abundance, midpoints, dim="size"), cohort["survival"])
         scale = (cohort["mean_size"] / binned_mean).fillna(1)
-        weight = xr.dot(abundance, weight_from_width(midpoints, a=a, b=b), dim="size") * scale**b
-    return named(weight, "biomass", "g", "living weight per crab of the starting cohort")
+        weight = xr.dot(abundance, midpoints**power, dim="size") * scale**power
+    usual = len(given) < 2 and bool(np.any((factor == Key().a) & (power == Key().b)))
+    total = named(weight * factor, "biomass", "g", "living weight per crab of the starting cohort")
+    return total.assign_attrs(assumptions(BLUE_CRAB_KEY * usual))
+
+
+def _recorded_key(cohort: xr.Dataset, part: str) -> xr.DataArray | float:
+    """A part of the run's key. Where a result lacks the variable, its record of the run has the same."""
+    if f"weight_{part}" in cohort:
+        return cohort[f"weight_{part}"]
+    records = [json.loads(cohort.attrs.get(name, "{}")).values() for name in ("models", "mortalities")]
+    models, mortalities = (
+        {key_of(SimpleNamespace(**x["parameters"])) if x else Key() for x in r} for r in records
+    )
+    keys = {other if own == Key() else own for own in models or {Key()} for other in mortalities or {Key()}}
+    if len(keys) > 1:
+        warn("These scenarios have different width-weight keys, so the blue crab's is used. Give a= and b=.")
+    return getattr(keys.pop() if len(keys) == 1 else Key(), part)

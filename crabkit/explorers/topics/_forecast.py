@@ -9,7 +9,7 @@ from ...core.sizes import Sizes
 from ...core.typing import Floats
 from ...core.water import Water
 from ...engine.bins import warn_of_strays
-from ...engine.scenarios import about
+from ...core.scenarios import about
 
 LEGAL = 127.0  # mm
 EDGES = np.array([*range(0, 300, 3), 100_000.0])  # mm; the last bin takes any giants

@@ -19,7 +19,7 @@ from ...core.typing import Floats
 from ...core.units import as_duration
 from ...core.water import DAYS_PER_YEAR, Water
 from ...engine.expected import expected_cohort
-from ...engine.scenarios import as_model
+from ...core.scenarios import as_model
 from ..common.free import FreeParameter
 from ..common.least_squares import LeastSquares, is_multiplicative
 from ..common.measurements import ignored_counts, take_measurements

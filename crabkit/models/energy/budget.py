@@ -13,13 +13,13 @@ from numpy.typing import ArrayLike
 
 from ...core.declared import declarations, describe
 from ...core.errors import InputError, warn
+from ...core.labels import run_coords
+from ...core.scenarios import Option, name_and_labels, options, waters
 from ...core.temperature import TEMPERATURE_ATTRS, spans
 from ...core.typing import Floats
 from ...core.version import provenance
 from ...core.water import Water
 from ...core.weight import weight_from_width, width_from_weight
-from ...engine.cube import run_coords
-from ...engine.scenarios import Option, name_and_labels, options, waters
 from .checks import check_weight, warn_if_small, warn_of_conditions, warn_of_starving
 from .diet import prey_of
 from .equations import EnergyEquations

@@ -9,16 +9,26 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core.errors import InputError, collect_warnings, listing, warn
-from ..core.model import Model
-from ..core.mortality import Mortality, as_mortality
-from ..core.sizes import Sizes
-from ..core.starts import as_sizes
-from ..core.temperature import Daily, as_water, daily_rows, daily_values
-from ..core.water import Water
+from .declared import parameters
+from .errors import InputError, collect_warnings, listing, unknown, warn
+from .model import Model
+from .molt_model import MoltModel
+from .mortality import Mortality, as_mortality
+from .sizes import Sizes
+from .starts import Start, as_sizes
+from .temperature import Daily, as_water, daily_rows, daily_values
+from .typing import Temperature
+from .water import Water
+from .weight import Key, key_of
 
 Value = TypeVar("Value")
 _MOST_WARNINGS = 5
+
+# Each argument of a run is one value, or a dict of name to value.
+Models = Model | Mapping[Any, Model]
+Starts = Start | Mapping[Any, Start]
+Temperatures = Temperature | Mapping[Any, Temperature]
+Mortalities = Mortality | float | None | Mapping[Any, Mortality | float | None]
 
 
 @dataclass(frozen=True)
@@ -42,7 +52,9 @@ class Scenario:
     mortality: Mortality
 
 
-def plan(model: Any, start: Any, temperature: Any, days: int | None, mortality: Any) -> list[Scenario]:
+def plan(
+    model: Models, start: Starts, temperature: Temperatures, days: int | None, mortality: Mortalities
+) -> list[Scenario]:
     """Every combination, with the last argument changing fastest."""
     arguments: list[Sequence[Option[Any]]] = [
         options("model", model, as_model),
@@ -70,7 +82,7 @@ def name_and_labels(chosen: Sequence[Option[Any]], default: str) -> tuple[Hashab
     return name, {key: label for option in chosen for key, label in option.labels.items()}
 
 
-def options(label: str, given: Any, convert: Callable[[Any], Value]) -> list[Option[Value]]:
+def options(label: str, given: object, convert: Callable[[Any], Value]) -> list[Option[Value]]:
     """A dict's entries, or the one value, each converted. An error says which entry it is about."""
     if not isinstance(given, Mapping) or isinstance(given, xr.Dataset):
         return [Option(convert(given))]
@@ -81,7 +93,7 @@ def options(label: str, given: Any, convert: Callable[[Any], Value]) -> list[Opt
     )
 
 
-def waters(temperature: Any, days: int | None) -> list[Option[Water]]:
+def waters(temperature: Temperatures, days: int | None) -> list[Option[Water]]:
     """Each series of temperatures, all cut to `days` or else to the shortest."""
     series = [
         each for option in options("water", temperature, lambda value: value) for each in _series(option)
@@ -92,16 +104,36 @@ def waters(temperature: Any, days: int | None) -> list[Option[Water]]:
     return _converted(daily, lambda each: as_water(each, days))
 
 
-def as_model(model: Any) -> Model:
+def as_model(model: object) -> Model:
     if isinstance(model, Model):
+        if (sex := getattr(model, "sex", None)) not in (None, "female", "male") and isinstance(
+            model, MoltModel
+        ):
+            raise unknown("sex", sex, ["female", "male"])
         return model
     if isinstance(model, type) and issubclass(model, Model):
         raise InputError(f"model is the class {model.__name__} itself. Add brackets: {model.__name__}().")
     remedy = "From a fit, give fit.model." if hasattr(model, "params") else "For several, give a dict."
     raise InputError(
         f"model is a {type(model).__name__}, but it must be a growth model such as ck.MoltProcess(), or your "
-        f"own subclass of ck.Curve or ck.Model. {remedy}"
+        f"own subclass of ck.MoltModel, ck.Curve or ck.Model. {remedy}"
     )
+
+
+def with_one_key(model: Model, mortality: Mortality) -> tuple[Model, Key]:
+    """The width-weight key of a run, and the model with that key. A key that was given beats the default."""
+    own, other = key_of(model), key_of(mortality)
+    if other in (own, Key()):
+        return model, own
+    if own == Key():
+        keyed = {"weight_a", "weight_b"} <= parameters(model).keys()
+        return model.replace(weight_a=other.a, weight_b=other.b) if keyed else model, other
+    warn(
+        f"The model weighs a crab as {own.a:g} · width^{own.b:g} g, and the {type(mortality).__name__} as "
+        f"{other.a:g} · width^{other.b:g}. A run has one key, so the model's is used. Give weight_a and "
+        "weight_b to one of them only, or the same to both."
+    )
+    return model, own
 
 
 def each_scenario(scenarios: Sequence[Scenario], run: Callable[[int, Scenario], None]) -> None:
@@ -118,7 +150,7 @@ def each_scenario(scenarios: Sequence[Scenario], run: Callable[[int, Scenario], 
         warn(f"{len(messages) - _MOST_WARNINGS:,} more warnings arose. Run fewer scenarios to see them all.")
 
 
-def _name(key: Any) -> Hashable:
+def _name(key: Hashable) -> Hashable:
     """A name that a NetCDF file can hold."""
     if isinstance(key, np.generic):
         key = key.item()

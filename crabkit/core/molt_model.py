@@ -1,0 +1,259 @@
+"""The protocol of a model that molts, and the life of a single crab under it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import InputError
+from .model import Model
+from .molt_checks import ROUNDING, call, chances, check_rising, gains, numbers
+from .parameters import parameter
+from .typing import Bools, Floats, Ints
+from .water import Water
+
+
+class Days:
+    """A run's days as one model sees them. Degree-days are counted by the model's own `warmth`."""
+
+    def __init__(self, model: "MoltModel", water: Water) -> None:
+        name, self.water = f"{type(model).__name__}.warmth", water
+        warmth = numbers(name, call(name, model.warmth, water.temperature), (water.days,))
+        self.warmth = warmth + np.zeros(water.days)
+        if (bad := ~(np.isfinite(self.warmth) & (self.warmth >= 0))).any():
+            raise InputError(
+                f"{name} gives {self.warmth[bad][0]:.4g} at {water.temperature[bad][0]:.4g} °C, but a day's "
+                "degree-days are a number from 0 up. A cold day adds nothing: use np.maximum(..., 0)."
+            )
+        self.thermal_age = np.concatenate([[0.0], np.cumsum(self.warmth)])
+
+    @cached_property
+    def dates(self) -> NDArray[np.datetime64]:
+        # Only when asked for, since undated water then warns.
+        return self.water.dates.to_numpy().astype("datetime64[D]")
+
+
+@dataclass(frozen=True, eq=False)
+class Crab:
+    """What `chance_today` is given: crabs of some `width` in mm on some day, as arrays that broadcast."""
+
+    width: Floats
+    _began: Ints  # the time at which the wait began
+    _today: Ints
+    _days: Days
+
+    @property
+    def days(self) -> Ints:
+        """Days since the last molt, today included."""
+        return np.maximum(self._today + 1 - self._began, 1)
+
+    @property
+    def degree_days(self) -> Floats:
+        """Degree-days since the last molt, today's included."""
+        age = self._days.thermal_age
+        return np.maximum(age[self._today + 1] - age[self._began], self._days.warmth[self._today])
+
+    @property
+    def temperature(self) -> Floats:
+        """Today's temperature in °C."""
+        return self._days.water.temperature[self._today]
+
+    @property
+    def date(self) -> NDArray[np.datetime64]:
+        """Today's date."""
+        return self._days.dates[self._today]
+
+    @property
+    def day_of_year(self) -> Ints:
+        """1 on 1 January."""
+        return (self.date - self.date.astype("datetime64[Y]")).astype(int) + 1
+
+
+class MoltModel(Model):
+    """A crab that grows by molting. Write when it molts and how much it gains; the kit does the rest.
+
+    Write `after_molt`, and either `molted_by` or `chance_today`. Each is given NumPy arrays. A crab molts
+    at most once a day, and a molt starts its wait afresh. Every crab begins a run newly molted. The gain
+    is gamma distributed, so it is nearly normal when its SD is small, but never negative.
+
+    From these methods come both the exact cube of `simulate` and the crabs of `simulate_individuals`.
+
+    Examples
+    --------
+    >>> import crabkit as ck
+    >>> from scipy.special import expit
+    >>> class Lobster(ck.MoltModel):
+    ...     t_min: float = ck.parameter(5.0, unit="°C")
+    ...
+    ...     def molted_by(self, degree_days, width):
+    ...         return expit((degree_days - 8 * width) / 150)
+    ...
+    ...     def after_molt(self, width):
+    ...         return 1.15 * width, 0.03 * width
+    ...
+    ...     def last_molt(self, width):
+    ...         return expit((width - 120) / 8)
+    >>> cohort = ck.simulate(Lobster(), start=60, temperature=15, days=365)
+    >>> round(cohort.mean_size.sel(time=365).item())
+    119
+    """
+
+    molts: ClassVar[bool] = True
+
+    t_min: float = parameter(
+        0.0,
+        unit="°C",
+        meaning="temperature at and below which growth stops",
+        at_least=-5,
+        at_most=35,
+        slider=(0, 16),
+        hint="Give it in °C, not Fahrenheit.",
+    )
+
+    def warmth(self, temperature: Floats) -> Floats:
+        """The degree-days that a day at this temperature in °C adds: max(T − t_min, 0)."""
+        return np.maximum(np.subtract(temperature, self.t_min), 0.0)
+
+    def molted_by(self, degree_days: Floats, width: Floats) -> ArrayLike:
+        """The share of crabs this wide whose wait is over, so many degree-days after their last molt.
+
+        No crab molts on a day that adds no degree-days.
+        """
+        raise InputError(
+            f"{type(self).__name__} does not say when crabs molt. Give it a method "
+            "molted_by(self, degree_days, width), or a method chance_today(self, crab)."
+        )
+
+    def chance_today(self, crab: Crab) -> ArrayLike:
+        """The chance of molting during this day. Unless you write it, it follows from `molted_by`.
+
+        `crab` has `width`; `days` and `degree_days` since the last molt, today's included; and today's
+        `temperature`, `day_of_year` and `date`. They are arrays that broadcast, and you need not use all.
+        """
+        if crab.width is _QUESTION:
+            return _QUESTION  # see follows_molted_by
+        name, warmth, pool = (
+            f"{type(self).__name__}.molted_by",
+            self.warmth(crab.temperature),
+            crab.degree_days,
+        )
+        now, before = (np.asarray(self.molted_by(each, crab.width), float) for each in (pool, pool - warmth))
+        before = np.where(pool - warmth > ROUNDING, before, 0)
+        check_rising(name, before - now, crab.width)
+        with np.errstate(all="ignore"):
+            return np.where(before >= 1, 1, (now - before) / (1 - before)) * (warmth > 0)
+
+    def after_molt(self, width: Floats) -> tuple[ArrayLike, ArrayLike]:
+        """The mean and SD of the width in mm after a molt, from the width before it."""
+        raise InputError(
+            f"{type(self).__name__} does not say how much a crab gains. Give it a method "
+            "after_molt(self, width) that returns the mean and the SD of the width after a molt."
+        )
+
+    def last_molt(self, width: Floats) -> ArrayLike:
+        """The chance that a crab which has just molted to this width never molts again. By default, 0.
+
+        A starting crab has made its last molt with this same chance.
+        """
+        return 0.0
+
+    def check_range(self, first: float, last: float) -> None:
+        """Warn here if a cohort whose mean grew from `first` to `last` mm has left the model's range."""
+
+    def grow(self, widths: Floats, water: Water, rng: np.random.Generator) -> Floats:
+        """Follow single crabs from day to day. Do not replace this: `simulate` could not follow you."""
+        return follow_crabs(self, widths, water, rng)[0]
+
+
+_QUESTION = np.array([30.0])
+_QUESTION.flags.writeable = False
+
+
+def follows_molted_by(model: MoltModel, days: Days) -> bool:
+    """Whether `chance_today` hands on MoltModel's own answer untouched, so that `molted_by` says it all."""
+    try:
+        with np.errstate(all="ignore"):
+            return model.chance_today(Crab(_QUESTION, np.array([0]), np.array([0]), days)) is _QUESTION
+    except (TypeError, ValueError):  # such as changing that answer in place
+        return False
+
+
+def ask(model: MoltModel, method: str, shape: tuple[int, ...], *arguments: object) -> tuple[str, Floats]:
+    """The full name of one of the model's methods, and the numbers that it gives."""
+    name = f"{type(model).__name__}.{method}"
+    return name, numbers(name, call(name, getattr(model, method), *arguments), shape)
+
+
+def gain_at_molt(model: MoltModel, widths: Floats, matters: Bools | bool = True) -> tuple[Floats, Floats]:
+    """The mean and SD of the gain in mm."""
+    name = f"{type(model).__name__}.after_molt"
+    return gains(name, call(name, model.after_molt, widths), widths, matters)
+
+
+def chance_of_last(model: MoltModel, widths: Floats, matters: Bools | bool = True) -> Floats:
+    """`last_molt`, for each of these widths."""
+    return chances(*ask(model, "last_molt", widths.shape, widths), widths, matters) + np.zeros(widths.shape)
+
+
+def gamma_shape_scale(mean: Floats, sd: Floats) -> tuple[Floats, Floats]:
+    """The gamma distribution with this mean and SD."""
+    return (mean / sd) ** 2, sd**2 / mean
+
+
+def follow_crabs(
+    model: MoltModel, widths: Floats, water: Water, rng: np.random.Generator
+) -> tuple[Floats, Bools]:
+    """Each crab's width at each time, and whether it has made its last molt by then."""
+    days, width = Days(model, water), np.array(widths, dtype=float)
+    by_share, n = follows_molted_by(model, days), len(width)
+    paths, terminal = np.empty((water.days + 1, n)), np.empty((water.days + 1, n), bool)
+    began, share_before = np.zeros(n, int), np.zeros(n)
+    done = _draw_last(model, width, rng)
+    spent = not days.warmth.any()
+    draw = rng.random(0 if spent else n)  # a crab molts when its share, or its chance, passes its draw
+    for day in range(water.days):
+        paths[day], terminal[day] = width, done
+        warm, crab = days.warmth[day] > 0, Crab(width, began, np.array([day]), days)
+        if by_share and warm:
+            name, share = ask(model, "molted_by", (n,), crab.degree_days, width)
+            level = chances(name, share, width, ~done)
+            check_rising(name, share_before - level, width, ~done)
+        elif by_share:
+            continue
+        else:
+            level = chances(*ask(model, "chance_today", (n,), crab), width, ~done)
+            if not (warm or level.any()):
+                continue
+        if spent:
+            draw = rng.random(n)
+        molting = (draw < level) & ~done
+        if molting.any():
+            width[molting] += _draw_gain(model, width[molting], rng)
+            done[molting] = _draw_last(model, width[molting], rng)
+            began[molting] = day + 1
+        # A share is met once in each intermolt, whereas a chance is tried anew each day. Drawing for
+        # tomorrow at the end of a warm day, and otherwise when needed, keeps the crabs that a seed gives.
+        spent = not warm
+        if by_share:
+            draw[molting], share_before = rng.random(molting.sum()), np.where(molting, 0, level)
+        elif warm:
+            draw = rng.random(n)
+    paths[-1], terminal[-1] = width, done
+    model.check_range(paths[0].mean(), paths[-1].mean())
+    return paths, terminal
+
+
+def _draw_gain(model: MoltModel, widths: Floats, rng: np.random.Generator) -> Floats:
+    gain, sd = gain_at_molt(model, widths)
+    varies = (gain > 0) & (sd > 0)
+    gain[varies] = rng.gamma(*gamma_shape_scale(gain[varies], sd[varies]))
+    return gain
+
+
+def _draw_last(model: MoltModel, widths: Floats, rng: np.random.Generator) -> Bools:
+    chance = chance_of_last(model, widths)
+    last, unsure = chance >= 1, (chance > 0) & (chance < 1)
+    last[unsure] = rng.random(unsure.sum()) < chance[unsure]
+    return last

@@ -1,0 +1,142 @@
+"""When crabs molt, given that the wait starts afresh at each molt: a renewal process.
+
+Let Q[s, t] be the chance that a crab whose wait began at time s is still waiting at time t. If x[s] crabs
+begin at s, then x @ Q are waiting at each time, and the daily fall in Q gives those that molt. Survival from
+s to t is e^(H[s]) · e^(−H[t]), with H the cumulative hazard of death, so it factors into the same product.
+
+Arrays of crabs have time on their first axis, and their first row is at the time `first`.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Protocol
+
+import numpy as np
+
+from ..core.typing import Floats, Ints
+
+NEGLIGIBLE = 1e-16  # of the cohort: less than rounding adds to a sum of shares
+_BLOCK = 64  # Q is banded, so it is built for this many beginnings at a time, and only where needed
+_LARGEST_EXPONENT = 300.0
+
+# still_waiting(begins, steps, before) is Q after each of a row of consecutive steps, for a column of
+# beginnings. `before` is Q before the first of those steps.
+StillWaiting = Callable[[Ints, Ints, Floats], Floats]
+
+
+class Wait(Protocol):
+    def stop(self, first: int, count: int) -> int:
+        """The first time at which no crab is waiting, of those that began at `count` times from `first`."""
+
+    def advance(self, first: int, begun: Floats, hazard: Floats | None) -> tuple[Floats, Floats]:
+        """The crabs that are waiting at each time up to `stop`, and those of them that molt on that day.
+
+        The cumulative `hazard` covers the same times. It is None if no crab dies.
+        """
+
+
+class Renewal:
+    """A wait whose end depends on when it began. Crabs can molt only on `open_days`, the steps of Q."""
+
+    def __init__(self, days: int, open_days: Ints, still_waiting: StillWaiting, ended: float) -> None:
+        self._open_days, self._still_waiting, self._ended = open_days, still_waiting, ended
+        self._steps_by = np.searchsorted(open_days, np.arange(days + 1))  # the steps taken by each time
+        self._time_of = np.concatenate([[0], open_days + 1, [days + 1]])  # when so many have been taken
+        self._blocks: dict[int, Floats] = {}
+        self._length = _BLOCK  # of the latest block, as a guess at the next
+
+    def stop(self, first: int, count: int) -> int:
+        blocks = self._blocks_for(self._steps_by[first], self._steps_by[first + count - 1] + 1)
+        return int(self._time_of[max(step + stay.shape[1] for step, stay in blocks)])
+
+    def advance(self, first: int, begun: Floats, hazard: Floats | None) -> tuple[Floats, Floats]:
+        stop = self.stop(first, len(begun))
+
+        def without_deaths(row: int, crabs: Floats) -> tuple[Floats, Floats]:
+            steps = self._steps_by[first + row : stop]
+            low, high = np.searchsorted(self._time_of, [first + row, first + row + len(crabs)])
+            beginning = crabs[self._time_of[low:high] - first - row].reshape(high - low, crabs[0].size)
+            waiting, molting = np.zeros((2, steps[-1] + 1 - steps[0], beginning.shape[1]))
+            for step, stay in self._blocks_for(low, high):
+                some = beginning[step - low : step - low + len(stay)]
+                span = slice(step - steps[0], step - steps[0] + stay.shape[1])
+                waiting[span] += stay.T @ some
+                molting[span][:-1] += np.maximum(stay[:, :-1] - stay[:, 1:], 0).T @ some
+            is_open = self._time_of[steps + 1] - 1 == np.arange(first + row, stop)
+            shape = (len(steps), *crabs.shape[1:])
+            molts = molting[steps - steps[0]] * is_open[:, None]
+            return waiting[steps - steps[0]].reshape(shape), molts.reshape(shape)
+
+        waiting, molting = _with_deaths(without_deaths, begun, hazard)
+        return waiting, molting
+
+    def _blocks_for(self, low: int, high: int) -> Iterator[tuple[int, Floats]]:
+        """Q for the waits that begin after `low` to `high` steps, each block with its first step."""
+        for block in range(low // _BLOCK, (high - 1) // _BLOCK + 1 if high > low else 0):
+            top = block * _BLOCK
+            skipped = max(low - top, 0)
+            yield top + skipped, self._block(top)[skipped : high - top, skipped:]
+
+    def _block(self, top: int) -> Floats:
+        if top not in self._blocks:
+            steps = len(self._open_days)
+            begins = np.arange(top, min(top + _BLOCK, steps + 1))[:, None]
+            parts, step, length = [np.ones(begins.shape)], top, self._length + 16
+            while step < steps and parts[-1][:, -1].max() > self._ended:
+                some = np.arange(step, min(step + length, steps))
+                parts.append(self._still_waiting(begins, some, parts[-1][:, -1:]))
+                step, length = step + length, max(2 * _BLOCK, (step + length - top) // 2)
+            stay = np.hstack(parts)
+            self._length = max(np.count_nonzero(stay.max(axis=0) > self._ended) + 1, len(begins))
+            stay = stay[:, : self._length]
+            stay[:, : len(begins)] *= _NOT_BEFORE[: len(begins), : len(begins)]
+            self._blocks[top] = stay
+        return self._blocks[top]
+
+
+_NOT_BEFORE = np.triu(np.ones((_BLOCK, _BLOCK)))
+
+
+class Memoryless:
+    """A wait that ends with a `chance` for each day, however long it has lasted. With 0, it never ends."""
+
+    def __init__(self, chance: Floats) -> None:
+        self._chance = np.append(chance, 0.0)
+        self._hazard = np.concatenate([[0], -np.log1p(-np.minimum(chance, 1 - NEGLIGIBLE)).cumsum()])
+
+    def stop(self, first: int, count: int) -> int:
+        return int(np.searchsorted(self._hazard, self._hazard[first + count - 1] + 36))  # e^−36 is negligible
+
+    def advance(self, first: int, begun: Floats, hazard: Floats | None) -> tuple[Floats, Floats]:
+        times = slice(first, self.stop(first, len(begun)))
+
+        def without_losses(row: int, crabs: Floats) -> tuple[Floats]:
+            waiting = np.empty((times.stop - first - row, *crabs.shape[1:]))
+            np.cumsum(crabs, axis=0, out=waiting[: len(crabs)])
+            waiting[len(crabs) :] = waiting[len(crabs) - 1]
+            return (waiting,)
+
+        own = self._hazard[times, None, None] - self._hazard[first]
+        (waiting,) = _with_deaths(without_losses, begun, own if hazard is None else own + hazard)
+        return waiting, waiting * self._chance[times, None, None]
+
+
+def _with_deaths(
+    follow: Callable[[int, Floats], tuple[Floats, ...]], begun: Floats, hazard: Floats | None
+) -> tuple[Floats, ...]:
+    """What `follow(row, crabs)` gives from that row to the end, thinned by the hazard since each began."""
+    if hazard is None:
+        return follow(0, begun)
+    # The crabs go in spans short enough to keep e^H finite, however hard the fishing. Mostly there is one.
+    worst = np.zeros(len(begun))
+    if hazard[len(begun) - 1].max() > _LARGEST_EXPONENT:
+        worst = np.diff(hazard[: len(begun)], axis=0, prepend=0).max(axis=(1, 2)).cumsum()
+    totals: list[Floats] = []
+    row = 0
+    while row < len(begun):
+        stop = int(np.searchsorted(worst, worst[row] + _LARGEST_EXPONENT, side="right"))
+        survive = np.exp(hazard[row] - hazard[row:])
+        parts = [each * survive for each in follow(row, begun[row:stop] / survive[: stop - row])]
+        for total, part in zip(totals, parts, strict=False):
+            total[row:] += part
+        totals, row = totals or parts, stop
+    return tuple(totals)
