@@ -77,6 +77,10 @@ class Claws(Shares):
         rise = theta[5] - theta[2] + (theta[6] - theta[3]) * np.log(widths)
         return rise / np.sqrt((theta[4] ** 2 + theta[7] ** 2) / 2)
 
+    def gap_at_l50(self, theta: Floats) -> float:
+        """The `gap` where it matters most, or at the nearest width measured."""
+        return float(self.gap(theta, theta[0].clip(self.widths.min(), self.widths.max())))
+
     def fit(self) -> Floats:
         """The best parameters from several starts, or an InputError if the claws show no ogive."""
         if self.n < 4 * FEWEST or len(np.unique(self.widths)) < 4 or not np.ptp(self.observed):
@@ -160,11 +164,14 @@ class Claws(Shares):
         return bool(apart and 2 * (self.loglik(theta) - single) > 5 * np.log(max(self.n, 100)))
 
     def _check_ogive(self, theta: Floats) -> None:
-        adult, middle = self.chance_adult(theta) > 0.5, theta[0].clip(self.widths.min(), self.widths.max())
-        if theta[1] - theta[0] > 20 * np.ptp(self.widths) or self.gap(theta, middle) < -1 or adult.std() == 0:
+        adult = self.chance_adult(theta) > 0.5
+        moments = np.cov(self.widths, adult, aweights=self.total)
+        rises = moments[0, 1] * np.sqrt(self.n) > 2 * np.sqrt(moments[0, 0] * moments[1, 1])
+        if not rises or self.gap_at_l50(theta) < -1:
             raise InputError(
                 "The claws lie along two lines, but the share of large claws does not rise with width, so "
-                "these are not juveniles and adults. If the table mixes sexes or species, fit one of them."
+                "these are not juveniles and adults. Plot claw against width. Leave out claws that are "
+                "regrowing, and if the table mixes sexes or species, fit one of them."
             )
         if (widest := self.widths[~adult].max()) <= (narrowest := self.widths[adult].min()):
             raise InputError(

@@ -8,7 +8,7 @@ from scipy.special import chdtrc, chdtri, logit
 
 from ...core.columns import Table
 from ...core.errors import InputError
-from ...core.typing import Floats
+from ...core.typing import Bools, Floats
 from ..common.rows import name_rows
 from .claws import Claws
 from .groups import ByGroup
@@ -165,14 +165,24 @@ def _label_warnings(problem: Ogive, theta: Floats, rows: pd.DataFrame) -> list[s
 def _claw_warnings(problem: Claws, theta: Floats, rows: pd.DataFrame) -> list[str]:
     adults = problem.chance_adult(theta).round() * problem.total
     notes = _overlap_warnings(rows, adults, problem.total - adults)
-    if (far := np.abs(problem.residuals(theta)) > FAR).any():
+    if (far := _strays(problem, theta)).any():
         notes.append(
-            f"The claws in {name_rows(rows, far)} are over {FAR:g} SD from their line, and widen it. Look "
+            f"The claws in {name_rows(rows, far)} are over {FAR:g} SD from their line, and distort it. Look "
             "for a slip or a regrowing claw, and fit again without them."
         )
-    if problem.gap(theta, theta[0]) < APART:
+    if problem.gap_at_l50(theta) < APART:
         notes.append(
             "The two lines nearly meet at l50, so claws there hardly tell adults from juveniles, and the "
             "intervals may run short. If claws bend with width and do not jump, use ck.fit_joinpoint."
         )
     return notes
+
+
+def _strays(problem: Claws, theta: Floats) -> Bools:
+    """The SD is from the nearest three claws in four, so that strays cannot hide by widening it."""
+    misses, adult = problem.residuals(theta), problem.chance_adult(theta) > 0.5
+    far = np.zeros(len(misses), bool)
+    for line in (adult, ~adult):
+        distance = np.abs(misses[line] - np.median(misses[line]))
+        far[line] = distance > FAR * max(np.quantile(distance, 0.75) / 1.15, 0.2 if line.sum() >= 30 else 1)
+    return far

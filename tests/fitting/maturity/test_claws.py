@@ -104,6 +104,7 @@ def test_groups_keep_each_crabs_chance_in_its_row():
         (males(l50=400), "along one line"),
         (males(jump=-0.25), "does not rise"),
         (males().query("(width < 95 and not adult) or (width > 105 and adult)"), "do not overlap"),
+        (males(l50=400).assign(claw=lambda t: t.claw.mask(t.index < 1008, t.claw * 0.6)), "regrowing"),
         (males(15), "at least 20"),
         (males().assign(claw=lambda t: t.claw.mask(t.index == 1003, 0)), "0 in row 1003"),
         (
@@ -115,3 +116,11 @@ def test_groups_keep_each_crabs_chance_in_its_row():
 def test_claws_that_show_no_ogive_are_said(data, message):
     with pytest.raises(ck.InputError, match=message):
         ck.fit_maturity(data, claw="claw")
+
+
+def test_regrowing_claws_are_named_though_they_widen_their_line():
+    data = males()
+    regrowing = data.index[~data.adult][:5]
+    data.loc[regrowing, "claw"] *= 0.65
+    assert f"rows {', '.join(map(str, regrowing))} are over" in ck.fit_maturity(data, claw="claw").warnings[0]
+    assert ck.fit_maturity(data.drop(regrowing), claw="claw").warnings == []

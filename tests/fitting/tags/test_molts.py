@@ -323,6 +323,11 @@ def test_time_at_liberty_as_timedeltas_dates_or_years(grew):
     assert "times are not in days" in " ".join(fit("t", t=grew.days / 365.25).warnings)
 
 
+def test_unmolted_crabs_do_not_widen_the_profile(returns):
+    fit = ck.fit_molts(returns)
+    assert fit.confint(method="profile").to_numpy() == pytest.approx(fit.confint().to_numpy(), rel=0.05)
+
+
 def test_an_error_lists_only_the_users_columns():
     with pytest.raises(ck.InputError, match=r"Choose from 'before', 'final'\.$"):
         ck.fit_molts({"before": [80, 90, 70], "final": [100, 112, 88]}, molts=1)
