@@ -43,7 +43,7 @@ def test_two_widths_have_a_closed_form():
 )
 def test_maturity_in_words(words):
     data = crabs()
-    worded = data.assign(mature=[words[each] for each in data.mature])
+    worded = data.assign(mature=pd.Series([words[each] for each in data.mature], dtype=object))
     worded.loc[200] = [100, None]
     fit = ck.fit_maturity(worded)
     assert fit.params.equals(ck.fit_maturity(data).params)
