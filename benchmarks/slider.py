@@ -21,7 +21,7 @@ from timing import report
 FIXTURES = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "browser" / "conftest.py"))
 # Each slider, and the keys pressed on it. Warming goes down to its end, and then up through its whole range.
 SLIDERS = [
-    ("p", "one model's slider", ["ArrowLeft"] * 32 + ["ArrowRight"] * 32),
+    ("Ration, p", "one model's slider", ["ArrowLeft"] * 32 + ["ArrowRight"] * 32),
     ("Warming", "the warming slider", ["ArrowLeft"] * 12 + ["ArrowRight"] * 32),
 ]
 EXPLORER = 'import crabkit as ck\nck.explore("comparison")'
@@ -30,26 +30,22 @@ import matplotlib.pyplot as plt
 from ipywidgets import FloatSlider, interact
 
 import crabkit as ck
-from crabkit.core.temperature import as_water
-from crabkit.explorers.topics._comparison_picture import Panels
-from crabkit.explorers.topics._contenders import CONTENDERS
-from crabkit.explorers.topics._forecast import Forecast
+from crabkit.explorers.given import Given
+from crabkit.explorers.script import Outcome
 from crabkit.explorers.topics.comparison import Comparison
 
-year = ck.datasets.water_temperature("wachapreague", 1996)
-start = ck.normal_sizes(mean=27.7, sd=11.2, classes=60)
-models = {each.label: each.model for each in CONTENDERS.values()}
+topic = Comparison(Given({}))
+opening = {name: control.get() for name, control in topic.controls().items()}
 
 @interact(
-    p=FloatSlider(0.35, min=0, max=1, step=0.005),
+    p=FloatSlider(0.35, min=0, max=1, step=0.005, description="Ration, p"),
     warming=FloatSlider(0, min=-3, max=5, step=0.25, description="Warming"),
 )
 def show(p, warming):
-    changed = models | {"Bioenergetics": ck.Bioenergetics(p=p)}
-    water = as_water(year + warming)
-    forecasts = [Forecast(name, model, start, water) for name, model in changed.items()]
-    figure = plt.figure(figsize=(9, Comparison.height), dpi=100, layout="constrained")
-    Panels(figure).draw(forecasts, water, 364)
+    values, variables = opening | {"energy_p": p, "warming": warming}, {"ck": ck}
+    exec(topic.code(values).rsplit("\\n", 1)[0] + "\\n" + topic.shortcut(values), variables)
+    figure = plt.figure(figsize=(9, topic.height), dpi=100, layout="constrained")
+    topic.draw(Outcome(values, variables), topic.axes(figure))
     figure.legend(loc="outside upper center", ncols=5, frameon=False, fontsize=9)
     plt.show()
 """
@@ -100,12 +96,8 @@ def main() -> None:
         for label, what, keys in SLIDERS:
             times = [[move(lab, label, key) for lab in labs] for key in keys]
             ours, usual = map(statistics.median, zip(*times[2:], strict=True))
-            report(
-                f"Comparison explorer, {what} to new picture: times faster than interact and pyplot",
-                usual / ours,
-                at_least=5,
-                detail=f"{ours:.0f} against {usual:.0f} ms",
-            )
+            report(f"Comparison explorer, {what} to new picture: ms", ours, at_most=100)
+            report("The same: times faster than interact and pyplot", usual / ours, detail=f"{usual:.0f} ms")
         for lab in labs:
             lab.close()
 

@@ -1,7 +1,6 @@
 """The picture of one cohort: its water, its sizes through time, and its sizes on one day."""
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -9,12 +8,13 @@ from matplotlib.figure import Figure
 
 from ..core.typing import Floats
 from ..plots.style import BLACK, BLUE, GREY, HEAT_MAP, WIDTH_LABEL, month_axis
-from .picture import PINNED, headroom
-from .script import Run
+from .open_topic import MARYLAND_LIMIT, first_date, millimetres, when
+from .picture import PINNED, headroom, width_top
+from .script import Outcome
 from .topic import Topic
 
 _ROWS = 125
-_TOP = 250.0  # mm; the axis stays here unless the crabs outgrow it
+_TOP = 250.0  # mm
 
 
 class CohortTopic(Topic):
@@ -30,12 +30,12 @@ class CohortTopic(Topic):
         day.set(xticks=[], yticks=[])
         return [water, cube, day]
 
-    def draw(self, run: Run, axes: list[Axes]) -> None:
+    def draw(self, run: Outcome, axes: list[Axes]) -> None:
         water, cube, day = axes
         cohort, shown = run.result.isel(scenario=0), _day(run)
         days, mean = cohort.sizes["time"] - 1, cohort["mean_size"].to_numpy()
         reach = np.nanmax(mean + cohort["sd_size"].to_numpy())
-        top = _TOP if reach <= _TOP else headroom(reach)
+        top = width_top(reach, _TOP)
         edges = np.linspace(0, top, _ROWS + 1)
         shares, middles = _shares(cohort, edges), (edges[1:] + edges[:-1]) / 2
 
@@ -47,51 +47,55 @@ class CohortTopic(Topic):
         cube.imshow(colours, origin="lower", extent=(0, days, 0, top), aspect="auto", interpolation="nearest")
         cube.plot(mean, color=BLACK, label="mean width")
         cube.axvline(shown, color=GREY, linewidth=0.8)
-        month_axis(cube, days, cohort["date"].to_numpy()[0])
+        month_axis(cube, days, first_date(cohort))
         day.fill_betweenx(middles, shares[shown], color=BLUE, alpha=0.6, linewidth=0, label="crabs")
         day.set_xlim(0, max(0.05, headroom(shares[shown].max())))
-        day.text(0.97, 0.99, _date(run), transform=day.transAxes, ha="right", va="top", fontsize=9)
+        day.text(
+            0.97, 0.99, when(run.result, _day(run)), transform=day.transAxes, ha="right", va="top", fontsize=9
+        )
         for ax in (cube, day):
             ax.axhline(_limit(run), color=GREY, linestyle=":", label=f"{_limit(run):g} mm")
             ax.set_ylim(0, top)
 
-    def draw_pinned(self, run: Run, axes: list[Axes]) -> None:
+    def draw_pinned(self, run: Outcome, axes: list[Axes]) -> None:
         water, cube, day = axes
         cohort, edges = run.result.isel(scenario=0), np.linspace(*cube.get_ylim(), _ROWS + 1)
         water.plot(cohort["temperature"].to_numpy(), **PINNED)
         cube.plot(cohort["mean_size"].to_numpy(), **PINNED)
         day.plot(_shares(cohort, edges)[_day(run)], (edges[1:] + edges[:-1]) / 2, **PINNED)
 
-    def readout(self, run: Run) -> str:
+    def readout(self, run: Outcome) -> str:
         then = run.result.isel(time=[_day(run)])
         mean, sd, limit = then["mean_size"].item(), then["sd_size"].item(), _limit(run)
+        date = when(run.result, _day(run))
+        if np.isnan(mean):
+            return f"On {date} no crab is alive."
+        spread = millimetres(sd) if mean < 20 else round(sd)
         return (
-            f"On {_date(run)} the mean width is {mean:.0f} mm (SD {sd:.0f}), "
+            f"On {date} the mean width is {millimetres(mean)} mm (SD {spread}), "
             f"and {then.crab.fraction_above(limit).item():.0%} of the crabs have reached {limit:g} mm."
         )
 
 
-def _day(run: Run) -> int:
+def _day(run: Outcome) -> int:
     last = run.result.sizes["time"] - 1
     return int(np.clip(run.values.get("day", last), 0, last))
 
 
-def _limit(run: Run) -> float:
-    return run.values.get("limit", 127)
-
-
-def _date(run: Run) -> str:
-    date = pd.Timestamp(run.result["date"].to_numpy()[_day(run)].item())
-    return f"{date.day} {date:%B %Y}"
+def _limit(run: Outcome) -> float:
+    return run.values.get("limit", MARYLAND_LIMIT)
 
 
 def _shares(cohort: xr.Dataset, edges: Floats) -> Floats:
-    """The share of the cohort between these edges, with a row for each time."""
+    """The share of the survivors between these edges, with a row for each time."""
+    alive = np.maximum(cohort["survival"].to_numpy()[:, None], 1e-300)
     if "width" in cohort:
-        return np.array([np.histogram(row, edges)[0] / len(row) for row in cohort["width"].to_numpy()])
+        return (
+            np.array([np.histogram(row, edges)[0] / len(row) for row in cohort["width"].to_numpy()]) / alive
+        )
     own = np.append(cohort["size_lower"].to_numpy(), cohort["size_upper"].to_numpy()[-1])
     below = np.pad(cohort["abundance"].transpose("time", "size").to_numpy().cumsum(axis=1), [(0, 0), (1, 0)])
     place = np.interp(edges, own, np.arange(len(own)))
     left = np.minimum(place.astype(int), len(own) - 2)
     at_edges = below[:, left] + (place - left) * (below[:, left + 1] - below[:, left])
-    return np.maximum(np.diff(at_edges, axis=1), 0)
+    return np.maximum(np.diff(at_edges, axis=1), 0) / alive

@@ -1,19 +1,28 @@
 """The kinds of control that an explorer can have. Each declares itself and owns its widget."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from html import escape
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import ipywidgets as widgets
 
 from ..core.checks import check_count, check_number
+from ..core.declared import Declared
 from ..core.errors import InputError, unknown
 from .script import Values
 
 _VERSION_7 = widgets.__version__.startswith("7.")
-Options = Mapping[str, Any] | Iterable[Any]
+Options = Mapping[str, object] | Iterable[object]
+
+
+class Common(TypedDict, total=False):
+    """The arguments that every kind of control takes."""
+
+    help: str
+    group: str
+    enabled: Callable[[Values], object]
 
 
 class Control:
@@ -23,7 +32,7 @@ class Control:
     all the controls, whether this one has any effect.
     """
 
-    input: Any
+    input: widgets.DOMWidget
 
     def __init__(
         self,
@@ -31,7 +40,7 @@ class Control:
         *,
         help: str = "",
         group: str = "",
-        enabled: Callable[[Values], Any] = lambda values: True,
+        enabled: Callable[[Values], object] = lambda values: True,
     ) -> None:
         self.label, self.group, self.enabled = label, group, enabled
         # ipywidgets 7 reads a description as HTML.
@@ -41,14 +50,14 @@ class Control:
         }
 
     @property
-    def widget(self) -> Any:
+    def widget(self) -> widgets.DOMWidget:
         """What is put on the page."""
         return self.input
 
     def get(self) -> Any:
         return self.input.value
 
-    def set(self, value: Any) -> None:
+    def set(self, value: object) -> None:
         self.input.value = value
 
     def watch(self, changed: Callable[[], None]) -> None:
@@ -72,7 +81,7 @@ class Slider(Control):
         *,
         unit: str = "",
         log: bool = False,
-        **common: Any,
+        **common: Unpack[Common],
     ) -> None:
         super().__init__(f"{label} ({unit})" if unit else label, **common)
         self._log, self._whole = log, isinstance(step, int) and isinstance(value, int) and not log
@@ -87,15 +96,15 @@ class Slider(Control):
         self._step = self.input.step
         Slider.set(self, value)
 
-    def get(self) -> Any:
+    def get(self) -> float | None:
         # The browser moves a value to the nearest step, which must not change a published or fitted one.
         value = self.input.value
         if abs(self._place(value) - self._place(self._exact)) < 0.501 * self.input.step:
             return self._exact
         return value if self._whole else float(f"{value:.3g}" if self._log else f"{value:.12g}")
 
-    def set(self, value: Any) -> None:
-        value = check_number(self.label, value, above=0 if self._log else None)
+    def set(self, value: object) -> None:
+        value = check_number(self.label, _plain(self.label, value), above=0 if self._log else None)
         if self._whole:
             value = check_count(self.label, value, at_least=math.floor(value))
         self._exact, place, slider = value, self._place(value), self.input
@@ -117,19 +126,30 @@ class Slider(Control):
 class OptionalSlider(Slider):
     """A number that is None until its box is ticked. `value` is where the slider waits."""
 
-    def __init__(self, *slider: Any, on: bool = False, **common: Any) -> None:
-        super().__init__(*slider, **common)
+    def __init__(
+        self,
+        label: str,
+        value: float,
+        low: float,
+        high: float,
+        step: float | None = None,
+        *,
+        unit: str = "",
+        on: bool = False,
+        **common: Unpack[Common],
+    ) -> None:
+        super().__init__(label, value, low, high, step, unit=unit, **common)
         self.box = widgets.Checkbox(on, indent=False, **self._text)
         self._both = widgets.VBox([self.box, self.input]).add_class("ck-optional")
 
     @property
-    def widget(self) -> Any:
+    def widget(self) -> widgets.DOMWidget:
         return self._both
 
-    def get(self) -> Any:
+    def get(self) -> float | None:
         return super().get() if self.box.value else None
 
-    def set(self, value: Any) -> None:
+    def set(self, value: object) -> None:
         if value is not None:
             super().set(value)
         self.box.value = value is not None
@@ -150,7 +170,11 @@ class Choice(Control):
     """
 
     def __init__(
-        self, label: str, value: Any, options: Options | Callable[[Values], Options], **common: Any
+        self,
+        label: str,
+        value: object,
+        options: Options | Callable[[Values], Options],
+        **common: Unpack[Common],
     ) -> None:
         super().__init__(label, **common)
         self._options = options
@@ -163,8 +187,8 @@ class Choice(Control):
         """The values on offer now."""
         return [value for _, value in self.input.options]
 
-    def set(self, value: Any) -> None:
-        if value not in self.options:
+    def set(self, value: object) -> None:
+        if _plain(self.label, value) not in self.options:
             raise unknown(self.label.lower(), value, self.options)
         self.input.index = self.options.index(value)
 
@@ -184,20 +208,52 @@ class Choice(Control):
 class Switch(Control):
     """On or off."""
 
-    def __init__(self, label: str, value: bool, **common: Any) -> None:
+    def __init__(self, label: str, value: bool, **common: Unpack[Common]) -> None:
         super().__init__(label, **common)
         self.input = widgets.Checkbox(value, indent=False, **self._text)
 
-    def set(self, value: Any) -> None:
-        if value not in (False, True):
+    def set(self, value: object) -> None:
+        if _plain(self.label, value) not in (False, True):
             raise InputError(f"{self.label} is {value!r}, but it is a switch. Give True or False.")
         self.input.value = bool(value)
+
+
+class Switches(Control):
+    """A row of boxes, from a dict of name to label. The value is the names of those that are ticked."""
+
+    def __init__(self, label: str, value: Iterable[str], options: Mapping[str, str]) -> None:
+        super().__init__(label)
+        self.boxes = {
+            name: widgets.Checkbox(description=escape(text) if _VERSION_7 else text, indent=False)
+            for name, text in options.items()
+        }
+        self.input = widgets.Box(list(self.boxes.values())).add_class("ck-switches")
+        self.set(value)
+
+    def get(self) -> tuple[str, ...]:
+        return tuple(name for name, box in self.boxes.items() if box.value)
+
+    def set(self, value: object) -> None:
+        several = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
+        chosen = list(value) if several and isinstance(value, Iterable) else [value]
+        for name in chosen:
+            if _plain(self.label, name) not in self.boxes:
+                raise unknown(self.label.lower(), name, self.boxes)
+        for name, box in self.boxes.items():
+            box.value = name in chosen
+
+    def watch(self, changed: Callable[[], None]) -> None:
+        for box in self.boxes.values():
+            box.observe(lambda _: changed(), "value")
+
+    def follow(self, values: Values) -> None:
+        """The boxes are always enabled."""
 
 
 class File(Control):
     """The path of a file. An uploaded file is saved in `uploads/`, so that code can read it too."""
 
-    def __init__(self, label: str, *, placeholder: str = "", **common: Any) -> None:
+    def __init__(self, label: str, *, placeholder: str = "", **common: Unpack[Common]) -> None:
         super().__init__(label, **common)
         self.input = widgets.Text(placeholder=placeholder, continuous_update=False, **self._text)
         self.upload = widgets.FileUpload(description="Upload")
@@ -205,16 +261,16 @@ class File(Control):
         self._both = widgets.HBox([self.input, self.upload]).add_class("ck-file")
 
     @property
-    def widget(self) -> Any:
+    def widget(self) -> widgets.DOMWidget:
         return self._both
 
     def get(self) -> str:
         return self.input.value.strip().strip('"')  # Windows copies a path with quotes
 
-    def set(self, value: Any) -> None:
-        self.input.value = str(value)
+    def set(self, value: object) -> None:
+        self.input.value = str(_plain(self.label, value))
 
-    def _save(self, change: Any) -> None:
+    def _save(self, change: Values) -> None:
         files = change["new"]
         if _VERSION_7:
             files = [{"name": name, **record} for name, record in files.items()]
@@ -239,5 +295,22 @@ def round_step(span: float) -> float:
     return float(f"{next(n * power for n in (1, 2, 5, 10) if n * power * 200.001 >= span):.1g}")
 
 
-def _pairs(options: Options) -> tuple[tuple[str, Any], ...]:
+def is_plain(value: object) -> bool:
+    """Whether a value is of the kind that a control holds, and not a series, a table or a model."""
+    return not isinstance(value, Declared) and (
+        isinstance(value, Hashable) or getattr(value, "shape", None) == ()
+    )
+
+
+def _plain(label: str, value: object) -> object:
+    if not is_plain(value):
+        raise InputError(
+            f"The control {label!r} got a {type(value).__name__}, but it takes one number, name or switch. "
+            "Give your own water, crabs, models or rules to ck.explore as temperature=, start=, "
+            "models={name: model} or fishery=."
+        )
+    return value
+
+
+def _pairs(options: Options) -> tuple[tuple[str, object], ...]:
     return tuple(options.items() if isinstance(options, Mapping) else ((str(each), each) for each in options))

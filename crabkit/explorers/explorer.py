@@ -12,9 +12,10 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from ..core.errors import InputError, collect_warnings, unknown
+from .given import ARGUMENTS, refusal
 from .page import Page
 from .picture import Picture
-from .script import Run, Runner, Values
+from .script import Outcome, Runner, Values
 from .topic import Topic
 
 
@@ -31,8 +32,8 @@ class Explorer:
         self._lock = threading.RLock()
         self._busy = False
         self._shown: Values = {}
-        self._run: Run | None = None
-        self._pinned: Run | None = None
+        self._run: Outcome | None = None
+        self._pinned: Outcome | None = None
         self._code = self._readout = self._pinned_readout = ""
         page.show(self._picture.blank())
         self.set(**settings)
@@ -58,7 +59,7 @@ class Explorer:
 
     @property
     def code(self) -> str:
-        """The code that makes `result`."""
+        """The code that makes `result` and draws it."""
         return self._code
 
     @property
@@ -71,10 +72,10 @@ class Explorer:
         """The names that `preset` takes."""
         return list(self._topic.presets())
 
-    def set(self, **values: Any) -> None:
+    def set(self, **values: object) -> None:
         """Move controls, by name."""
         for name in values.keys() - self._controls.keys():
-            raise unknown("control", name, self._controls)
+            raise refusal(name) if name in ARGUMENTS else unknown("control", name, self._controls)
         with self._changing():
             before = self.values
             try:
@@ -119,13 +120,13 @@ class Explorer:
     def __repr__(self) -> str:
         return f"{self._topic.title}: {self._readout}"
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+    def _repr_mimebundle_(self, **_: object) -> dict[str, object]:
         """The widget where widgets run, and its picture elsewhere."""
         view = {"version_major": 2, "version_minor": 0, "model_id": self._page.root.model_id}
         png = base64.b64encode(self._page.png).decode()
         return {"application/vnd.jupyter.widget-view+json": view, "image/png": png, "text/plain": repr(self)}
 
-    def _current(self) -> Run:
+    def _current(self) -> Outcome:
         if self._run is None:
             raise InputError(f"The explorer has no result at these settings. {self._readout}")
         return self._run
@@ -156,12 +157,12 @@ class Explorer:
             if not self._busy and self.values != self._shown:
                 self.set()
 
-    def _chose_preset(self, change: Any) -> None:
+    def _chose_preset(self, change: Values) -> None:
         with self._lock:
             if not self._busy and change["new"]:
                 self.preset(change["new"])
 
-    def _act(self, label: str, _button: Any = None) -> None:
+    def _act(self, label: str, _button: object = None) -> None:
         with self._changing():
             try:
                 with collect_warnings() as warnings:
@@ -181,10 +182,11 @@ class Explorer:
         try:
             with collect_warnings() as warnings:
                 body = cleandoc(self._topic.code(values))
-                self._code = "import crabkit as ck\n" + ("" if body.startswith("import ") else "\n") + body
+                code = "import crabkit as ck\n" + ("" if body.startswith("import ") else "\n") + body
+                self._code = f"{code}\n\n{cleandoc(self._topic.plot_code(values))}"
                 shortcut = self._topic.shortcut(values)
-                now, rest = self._code.rsplit("\n", 1) if shortcut else (self._code, "")
-                run = Run(values, self._runner.run(f"{now}\n{shortcut}"), rest)
+                now, rest = code.rsplit("\n", 1) if shortcut else (code, "")
+                run = Outcome(values, self._runner.run(f"{now}\n{shortcut}"), rest)
                 self._readout, notes = self._topic.readout(run), self._topic.notes(run)
                 page.show(self._picture.render(partial(self._draw, run)))
             self._run = run
@@ -201,7 +203,7 @@ class Explorer:
             page.pin.description = "Pin" if self._pinned is None else "Unpin"
             page.pin.disabled = self._run is None and self._pinned is None
 
-    def _draw(self, run: Run, axes: list[Axes]) -> None:
+    def _draw(self, run: Outcome, axes: list[Axes]) -> None:
         self._topic.draw(run, axes)
         if self._pinned is not None:
             self._topic.draw_pinned(self._pinned, axes)

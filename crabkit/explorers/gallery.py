@@ -3,7 +3,6 @@
 import functools
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import ipywidgets as widgets
 import nbformat
@@ -13,15 +12,20 @@ from ..teaching.notebooks import KERNEL
 from .explore import explore, find_topic, topic_names
 
 
-def gallery(names: Sequence[str]) -> Any:
+def gallery(names: Sequence[str]) -> widgets.VBox:
     """A list of explorers above the chosen one. Each is made when first chosen, and keeps its settings."""
     titles = {find_topic(name).title: name for name in names}
     chooser = widgets.Dropdown(options=titles, description="Explorer")
     page = widgets.VBox(layout={"max_width": "960px", "margin": "0 auto"})
-    opened = functools.cache(explore)
 
-    def show(_: Any = None) -> None:
-        page.children = [chooser, opened(chooser.value)._page.root]
+    @functools.cache
+    def opened(name: str) -> widgets.Output:
+        output = widgets.Output()
+        output.append_display_data(explore(name))
+        return output
+
+    def show(_: object = None) -> None:
+        page.children = [chooser, opened(chooser.value)]
 
     chooser.observe(show, "value")
     show()

@@ -1,14 +1,14 @@
-"""Where things go on an explorer's page: a bar of buttons, the controls, the picture, the words."""
+"""Where things go on an explorer's page: a bar of buttons, the code, the controls, the picture, the words."""
 
 import base64
 from collections.abc import Iterable
 from html import escape
 from pathlib import Path
-from typing import Any
 
 import ipywidgets as widgets
 
 from .controls import Control
+from .script import Values
 
 _STYLE = Path(__file__).with_name("explorer.css")
 _NO_MATHS = "tex2jax_ignore mathjax_ignore"
@@ -39,7 +39,8 @@ class Page:
         heading = widgets.HTML(f"<style>{_STYLE.read_text('utf-8')}</style>{escape(title)}")
         buttons = [*([self.presets] if presets else []), *self.actions.values(), self.pin, self.reset]
         bar = widgets.HBox([heading, *buttons, self.show_code]).add_class("ck-bar")
-        parts = [bar, *_arrange(controls), self.image, self.words, self.code]
+        # The code opens under its button, where it is sure to be in view.
+        parts = [bar, self.code, *_arrange(controls), self.image, self.words]
         self.root = widgets.VBox(parts).add_class("ck-explorer")
 
     def show(self, png: bytes) -> None:
@@ -57,14 +58,14 @@ class Page:
         if self.show_code.value:  # even hidden text costs the browser time
             self.code.value = f'<pre title="Click to select it all">{escape(code)}</pre>'
 
-    def _toggle_code(self, change: Any) -> None:
+    def _toggle_code(self, change: Values) -> None:
         self.set_code(self._code)
         self.code.layout.display = None if change["new"] else "none"
 
 
-def _arrange(controls: Iterable[Control]) -> list[Any]:
+def _arrange(controls: Iterable[Control]) -> list[widgets.DOMWidget]:
     """A grid of the controls that have no group, then a tab for each group."""
-    groups: dict[str, list[Any]] = {}
+    groups: dict[str, list[widgets.DOMWidget]] = {}
     for control in controls:
         groups.setdefault(control.group, []).append(control.widget)
     grids = {group: widgets.Box(members).add_class("ck-grid") for group, members in groups.items()}

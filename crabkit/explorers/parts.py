@@ -1,40 +1,58 @@
 """Sets of controls that many explorers share, each with the code that it stands for."""
 
-import ast
-import dataclasses
+import functools
 import math
-from collections.abc import Iterable
-from typing import Any
-
-import crabkit
+import re
+from collections.abc import Mapping
+from typing import Any, Unpack
 
 from .. import datasets
-from ..core.declared import Declared, declarations, field_values
+from ..core.declared import Declared, parameters
 from ..core.parameters import Parameter
-from .controls import Choice, Control, OptionalSlider, Slider, Switch, round_step
+from .controls import Choice, Common, Control, OptionalSlider, Slider, Switch, round_step
 from .script import Values
+from .spelling import control_name, literal
+
+# Short labels for the parameters that the course's explorers show.
+LABELS = {
+    "t_min": "No growth below, t_min",
+    "growth_per_molt": "Growth per molt",
+    "growth_sd": "SD of growth per molt",
+    "terminal_size": "No molts from",
+    "timing": "Reading of the molt curve",
+    "p": "Ration, p",
+    "prey_energy": "Energy in the prey",
+    "act": "Cost of activity, act",
+    "shell_loss": "Energy shed with the shell",
+}
 
 
-def site_name(site: str) -> str:
-    """A site as it is written in a sentence."""
-    return site.replace("_", " ").title()
+def labelled(*names: str) -> dict[str, str]:
+    """Some of the `LABELS`, for `parameter_controls`."""
+    return {name: LABELS[name] for name in names}
 
 
-def water_controls(
-    site: str = "wachapreague", year: int = 1996, *, years: int = 1, **common: Any
-) -> dict[str, Control]:
+@functools.cache
+def _site_years() -> dict[str, range]:
+    sites = datasets.sites().sort_index()
+    return {
+        site: range(first, last + 1) for site, first, last in sites[["first_year", "last_year"]].itertuples()
+    }
+
+
+def water_controls(site: str = "wachapreague", year: int = 1996, *, years: int = 1) -> dict[str, Control]:
     """`site`, `year` and `warming`, for a run that touches `years` calendar years.
 
     If an earlier control is called `years`, its value is used.
     """
 
-    def first_years(values: Values) -> list[int]:
-        return datasets._years()[values["site"]][: 1 - values.get("years", years) or None]
+    def first_years(values: Values) -> range:
+        return _site_years()[values["site"]][: 1 - values.get("years", years) or None]
 
     return {
-        "site": Choice("Site", site, {site_name(each): each for each in sorted(datasets._years())}, **common),
-        "year": Choice("Year", year, first_years, **common),
-        "warming": Slider("Warming", 0.0, -3, 5, 0.25, unit="°C", help="Added to every day", **common),
+        "site": Choice("Site", site, {each.replace("_", " ").title(): each for each in _site_years()}),
+        "year": Choice("Year", year, first_years),
+        "warming": Slider("Warming", 0.0, -3, 5, 0.25, unit="°C", help="Added to every day"),
     }
 
 
@@ -42,12 +60,17 @@ def water_code(values: Values, *, years: int = 1) -> str:
     """The expression for the temperatures that `water_controls` choose."""
     years = values.get("years", years)
     last = f", {values['year'] + years - 1}" if years > 1 else ""
-    code = f"ck.datasets.water_temperature({literal(values['site'])}, {values['year']}{last})"
+    site = literal(values["site"])
+    return f"ck.datasets.water_temperature({site}, {values['year']}{last}){warming_code(values)}"
+
+
+def warming_code(values: Values) -> str:
+    """What follows a temperature in code to warm or cool it."""
     warming = values["warming"]
-    return f"{code} {'+' if warming > 0 else '-'} {abs(warming):g}" if warming else code
+    return f" {'+' if warming > 0 else '-'} {abs(warming):g}" if warming else ""
 
 
-def start_controls(mean: float = 30, sd: float = 10, **common: Any) -> dict[str, Control]:
+def start_controls(mean: float = 30, sd: float = 10, **common: Unpack[Common]) -> dict[str, Control]:
     """`start_mean` and `start_sd`."""
     return {
         "start_mean": Slider("Starting width", float(mean), 5, 100, 1, unit="mm", **common),
@@ -62,85 +85,51 @@ def start_code(values: Values) -> str:
 
 
 def parameter_controls(
-    model: Declared, names: Iterable[str] | None = None, *, prefix: str = "", **common: Any
+    model: Declared, labels: Mapping[str, str] | None = None, *, prefix: str = "", **common: Unpack[Common]
 ) -> dict[str, Control]:
-    """A control, called `prefix` + name, for each of `names`; by default for all, those of its parts too."""
-    declared = declarations(model)
-    controls = {
-        prefix + name: _control(name, declared[name], getattr(model, name), common)
-        for name in (declared if names is None else names)
+    """A control for each parameter whose path is in `labels`; by default for all, under their meanings."""
+    found = parameters(model)
+    if labels is None:
+        labels = {path: _in_words(path, declared) for path, (declared, _) in found.items()}
+    return {
+        control_name(prefix, path): _control(label, *found[path], common) for path, label in labels.items()
     }
-    for name, part in field_values(model).items():
-        if names is None and isinstance(part, Declared):
-            controls |= parameter_controls(part, prefix=f"{prefix}{name}_", **common)
-    return controls
 
 
-def model_code(model: Declared, values: Values, *, prefix: str = "") -> str:
-    """The call that makes `model` with the values of its `parameter_controls`."""
-    arguments = []
-    for field in dataclasses.fields(model):
-        name, value = field.name, getattr(model, field.name)
-        moved = prefix + name in values and "parameter" in field.metadata
-        value = values[prefix + name] if moved else value
-        if isinstance(value, Declared):
-            arguments.append(f"{name}={model_code(value, values, prefix=f'{prefix}{name}_')}")
-        elif not _is_literal(value):
-            arguments.append(f"{name}={name}")
-        elif value != field.default or (moved and value is not None):
-            arguments.append(f"{name}={literal(value)}")
-    return f"{'ck.' if _is_exported(model) else ''}{type(model).__name__}({', '.join(arguments)})"
+def _in_words(path: str, declared: Parameter) -> str:
+    """A parameter's meaning and then its name, unless the meaning has a symbol or says no more."""
+    if not declared.meaning and path == "t_min":
+        return LABELS[path]
+    name = path.replace("_", " ").replace(".", " ")
+    words = declared.meaning or name
+    named = words == name or path.startswith("sd.") or re.search(r", \S{1,2}$", words)
+    if re.match(r"[a-z]{2,}\b", words):  # a symbol keeps its case
+        words = words[0].upper() + words[1:]
+    elif not declared.meaning:
+        return path
+    return words if named else f"{words}, {path}"
 
 
-def model_names(model: Declared) -> dict[str, object]:
-    """What `model_code` refers to that is the user's own."""
-    names: dict[str, object] = {} if _is_exported(model) else {type(model).__name__: type(model)}
-    for name, value in field_values(model).items():
-        if isinstance(value, Declared):
-            names |= model_names(value)
-        elif not _is_literal(value):
-            names[name] = value
-    return names
-
-
-def literal(value: Any) -> str:
-    """A value as code, with text in double quotes as the lessons write it."""
-    text = repr(value)
-    return f'"{text[1:-1]}"' if isinstance(value, str) and not {'"', "'"} & set(value) else text
-
-
-def _is_exported(model: Declared) -> bool:
-    return getattr(crabkit, type(model).__name__, None) is type(model)
-
-
-def _is_literal(value: Any) -> bool:
-    if type(value) is float:
-        return math.isfinite(value)
-    try:
-        ast.literal_eval(repr(value))
-    except (ValueError, SyntaxError):
-        return False
-    return True
-
-
-def _control(name: str, declared: Parameter, value: Any, common: dict[str, Any]) -> Control:
-    common = {"help": declared.meaning, **common}
+def _control(label: str, declared: Parameter, value: Any, shared: Common) -> Control:
+    common: Common = {"help": declared.meaning, **shared}
     if declared.choices is not None:
         if isinstance(value, bool):
-            return Switch(name, value, **common)
-        return Choice(name, value, dict.fromkeys([*declared.choices, value]).keys(), **common)
-    low, high = declared.slider or _range_around(value, declared)
+            return Switch(label, value, **common)
+        return Choice(label, value, dict.fromkeys([*declared.choices, value]).keys(), **common)
+    low, high = slider_range(declared, value)
     step = 1 if declared.whole else round_step(high - low)
     place = value if value is not None else low + step * round((high - low) / 2 / step)
     kind = int if declared.whole else float
-    ends = kind(place), kind(low), kind(high), step
+    slider = label, kind(place), kind(low), kind(high), step
     if declared.default is None:
-        return OptionalSlider(name, *ends, on=value is not None, unit=declared.unit, **common)
-    return Slider(name, *ends, unit=declared.unit, **common)
+        return OptionalSlider(*slider, on=value is not None, unit=declared.unit, **common)
+    return Slider(*slider, unit=declared.unit, **common)
 
 
-def _range_around(value: float | None, declared: Parameter) -> tuple[float, float]:
-    """From half the value to twice it, or ±1 around zero, kept inside the valid range."""
+def slider_range(declared: Parameter, value: float | None) -> tuple[float, float]:
+    """The declared ends, if they hold the value. Otherwise from half of it to twice it, or ±1 around zero."""
+    if declared.slider and (value is None or declared.slider[0] <= value <= declared.slider[1]):
+        return declared.slider
     least, most = declared.bounds
     if value is None:
         low = least if math.isfinite(least) else min(most, 100) - 100

@@ -1,6 +1,7 @@
 """Fast drawing: axes, labels and key are kept as pixels, and only the data are drawn again."""
 
 import functools
+import io
 import math
 from collections.abc import Callable
 from typing import Any
@@ -8,12 +9,12 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
 from ..plots.style import BLACK, tidy
-from .png import as_png
 
 WIDTH = 9.0  # inches, at 100 pixels each
 PINNED: dict[str, Any] = {
@@ -44,9 +45,19 @@ def headroom(value: float) -> float:
     return float(f"{next(n * power for n in (1, 2, 3, 5, 10.01) if n * power >= value):.1g}")
 
 
+def width_top(widest: float, usual: float) -> float:
+    """The end of an axis of widths. It stays at `usual` unless the crabs outgrow it or are lost in it.
+
+    >>> width_top(120, 200), width_top(400, 200), width_top(9, 200)
+    (200, 500.0, 10.0)
+    """
+    return usual if usual / 5 < widest < 0.95 * usual else headroom(widest / 0.95)
+
+
 def keep_margin(ax: Axes, digits: int) -> None:
     """Pad the y axis's numbers to one width, so that the panels stay put when its limit changes."""
     ax.yaxis.set_major_formatter(lambda value, _: f"{value:g}".rjust(digits, "\N{FIGURE SPACE}"))
+    ax.locator_params("y", nbins=5, steps=[1, 2, 5, 10])  # each number takes time to draw
 
 
 class Picture:
@@ -66,11 +77,10 @@ class Picture:
         self.figure.set_layout_engine("none")
         self._places = {ax: ax.get_position(original=True) for ax in self.figure.axes if ax.get_in_layout()}
         self._fixed = set(self._artists())
-        self._kept = [artist for artist in self._artists() if artist.get_animated()]
         self._frames: dict[Artist, object] = {}
         self._layers: dict[Artist, np.ndarray] = {}
         self._room: object = None
-        self._background: Any = None
+        self._background = np.asarray(255, np.uint8)
 
     def render(self, draw: Callable[[list[Axes]], None]) -> bytes:
         """Replace the data with what `draw` plots, and return the PNG."""
@@ -80,7 +90,7 @@ class Picture:
             ax.containers.clear()
             ax.set_prop_cycle(None)
         draw(self.axes)
-        data = [artist for artist in self._kept + self._data() if artist.get_visible()]
+        data = self._data()
         for artist in data:
             artist.set_in_layout(False)
         self._update_background(data)
@@ -91,11 +101,11 @@ class Picture:
             spines = [spine for spine in ax.spines.values() if own and ax.axison and spine.get_visible()]
             for artist in sorted(own + spines, key=Artist.get_zorder):
                 ax.draw_artist(artist)
-        return as_png(Image.fromarray(pixels))
+        return _as_png(Image.fromarray(pixels).convert("RGB"))
 
     def blank(self) -> bytes:
         """A white PNG that holds the picture's place."""
-        return as_png(Image.new("RGB", self._canvas.get_width_height(), "white"))
+        return _as_png(Image.new("RGB", self._canvas.get_width_height(), "white"))
 
     def _artists(self) -> list[Artist]:
         kinds = ("images", "collections", "patches", "lines", "texts", "artists", "tables")
@@ -106,14 +116,13 @@ class Picture:
     def _data(self) -> list[Artist]:
         return [artist for artist in self._artists() if artist not in self._fixed]
 
-    def _key(self) -> dict[str, Any]:
+    def _key(self) -> dict[str, Artist]:
         """The first artist of each label, from the panels that have no legend of their own."""
-        key: dict[str, Any] = {}
+        key: dict[str, Artist] = {}
         for ax in self.axes:
             if ax.get_legend() is None:
                 for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
-                    if not isinstance(handle, Artist) or handle.get_visible():
-                        key.setdefault(label, handle)
+                    key.setdefault(label, handle)
         return dict(sorted(key.items(), key=lambda item: item[0] == PINNED["label"]))
 
     def _update_background(self, data: list[Artist]) -> None:
@@ -140,7 +149,7 @@ class Picture:
         # Each layer is ink on white.
         self._background, self._frames = functools.reduce(np.minimum, self._layers.values()), frames
 
-    def _make_key(self, key: dict[str, Any]) -> None:
+    def _make_key(self, key: dict[str, Artist]) -> None:
         self.figure.legends.clear()
         if key:
             columns = math.ceil(len(key) / _rows(key))
@@ -162,12 +171,18 @@ class Picture:
         return True
 
 
-def _rows(key: dict[str, Any]) -> int:
+def _as_png(image: Image.Image) -> bytes:
+    file = io.BytesIO()
+    image.save(file, "png", compress_level=1)
+    return file.getvalue()
+
+
+def _rows(key: dict[str, Artist]) -> int:
     return max(1, math.ceil(sum(len(label) + 7 for label in key) / 125))
 
 
-def _ticks(axis: Any) -> dict[float, str]:
-    places = axis.get_majorticklocs()
+def _ticks(axis: Axis) -> dict[float, str]:
+    places = list(axis.get_majorticklocs())
     return dict(zip(places, axis.get_major_formatter().format_ticks(places), strict=True))
 
 
@@ -191,6 +206,6 @@ def _room(ax: Axes) -> object:
     )
 
 
-def _look(handle: Any) -> str:
+def _look(handle: Artist) -> str:
     getters = ("get_color", "get_facecolor", "get_linestyle", "get_linewidth", "get_marker", "get_alpha")
     return str([getattr(handle, name)() for name in getters if hasattr(handle, name)])

@@ -12,24 +12,24 @@ from ..core.errors import collect_warnings, warn
 Values = Mapping[str, Any]
 
 
-class Run:
-    """One run of an explorer's code. Each variable that the code made is an attribute.
+class Outcome:
+    """What one run of an explorer's code made. Each of its variables is an attribute.
 
     `rest` is code that is run only when one of its variables is asked for.
     """
 
     def __init__(self, values: Values, variables: dict[str, Any], rest: str = "") -> None:
         self.values = dict(values)
-        self._variables = variables
+        self.variables = variables
         self._rest = rest
 
     def __getattr__(self, name: str) -> Any:
-        if not name.startswith("_") and name not in self._variables:
+        if not name.startswith("_") and name not in self.variables:
             with collect_warnings():  # the explorer shows them already
-                exec(self._rest, self._variables)
-        if name.startswith("_") or name not in self._variables:
+                exec(self._rest, self.variables)
+        if name.startswith("_") or name not in self.variables:
             raise AttributeError(f"The explorer's code makes no variable {name!r}.")
-        return self._variables[name]
+        return self.variables[name]
 
 
 class _Statement(NamedTuple):
@@ -41,19 +41,19 @@ class _Statement(NamedTuple):
 
 
 class _Step(NamedTuple):
-    inputs: list[Any]
-    outputs: dict[str, Any]
+    inputs: list[object]
+    outputs: dict[str, object]
     warnings: list[str]
 
 
 class Runner:
     """Runs code, and skips an assignment whose text and inputs are those of the run before."""
 
-    def __init__(self, names: Mapping[str, Any]) -> None:
+    def __init__(self, names: Mapping[str, object]) -> None:
         self._names = names
         self._steps: dict[str, _Step] = {}
 
-    def run(self, code: str) -> dict[str, Any]:
+    def run(self, code: str) -> dict[str, object]:
         """The variables that `code` makes."""
         lines = code.splitlines()
         statements = [
@@ -94,7 +94,7 @@ def _read(text: str) -> _Statement:
     )
 
 
-def _execute(statement: _Statement, variables: dict[str, Any], inputs: list[Any]) -> _Step:
+def _execute(statement: _Statement, variables: dict[str, object], inputs: list[object]) -> _Step:
     with collect_warnings() as warnings:
         exec(statement.compiled, variables)
     return _Step(inputs, {name: variables[name] for name in statement.writes}, warnings)

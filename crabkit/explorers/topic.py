@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .controls import Control
-from .script import Run, Values
+from .script import Outcome, Values
 
 
 class Topic(ABC):
@@ -24,7 +24,7 @@ class Topic(ABC):
         """Named settings. A control that a preset leaves out goes back to where it opened."""
         return {}
 
-    def actions(self) -> Mapping[str, Callable[[Run], Values | str]]:
+    def actions(self) -> Mapping[str, Callable[[Outcome], Values | str]]:
         """Buttons: a label, and a function that gives new values for some controls, or says what it did."""
         return {}
 
@@ -36,32 +36,33 @@ class Topic(ABC):
     def code(self, values: Values) -> str:
         """Python that makes a Dataset called `result`. It is both shown and run, with `ck` imported."""
 
+    def plot_code(self, values: Values) -> str:
+        """Python that draws the result when pasted into a cell. It is shown after `code`, but not run."""
+        return "result.crab.plot()"
+
     def shortcut(self, values: Values) -> str:
-        """Python to run in place of the code's last line, if the picture needs much less than `result`.
+        """Python to run in place of the code's last line, if the picture can do with less than `result`.
 
         It must give the same warnings. The last line is then run only when a user asks for `result`.
         """
         return ""
 
     def axes(self, figure: Figure) -> list[Axes]:
-        """Make the panels, once, with whatever never changes: labels, fixed limits, data points.
-
-        An artist made here with `animated=True` is kept, for `draw` to change.
-        """
+        """Make the panels, once, with whatever never changes: labels, fixed limits, data points."""
         return [figure.subplots()]
 
     @abstractmethod
-    def draw(self, run: Run, axes: list[Axes]) -> None:
+    def draw(self, run: Outcome, axes: list[Axes]) -> None:
         """Plot a run. What the last call drew is gone, and what has a `label` goes in the key above."""
 
     @abstractmethod
-    def draw_pinned(self, run: Run, axes: list[Axes]) -> None:
+    def draw_pinned(self, run: Outcome, axes: list[Axes]) -> None:
         """Plot the gist of the pinned run in the `PINNED` style, after `draw` has plotted the current one."""
 
     @abstractmethod
-    def readout(self, run: Run) -> str:
+    def readout(self, run: Outcome) -> str:
         """One or two plain sentences on what the run shows."""
 
-    def notes(self, run: Run) -> Sequence[str]:
+    def notes(self, run: Outcome) -> Sequence[str]:
         """Small print under the read-out."""
         return ()

@@ -83,6 +83,7 @@ def test_each_explorer_fits_and_responds(lab, name):
 
     explorer.get_by_text("Show the code").click()
     expect(explorer.locator(".ck-code")).to_contain_text("result = ")
+    expect(explorer.locator(".ck-code")).to_be_in_viewport(ratio=1)
     before = explorer.locator(".ck-code").text_content()
     with lab.new_picture():
         for slider in explorer.locator(".noUi-target:not([disabled]) [role=slider]:visible").all()[:3]:
@@ -97,6 +98,37 @@ def test_each_explorer_fits_and_responds(lab, name):
     expect(explorer.locator(".ck-readout")).to_have_text(opening)
     expect(explorer.locator(".ck-code")).to_have_text(before)
     expect(explorer.locator(".ck-error")).to_have_count(0)
+
+
+def test_a_slow_slider_stays_smooth_and_the_picture_ends_on_its_last_value(lab):
+    lab.open("slow.ipynb", 'import crabkit as ck\nck.explore("whole_life")')
+    run_all(lab)
+    explorer = lab.explorer()
+    slider = explorer.locator(".widget-slider", has_text="Warming")
+    handle = slider.get_by_role("slider")
+    watch = """(element, name) => {
+        window[name] = [];
+        const note = () => window[name].push(element.getAttribute(name));
+        new MutationObserver(note).observe(element, {attributeFilter: [name]});
+    }"""
+    handle.evaluate(watch, "aria-valuenow")
+    explorer.locator("img.ck-picture").evaluate(watch, "src")
+    # Twenty steps in one go, which is quicker than any kernel can follow.
+    handle.evaluate("""handle => {
+        for (let step = 0; step < 20; step++)
+            handle.dispatchEvent(new KeyboardEvent('keydown', {key: 'ArrowRight', bubbles: true}));
+    }""")
+    twin = ck.explore("whole_life", warming=5)
+    expect(explorer.locator(".ck-readout")).to_have_text(twin.readout)
+    # A round trip to the kernel, which any backlog or stray echo would precede.
+    explorer.get_by_text("Show the code").click()
+    expect(explorer.locator(".ck-code")).to_contain_text(":] + 5")
+    places = [float(place) for place in lab.page.evaluate("window['aria-valuenow']")]
+    assert places == sorted(places), "the handle jumped back"
+    assert places[-1] == 5
+    pictures = lab.page.evaluate("window.src")
+    assert len(pictures) < 10, "the kernel worked through a backlog"
+    assert pictures[-1].endswith(twin._repr_mimebundle_()["image/png"])
 
 
 def test_one_preset_after_another_ends_on_its_own_values(lab):

@@ -1,5 +1,4 @@
 import io
-import zlib
 from html import escape
 
 import numpy as np
@@ -9,9 +8,10 @@ from PIL import Image, ImageColor
 
 import crabkit as ck
 from crabkit.core.errors import collect_warnings
-from crabkit.explorers import png
-from crabkit.explorers.topics._contenders import COLORS, CONTENDERS
+from crabkit.explorers.topics._contenders import CONTENDERS
+from crabkit.plots.style import model_color
 
+FIVE = [each for key, each in CONTENDERS.items() if key != "life"]
 WATER = ck.datasets.water_temperature("wachapreague", 1996)
 
 
@@ -26,8 +26,8 @@ def explorer(opened):
     return opened
 
 
-def forecasts(explorer):
-    return {name: getattr(explorer._run, f"{name}_forecast") for name in CONTENDERS}
+def drawn(explorer):
+    return {each.entry.key: each for each in explorer._topic.grown(explorer._run)}
 
 
 def match(explorer, **values):
@@ -37,7 +37,7 @@ def match(explorer, **values):
 
 
 def test_it_shows_what_one_plain_call_of_simulate_gives(explorer):
-    models = {each.label: each.model for each in CONTENDERS.values()}
+    models = {each.label: each.model for each in FIVE}
     plain = ck.simulate(models, ck.normal_sizes(mean=27.7, sd=11.2), WATER)
     assert_allclose(explorer.result["mean_size"], plain["mean_size"], atol=0.3)
     assert_allclose(explorer.result["sd_size"], plain["sd_size"], atol=0.3)
@@ -96,9 +96,9 @@ def test_an_impossible_match_says_why_and_moves_nothing(explorer, values, messag
     [({"energy_p": 0.5}, ["energy"]), ({"warming": 1}, ["molt", "instar", "energy"]), ({"day": 100}, [])],
 )
 def test_a_slider_runs_only_the_models_that_it_changes(explorer, move, changed):
-    before = forecasts(explorer)
+    before = drawn(explorer)
     explorer.set(**move)
-    assert [name for name, now in forecasts(explorer).items() if now is not before[name]] == changed
+    assert [name for name, now in drawn(explorer).items() if now.cohort is not before[name].cohort] == changed
 
 
 @pytest.mark.parametrize(
@@ -116,15 +116,22 @@ def test_what_is_drawn_is_what_the_shown_code_gives_and_so_are_the_warnings(expl
     made = {}
     with collect_warnings() as warnings:
         exec(explorer.code, made)
-    for forecast in forecasts(explorer).values():
-        cube = made["result"].sel(scenario=forecast.name)
-        assert_allclose(forecast.mean, cube["mean_size"], rtol=1e-12)
-        assert_allclose(forecast.sd, cube["sd_size"], rtol=1e-12)
-        assert_allclose(forecast.legal, 100 * cube["share_above"].sel(limit=127), atol=1e-10)
-        for time in (0, 200, cube.sizes["time"] - 1):
-            assert_allclose(forecast.shares(time), cube["abundance"][time], atol=1e-12)
+    for each in drawn(explorer).values():
+        cube = made["result"].sel(scenario=each.entry.label)
+        assert_allclose(each.mean, cube["mean_size"], rtol=1e-12)
+        assert_allclose(each.sd, cube["sd_size"], rtol=1e-12)
+        assert_allclose(each.legal, 100 * cube["share_above"].sel(limit=127), atol=1e-10)
+        assert_allclose(each.cohort["abundance"][..., 0], cube["abundance"], atol=1e-12)
     assert explorer._page.words.value.count("ck-warning") == len(warnings)
     assert all(escape(warning) in explorer._page.words.value for warning in warnings)
+
+
+def test_the_whole_life_crab_stops_where_the_molt_process_does_not(explorer):
+    explorer.preset("A whole life, over four years")
+    assert "on 31 Dec 1999" in explorer.readout
+    life, molts = (drawn(explorer)[key].mean[-1] for key in ("life", "molt"))
+    assert life == pytest.approx(135.9, abs=1.5)
+    assert molts > 4000
 
 
 def test_the_result_records_its_models(explorer):
@@ -135,7 +142,7 @@ def test_the_result_records_its_models(explorer):
 def test_a_model_that_is_switched_off_leaves_the_picture_and_its_key(explorer):
     def has_its_colour():
         pixels = np.asarray(Image.open(io.BytesIO(explorer._page.png)))
-        return (pixels == ImageColor.getrgb(COLORS["Instar model"])).all(axis=2).any()
+        return (pixels == ImageColor.getrgb(model_color("InstarModel"))).all(axis=2).any()
 
     assert has_its_colour()
     explorer.set(models=["molt", "energy"])
@@ -143,8 +150,8 @@ def test_a_model_that_is_switched_off_leaves_the_picture_and_its_key(explorer):
 
 
 def test_the_boxes_switch_models_off_one_by_one(explorer):
-    left = [each.label for each in CONTENDERS.values()]
-    for box in explorer._controls["models"].boxes.values():
+    left = [each.label for each in FIVE]
+    for box in list(explorer._controls["models"].boxes.values())[:5]:
         assert explorer.result["scenario"].values.tolist() == left
         box.value = False
         left.pop(0)
@@ -159,11 +166,3 @@ def test_giants_are_drawn_and_still_join_the_others(explorer):
     explorer.set(site="florida_keys", molt_growth_per_molt=1.4, warming=5)
     assert explorer.result["mean_size"].max() > 1000
     assert_allclose(explorer.result["abundance"].sum("size"), 1)
-
-
-@pytest.mark.parametrize("compress", [png.compress, zlib.compress])
-def test_the_png_holds_exactly_what_was_drawn(explorer, monkeypatch, compress):
-    monkeypatch.setattr(png, "compress", compress)
-    explorer.set(warming=1)
-    decoded = Image.open(io.BytesIO(explorer._page.png))
-    assert np.array_equal(decoded, np.asarray(explorer._picture._canvas.buffer_rgba())[..., :3])

@@ -1,7 +1,9 @@
 """What must hold of each explorer in `topics/`. A new one is found by its file."""
 
 import io
+import re
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import xarray as xr
@@ -27,6 +29,9 @@ def assert_code_gives_result(explorer):
     variables = {}
     with collect_warnings():
         exec(explorer.code, variables)
+    drawn = [ax for number in plt.get_fignums() for ax in plt.figure(number).axes if ax.has_data()]
+    plt.close("all")
+    assert drawn, "pasted into a cell, the code draws a picture"
     assert isinstance(explorer.result, xr.Dataset)
     xr.testing.assert_equal(variables["result"], explorer.result)
 
@@ -81,6 +86,11 @@ def test_the_code_gives_the_result_at_every_preset_and_after_every_action(explor
         assert (explorer.values, explorer._page.words.value) != before
         assert "ck-error" not in explorer._page.words.value
         assert_code_gives_result(explorer)
+
+
+def test_sliders_are_named_in_words(explorer):
+    for control in explorer._controls.values():
+        assert re.match(r"[A-Z]\w* [\w']|[A-Z][a-z]{3}", control.label), control.label
 
 
 def test_a_pinned_run_shows_until_reset(explorer):

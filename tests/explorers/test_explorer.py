@@ -47,8 +47,8 @@ MODELS = [
 ]
 
 
-# The general Wisconsin model has no defaults: Bioenergetics is its blue crab.
-@pytest.mark.parametrize("kind", [kind for kind in MODELS if kind.__name__ != "WisconsinModel"])
+# The general Wisconsin model has no defaults (Bioenergetics is its blue crab), and MoltModel has no biology.
+@pytest.mark.parametrize("kind", [kind for kind in MODELS if kind not in (ck.WisconsinModel, ck.MoltModel)])
 def test_each_model_of_the_kit_opens_as_itself(kind):
     explorer = ck.explore(kind())
     assert declarations(kind).keys() <= explorer.values.keys()
@@ -64,12 +64,30 @@ def test_a_students_model_gets_every_kind_of_control():
     water = ck.datasets.water_temperature("potomac", 2001) - 1
     gain = 2 * 0.0312345 * np.maximum(water - 10, 0).sum()
     assert explorer.result.mean_size[-1].item() == pytest.approx(30 + gain.item())
-    variables = {"Thermal": Thermal, "bend": np.abs}
+    variables = {"Thermal": Thermal}
     exec(explorer.code, variables)
     xr.testing.assert_equal(variables["result"], explorer.result)
     explorer._page.show_code.value = True
     assert "Thermal(" in explorer._page.code.value
     assert "<line>" not in explorer._page.code.value
+
+
+def test_a_slider_is_labelled_with_its_parameters_meaning():
+    labels = {name: control.label for name, control in ck.explore(ck.Gompertz())._controls.items()}
+    assert (labels["l_inf"], labels["ti"]) == ("Asymptotic width, L∞ (mm)", "Age of fastest growth, ti (yr)")
+
+
+def test_a_parts_parameter_keeps_its_control():
+    explorer = ck.explore(ck.AnnualMolt(), increment_b=1.1)
+    assert ck.rebuild(explorer.result) == ck.AnnualMolt().replace(**{"increment.b": 1.1})
+
+
+def test_a_varying_model_has_a_slider_for_its_sd():
+    explorer = ck.explore(ck.VonBertalanffy(l_inf=170, k=5).varying(l_inf=15), years=3, start_sd=0)
+    explorer.set(sd_l_inf=10, l_inf=150)
+    end = explorer.result.isel(time=-1)
+    assert (end.mean_size.item(), end.sd_size.item()) == pytest.approx((150, 10), abs=0.05)
+    assert ".varying(l_inf=10" in explorer.code
 
 
 def test_a_model_with_chance_in_it_is_sampled():
@@ -131,6 +149,7 @@ def test_the_year_follows_the_site_and_a_refused_change_moves_nothing():
         (3, {}, "needs a model"),
         ("molt_process", {"tmin": 9}, "Did you mean 't_min'"),
         ("molt_process", {"t_min": "cold"}, "one finite number"),
+        ({"a": ck.MoltProcess()}, {}, "'comparison', models="),
     ],
 )
 def test_bad_input(subject, settings, message):

@@ -11,7 +11,7 @@ import pandas as pd
 from ...core.columns import number_column
 from ...core.errors import InputError, collect_warnings, listing
 from ...io.table import read_table
-from ..parts import literal
+from ..spelling import literal
 
 
 class Unit(NamedTuple):
@@ -48,6 +48,7 @@ QUANTITIES = {
 class Column(NamedTuple):
     """A column as it was understood: the code that gives it in the kit's unit, and the same in words."""
 
+    heading: str
     code: str
     words: str
 
@@ -99,7 +100,7 @@ def understand(table: pd.DataFrame, role: str, heading: str | None, unit: str | 
     unit = unit or next((name for name, each in quantity.units.items() if _says(about, each.pattern)), None)
     used = unit or next(iter(quantity.units))
     words = f"{role} is {heading!r}, {'in' if unit else 'taken to be in'} {used}"
-    return Column(f"table[{literal(heading)}]{quantity.units[used].conversion}", words)
+    return Column(heading, f"table[{literal(heading)}]{quantity.units[used].conversion}", words)
 
 
 def _says(heading: object, pattern: str) -> bool:

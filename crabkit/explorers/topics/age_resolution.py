@@ -13,7 +13,7 @@ from ...plots.lipofuscin import index_axis
 from ...plots.style import BLUE, GREY, WIDTH_LABEL, model_color
 from ..controls import Control, Slider
 from ..picture import PINNED
-from ..script import Run, Values
+from ..script import Outcome, Values
 from ..topic import Topic
 
 RULER = model_color(PitcherMacDonald)
@@ -93,6 +93,9 @@ class AgeResolution(Topic):
             result = miss.median("crab")  # years
         """
 
+    def plot_code(self, values: Values) -> str:
+        return 'result.to_pandas().plot(xlabel="True age (years)", ylabel="Median miss in age (years)")'
+
     def axes(self, figure: Figure) -> list[Axes]:
         ruler, pigment, miss = axes = list(figure.subplots(1, 3, width_ratios=[1, 1, 1.4]))
         index_axis(pigment)
@@ -111,7 +114,7 @@ class AgeResolution(Topic):
             )
         return axes
 
-    def draw(self, run: Run, axes: list[Axes]) -> None:
+    def draw(self, run: Outcome, axes: list[Axes]) -> None:
         age, values = run.result["age"].to_numpy(), run.values
         band = np.array([[-1.96], [0], [1.96]])  # 95% of crabs
         widths = run.width.mean("crab").to_numpy() * (1 + band * values["cv"] / 100)
@@ -126,10 +129,10 @@ class AgeResolution(Topic):
         for ax in axes:
             ax.axvline(values["age"], color=GREY, linewidth=1, linestyle=":")
 
-    def draw_pinned(self, run: Run, axes: list[Axes]) -> None:
+    def draw_pinned(self, run: Outcome, axes: list[Axes]) -> None:
         axes[2].plot(run.result["age"], run.result.to_dataarray().T, **PINNED)
 
-    def readout(self, run: Run) -> str:
+    def readout(self, run: Outcome) -> str:
         months = 12 * run.result.sel(age=run.values["age"], method="nearest")
         misses = (
             f"At {run.values['age']:g} years, half of the crabs are aged to within {months['width']:.1f} "

@@ -10,13 +10,20 @@ from ...models.energy.bioenergetics import Bioenergetics
 from ...plots.energy import TEMPERATURE_LABEL, draw_meal
 from ...plots.style import BLACK, GREEN, GREY
 from ..controls import Control, Slider
-from ..parts import model_code, parameter_controls
+from ..parts import labelled, parameter_controls
 from ..picture import PINNED, headroom, keep_margin
-from ..script import Run, Values
+from ..script import Outcome, Values
+from ..spelling import model_code
 from ..topic import Topic
 
 DAYS = 100
 HOTTEST = 39  # °C, the end of the axis
+_LABELS = {
+    **labelled("p", "prey_energy", "act"),
+    "fa": "Share lost as faeces, fa",
+    "cto": "Eats most at, cto",
+    **labelled("shell_loss"),
+}
 
 
 class Budget(Topic):
@@ -26,7 +33,7 @@ class Budget(Topic):
         return {
             "temperature": Slider("Tank temperature", 24.0, 1, 38, 0.5, unit="°C"),
             "weight": Slider("Starting weight", 10.0, 10**-0.8, 10**2.4, unit="g", log=True),
-            **parameter_controls(Bioenergetics(), ["p", "prey_energy", "act", "fa", "cto", "shell_loss"]),
+            **parameter_controls(Bioenergetics(), _LABELS),
         }
 
     def presets(self) -> Mapping[str, Values]:
@@ -45,14 +52,18 @@ class Budget(Topic):
             result = crab.budget({values["temperature"]:g}, weight={values["weight"]:g}, days={DAYS})
         """
 
+    def plot_code(self, values: Values) -> str:
+        return f"crab.plot(weight={values['weight']:g})  # result.crab.plot() draws the days in the tank"
+
     def axes(self, figure: Figure) -> list[Axes]:
         meal, tank = figure.subplots(1, 2, width_ratios=[3, 2])
         meal.set(xlabel=TEMPERATURE_LABEL, ylabel="Energy on the first day (J)", xlim=(1, HOTTEST))
         tank.set(xlabel="Days in the tank", ylabel="Weight (g)", xlim=(0, DAYS))
+        keep_margin(meal, digits=6)
         keep_margin(tank, digits=4)
         return [meal, tank]
 
-    def draw(self, run: Run, axes: list[Axes]) -> None:
+    def draw(self, run: Outcome, axes: list[Axes]) -> None:
         meal, tank = axes
         scope, weight = run.scope, run.result["weight"].to_numpy()
         draw_meal(meal, scope["temperature"].to_numpy(), scope)
@@ -64,11 +75,11 @@ class Budget(Topic):
         tank.plot(weight, color=GREEN, linewidth=2)
         tank.set_ylim(0, headroom(1.05 * weight.max()))
 
-    def draw_pinned(self, run: Run, axes: list[Axes]) -> None:
+    def draw_pinned(self, run: Outcome, axes: list[Axes]) -> None:
         axes[0].plot(run.scope["temperature"], run.scope["consumption"], **PINNED)
         axes[1].plot(run.result["weight"].to_numpy(), **PINNED)
 
-    def readout(self, run: Run) -> str:
+    def readout(self, run: Outcome) -> str:
         eaten, gained = (run.result[name].to_numpy()[0] for name in ("consumption", "growth"))
         first = f"At {run.values['temperature']:g} °C the crab eats {eaten:,.0f} J on the first day and"
         first += (

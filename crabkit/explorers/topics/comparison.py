@@ -1,23 +1,27 @@
-"""Five models of growth in the same water, from the same start."""
+"""Several models of growth in the same water, from the same start."""
 
-import datetime as dt
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from functools import partial
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
+from ...core.declared import parameters
 from ...core.errors import InputError
-from ...core.temperature import as_water
-from ...models.curves.curve import Curve
-from ..controls import Choice, Control, Slider, Switch
-from ..parts import literal, model_code, parameter_controls, water_code, water_controls
-from ..script import Run, Values
-from ..topic import Topic
-from ._comparison_picture import Panels
-from ._contenders import CONTENDERS, Switches, survey, tuned
-from ._forecast import Forecast
+from ...core.model import Model, typical
+from ...engine.simulate import simulate
+from ...plots.style import BLACK, ORANGE, distinct_colors, model_color
+from ..controls import Choice, Control, Slider, Switch, Switches
+from ..given import Given
+from ..open_topic import WARMER, millimetres, when
+from ..parts import parameter_controls, slider_range
+from ..script import Outcome, Values
+from ..spelling import control_name, model_code
+from ._contenders import CONTENDERS, KNOBS, Knob, survey, tuned
+from ._side_by_side import Entry, SideBySide
 
 TUNABLE = {
     "p and both curves": "all",
@@ -25,112 +29,177 @@ TUNABLE = {
     "von Bertalanffy's k": "bertalanffy",
     "Schnute's y2": "schnute",
 }
-TARGETS = {each.label: name for name, each in CONTENDERS.items()} | {"The winter survey": "survey"}
 LAST_MOLT = {"molt_terminal_size": 140, "instar_terminal_size": 140}
+_COLD = 10.0  # °C; the kit's molting models hardly grow below it
 
 
-class Comparison(Topic):
+class Comparison(SideBySide):
     title = "Compare models"
     height = 3.65
+    which_day = "day shown"
+
+    def __init__(self, given: Given) -> None:
+        super().__init__(given)
+        if given.models:
+            colors = distinct_colors([model_color(typical(model)) for model in given.models.values()])
+            self.entries = [
+                Entry(key, key, given.models[key], color)
+                for key, color in zip(given.models, colors, strict=True)
+            ]
+            floors = [
+                found["t_min"][1]
+                for model in given.models.values()
+                if "t_min" in (found := parameters(model))
+            ]
+            self.cold = min((floor for floor in floors if isinstance(floor, float)), default=None)
+            self.knobs = {
+                control_name(self.prefixes[key], path): Knob(key, path, *slider_range(declared, value))
+                for key, model in given.models.items()
+                for path, (declared, value) in parameters(model).items()
+                if isinstance(value, float) and declared.choices is None
+            }
+        else:
+            self.entries = [
+                Entry(key, each.label, each.model, ORANGE if key == "life" else model_color(each.model))
+                for key, each in CONTENDERS.items()
+            ]
+            self.prefixes = {key: f"{key}_" for key in CONTENDERS}
+            self.cold, self.knobs = _COLD, KNOBS
+        # The bins and the axis of a blue crab, which a model with no last molt outgrows.
+        self.blue_crabs = not given.models and given.start is None
+        self.tallest = 450 if self.blue_crabs else np.inf
+        self.surveyed = given.temperature is None and given.start is None
+        self.columns = 0.82 if self.surveyed else 1
 
     def controls(self) -> dict[str, Control]:
-        def by_hand(values: Values) -> bool:
-            return not values["surveyed_start"]
-
+        lengths = {f"{n} year{'s' * (n > 1)}": n for n in range(1, (self.years or 4) + 1)}
+        if self.record is not None:
+            lengths = {text: n for text, n in lengths.items() if n != self.years} | {
+                "All your water": self.years or 1
+            }
+        last = 365 if self.record is None else min(self.record.days, 366)
+        on = [each.key for each in self.entries if self.given.models or each.key != "life"]
         controls: dict[str, Control] = {
-            "years": Choice("Length of the run", 1, {"1 year": 1, "2 years": 2}, group="Start"),
-            **water_controls(),
-            "day": Slider("Day shown on the right", 364, 0, 365, 1, help="Days into the run's last year"),
-            "models": Switches("Model", {name: each.label for name, each in CONTENDERS.items()}),
+            "years": Choice("Length of the run", self.years or 1, lengths, group="Start"),
+            **self.water_controls(),
+            "day": Slider(
+                "Day shown on the right",
+                last if self.record else 364,
+                0,
+                last,
+                1,
+                help="Days into the run's last year",
+            ),
+            "models": Switches("Model", on, {each.key: each.label for each in self.entries}),
+            **self.model_tabs(_is_on),
         }
-        for name, each in CONTENDERS.items():
+        for key, each in {} if self.given.models else CONTENDERS.items():
             controls |= parameter_controls(
-                each.model,
-                each.sliders,
-                prefix=f"{name}_",
-                group=each.label,
-                enabled=lambda values, name=name: name in values["models"],
+                each.model, each.sliders, prefix=f"{key}_", group=each.label, enabled=partial(_is_on, key)
             )
-        start: dict[str, Any] = {"unit": "mm", "group": "Start", "enabled": by_hand}
-        return controls | {
-            "surveyed_start": Switch("Start as the survey found", True, group="Start"),
-            "start_mean": Slider("Starting width", 30.0, 5, 100, 1, **start),
-            "start_sd": Slider("SD of starting width", 10.0, 0, 20, 0.5, **start),
-            "tune": Choice("The Match button tunes", "all", TUNABLE, group="Match"),
-            "target": Choice("until it meets", "molt", TARGETS, group="Match", help="On the day shown"),
-        }
+        if self.given.start is None:
+            controls["surveyed_start"] = Switch("Start as the survey found", True, group="Start")
+        controls |= self.start_controls(group="Start", enabled=lambda values: not values["surveyed_start"])
+        controls |= self.limit_controls("Fishery")
+        if self.actions():
+            own = {f"{knob.key}: {knob.path}": name for name, knob in self.knobs.items()}
+            tunable = own if self.given.models else TUNABLE
+            targets = {each.label: each.key for each in self.entries}
+            targets |= {"The winter survey": "survey"} if self.surveyed else {}
+            target = list(targets.values())[-1 if self.given.models else 0]
+            controls["tune"] = Choice(
+                "The Match button tunes", next(iter(tunable.values())), tunable, group="Match"
+            )
+            controls["target"] = Choice(
+                "Until it meets", target, targets, group="Match", help="On the day shown"
+            )
+        return controls
 
     def presets(self) -> Mapping[str, Values]:
+        if self.given:
+            return WARMER
         return {
             "The middle of May": {"day": 135},
             "A warm year, 1998": {"year": 1998},
-            "Two degrees warmer": {"warming": 2},
+            **WARMER,
             "Molts, energy and a curve": {"models": ("molt", "energy", "bertalanffy")},
             "A second summer": {"years": 2, **LAST_MOLT},
+            "A whole life, over four years": {"years": 4, "models": ("molt", "bertalanffy", "life")},
             "Maine": {"site": "boothbay", "year": 2012},
             "Florida, with a last molt": {"site": "florida_keys", "year": 2012, **LAST_MOLT},
         }
 
-    def actions(self) -> Mapping[str, Callable[[Run], Values]]:
-        return {"Match": _match}
+    def actions(self) -> Mapping[str, Callable[[Outcome], Values]]:
+        return {"Match": self._match} if self.knobs and len(self.entries) + self.surveyed > 1 else {}
+
+    def shown(self, values: Values) -> list[Entry]:
+        return [each for each in self.entries if each.key in values["models"]]
+
+    def model_code(self, entry: Entry, values: Values) -> str:
+        return model_code(entry.model, values, prefix=self.prefixes[entry.key], names=self._names)
+
+    def arguments(self, values: Values) -> str:
+        return super().arguments(values) + (", bins=bins" if self.blue_crabs else "")
 
     def code(self, values: Values) -> str:
+        def start() -> str:
+            found = survey(values.get("year"))
+            mean, sd = (
+                (found["initial_mean"], found["initial_sd"])
+                if values["surveyed_start"]
+                else (values["start_mean"], values["start_sd"])
+            )
+            return f"ck.normal_sizes(mean={mean:g}, sd={sd:g}, classes=60)  # few classes are quick"
+
         if not values["models"]:
             raise InputError("Every model is switched off. Tick at least one.")
-        found = survey(values["year"])
-        mean, sd = (
-            (found["initial_mean"], found["initial_sd"])
-            if values["surveyed_start"]
-            else (values["start_mean"], values["start_sd"])
-        )
-        on = {name: CONTENDERS[name] for name in values["models"]}
-        lines = [
-            f"water = {water_code(values)}",
-            f"start = ck.normal_sizes(mean={mean:g}, sd={sd:g}, classes=60)  # few classes are quick",
-            "bins = [*range(0, 300, 3), 100_000]  # the last takes any giants",
-            *(f"{name} = {model_code(each.model, values, prefix=f'{name}_')}" for name, each in on.items()),
-            "models = {",
-            *(f"    {literal(each.label)}: {name}," for name, each in on.items()),
-            "}",
-            "result = ck.simulate(models, start, water, bins=bins)",
-        ]
-        return "\n".join(lines)
+        bins = "bins = [*range(0, 300, 3), 100_000]  # the last takes any giants" if self.blue_crabs else ""
+        return self.simulate_code(values, self.start_line(start), bins)
 
-    def names(self) -> Mapping[str, object]:
-        return {"Forecast": Forecast, "as_water": as_water}
-
-    def shortcut(self, values: Values) -> str:
-        # A line for each model, so that a slider runs only those that it changes. Curves ignore warming.
-        unwarmed = water_code({**values, "warming": 0})
-        lines = ["warmed = as_water(water)", f"unwarmed = as_water({unwarmed})"]
-        for name in values["models"]:
-            label, model, *_ = CONTENDERS[name]
-            water = "unwarmed" if isinstance(model, Curve) else "warmed"
-            lines.append(f"{name}_forecast = Forecast({label!r}, {name}, start, {water})")
-        return "\n".join(lines)
+    def day(self, run: Outcome) -> int:
+        """The control counts from the start of the last year."""
+        days, values = super().day(run), run.values
+        if "year" in values:
+            last_year = pd.Timestamp(values["year"] + values["years"] - 1, 1, 1)
+            first = (last_year - pd.Timestamp(values["year"], 1, 1)).days
+        else:
+            first = 0 if values["years"] == 1 else days - (366 if self.record else 365)
+        return int(np.clip(first + values["day"], 0, days))
 
     def axes(self, figure: Figure) -> list[Axes]:
-        self._panels = Panels(figure)
-        return self._panels.axes
+        axes = super().axes(figure)
+        if self.surveyed:
+            sizes = axes[1]
+            sizes.text(
+                1,
+                0.5,
+                "winter survey",
+                transform=sizes.transAxes,
+                rotation=90,
+                ha="right",
+                va="center",
+                size=8.5,
+            )
+        return axes
 
-    def draw(self, run: Run, axes: list[Axes]) -> None:
-        self._panels.draw(_forecasts(run), run.warmed, _day(run))
+    def draw(self, run: Outcome, axes: list[Axes]) -> None:
+        super().draw(run, axes)
+        if self.surveyed:
+            found = survey(run.values["year"])
+            bar = found["observed_mean"] + found["observed_sd"] * np.array([-1, 0, 1])
+            axes[1].add_artist(Line2D([0.88] * 3, bar, marker="o", markevery=[1], color=BLACK))
 
-    def draw_pinned(self, run: Run, axes: list[Axes]) -> None:
-        self._panels.draw_pinned(_forecasts(run), _day(run))
-
-    def readout(self, run: Run) -> str:
-        forecasts, day = _forecasts(run), _day(run)
-
-        def date(time: int) -> str:
-            then = dt.date(run.values["year"], 1, 1) + dt.timedelta(time)
-            return f"{then.day} {then:%b %Y}"
-
-        widths = [f"{each.name} {each.mean[day]:.0f}" for each in forecasts]
-        reached = [
-            f"{each.name} {date(each.half_legal)}" for each in forecasts if each.half_legal is not None
-        ]
-        short = [f"{each.name} {each.legal[-1]:.0f}%" for each in forecasts if each.half_legal is None]
+    def readout(self, run: Outcome) -> str:
+        cohorts, day = self.grown(run), self.day(run)
+        date = partial(when, cohorts[0].cohort, month="%b")
+        widths, reached, short = [], [], []
+        for each in cohorts:
+            label, dead = each.entry.label, np.isnan(each.mean)
+            widths.append(f"{label} {'none alive' if dead[day] else millimetres(each.mean[day])}")
+            if each.half_legal is not None:
+                reached.append(f"{label} {date(each.half_legal)}")
+            elif not dead[-1]:
+                short.append(f"{label} {each.legal[-1]:.0f}%")
         sentences = {
             f"Mean width in mm on {date(day)}": widths,
             "Half are legal by": reached,
@@ -138,46 +207,50 @@ class Comparison(Topic):
         }
         return " ".join(f"{opening}: {', '.join(items)}." for opening, items in sentences.items() if items)
 
-    def notes(self, run: Run) -> Sequence[str]:
-        year = run.values["year"]
+    def notes(self, run: Outcome) -> Sequence[str]:
+        year, notes = run.values.get("year"), super().notes(run)
         found = survey(year)
-        when = f"after {year}" if found.name == year else f"on average, 1990–96 (it has no figure for {year})"
-        return [
-            f"Chesapeake Bay's winter survey {when}: crabs over 65 mm were {found['observed_mean']:.0f} ± "
-            f"{found['observed_sd']:.0f} mm (Brylawski & Miller 2006, Table 6)."
+        if not self.surveyed:
+            start = "The start is that of Chesapeake Bay's blue crabs in winter. Change it in the Start tab."
+            return [*notes, start] if run.values.get("surveyed_start") else notes
+        date = f"after {year}" if found.name == year else f"on average, 1990–96 (it has no figure for {year})"
+        crabs = f"{'blue ' if self.given.models else ''}crabs over 65 mm"
+        widths = f"{found['observed_mean']:.0f} ± {found['observed_sd']:.0f} mm"
+        source = "Brylawski & Miller 2006, Table 6"
+        return [f"Chesapeake Bay's winter survey {date}: {crabs} were {widths} ({source}).", *notes]
+
+    def _match(self, run: Outcome) -> Values:
+        values, day = run.values, self.day(run)
+        on, target = {each.entry.key: each for each in self.grown(run)}, values["target"]
+        knobs = [
+            knob
+            for name, knob in self.knobs.items()
+            if knob.key in on and knob.key != target and values["tune"] in ("all", name)
         ]
+        if target not in (*on, "survey") or not knobs:
+            raise InputError(
+                "Matching needs two different models that are switched on: one to tune, and one to meet. "
+                "Choose them in the Match tab."
+            )
+        if day == 0:
+            raise InputError(
+                "On day 0 the models agree already, whatever their parameters. Show a later day."
+            )
+        width = float(on[target].mean[day] if target in on else survey(values["year"])["observed_mean"])
+        water, mortality = run.variables[self.water], run.fishery if values.get("mortality") else None
+
+        def mean_of(model: Model) -> float:
+            cohort = simulate(model, run.start, water, days=day, mortality=mortality, bins=[0, 1e5])
+            return float(cohort["mean_size"][-1, 0])
+
+        changes = {}
+        for knob in knobs:
+            label = on[knob.key].entry.label
+            changes[control_name(self.prefixes[knob.key], knob.path)] = tuned(
+                knob, label, run.models[label], mean_of, width
+            )
+        return changes
 
 
-def _forecasts(run: Run) -> list[Forecast]:
-    return [getattr(run, f"{name}_forecast") for name in run.values["models"]]
-
-
-def _day(run: Run) -> int:
-    """The time of the day shown, which is counted from the start of the last year."""
-    first = 0 if run.values["years"] == 1 else pd.Timestamp(run.values["year"], 12, 31).day_of_year
-    return min(first + run.values["day"], run.water.size)
-
-
-def _match(run: Run) -> Values:
-    values, day = run.values, _day(run)
-    on, target = values["models"], values["target"]
-    names = [
-        name for name in on if CONTENDERS[name].knob and name != target and values["tune"] in ("all", name)
-    ]
-    if target not in (*on, "survey") or not names:
-        raise InputError(
-            "Matching needs two different models that are switched on: one to tune, and one to meet. "
-            "Choose them in the Match tab."
-        )
-    if day == 0:
-        raise InputError("On day 0 the models agree already, whatever their parameters. Show a later day.")
-    if target == "survey":
-        width = survey(values["year"])["observed_mean"]
-    else:
-        width = float(getattr(run, f"{target}_forecast").mean[day])
-    setting = {"start": run.start, "temperature": run.water, "days": day, "bins": run.bins}
-    changes = {}
-    for name in names:
-        knob, value = tuned(CONTENDERS[name], getattr(run, name), width, **setting)
-        changes[f"{name}_{knob}"] = value
-    return changes
+def _is_on(key: str, values: Values) -> bool:
+    return key in values["models"]

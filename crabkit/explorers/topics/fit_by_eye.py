@@ -14,7 +14,7 @@ from ...plots.curves import AGE_LABEL
 from ...plots.style import BLACK, GREY, HEAT_MAP, WIDTH_LABEL, model_color
 from ..controls import Choice, Control, Slider, Switch
 from ..picture import PINNED
-from ..script import Run, Values
+from ..script import Outcome, Values
 from ..topic import Topic
 
 _AGES = np.linspace(0, 2.2, 221)
@@ -31,15 +31,19 @@ class FitByEye(Topic):
     def controls(self) -> dict[str, Control]:
         seasonal: dict[str, Any] = {"enabled": lambda values: values["seasons"]}
         return {
-            "l_inf": Slider("L∞", 202.9, 100, 400, 0.1, unit="mm", help="The width it levels off at"),
-            "k": Slider("K", 0.82, 0.1, 7, 0.005, unit="1/yr", log=True, help="How fast it gets there"),
-            "t0": Slider("t0", 0.0, -0.5, 0.5, 0.001, unit="yr", help="The age at zero width"),
+            "l_inf": Slider(
+                "Asymptote, L∞", 202.9, 100, 400, 0.1, unit="mm", help="The width it levels off at"
+            ),
+            "k": Slider(
+                "Growth rate, K", 0.82, 0.1, 7, 0.005, unit="1/yr", log=True, help="How fast it gets there"
+            ),
+            "t0": Slider("Age at zero width, t0", 0.0, -0.5, 0.5, 0.001, unit="yr"),
             "cohort": Choice("Synthetic pond", 2, {"hatched in March": 1, "hatched in July": 2}),
             "seasons": Switch("Seasons", False),
             "c": Slider(
-                "C", 0.5, 0, 2, 0.01, help="Strength of the seasons: at 1, winter growth stops", **seasonal
+                "Strength of seasons, C", 0.5, 0, 2, 0.01, help="At 1, winter growth stops", **seasonal
             ),
-            "ts": Slider("ts", 0.5, 0, 1, 0.01, unit="yr", help="The age of fastest growth", **seasonal),
+            "ts": Slider("Age of fastest growth, ts", 0.5, 0, 1, 0.01, unit="yr", **seasonal),
         }
 
     def presets(self) -> Mapping[str, Values]:
@@ -51,7 +55,7 @@ class FitByEye(Topic):
             "No growth in midwinter": {"seasons": True, "c": 1, "ts": 0.87, "t0": 0.1},
         }
 
-    def actions(self) -> Mapping[str, Callable[[Run], Values]]:
+    def actions(self) -> Mapping[str, Callable[[Outcome], Values]]:
         return {
             "Find the best fit": lambda run: {
                 name: round(value, _DIGITS[name]) for name, value in run.best.params.items()
@@ -70,6 +74,9 @@ class FitByEye(Topic):
             result = pond[["age", "width"]].assign(fitted=curve.size_at(pond["age"])).to_xarray()
         """
 
+    def plot_code(self, values: Values) -> str:
+        return 'curve.plot(pond.plot.scatter("age", "width", color="grey"), ages=(0, 2.2))'
+
     def axes(self, figure: Figure) -> list[Axes]:
         growth, valley = figure.subplots(1, 2, width_ratios=[3, 2])
         growth.set(xlabel=AGE_LABEL, ylabel=WIDTH_LABEL, xlim=(0, _AGES[-1]), ylim=(0, 250))
@@ -79,7 +86,7 @@ class FitByEye(Topic):
         figure.colorbar(ScalarMappable(**_SHADES), ax=valley, label="Typical miss (mm)")
         return [growth, valley]
 
-    def draw(self, run: Run, axes: list[Axes]) -> None:
+    def draw(self, run: Outcome, axes: list[Axes]) -> None:
         growth, valley = axes
         ages, widths = run.result["age"].to_numpy(), run.result["width"].to_numpy()
         color = model_color(run.curve)
@@ -97,11 +104,11 @@ class FitByEye(Topic):
             run.curve.l_inf, np.log(run.curve.k), "o", color=color, markeredgecolor="white", markersize=9
         )
 
-    def draw_pinned(self, run: Run, axes: list[Axes]) -> None:
+    def draw_pinned(self, run: Outcome, axes: list[Axes]) -> None:
         axes[0].plot(_AGES, sizes_at(run.curve, _AGES), **PINNED)
         axes[1].plot(run.curve.l_inf, np.log(run.curve.k), "o", color=BLACK, markeredgecolor="white")
 
-    def readout(self, run: Run) -> str:
+    def readout(self, run: Outcome) -> str:
         residuals = run.result["width"].to_numpy() - run.result["fitted"].to_numpy()
         yours, best = (np.sqrt(np.mean(each**2)) for each in (residuals, run.best.residuals))
         kind = "with" if run.values["seasons"] else "without"

@@ -10,9 +10,10 @@ from ...models.molt_increment import MoltIncrement
 from ...plots.molt_records import count_style
 from ...plots.style import BLACK
 from ..controls import Control, Slider
-from ..parts import model_code, parameter_controls
+from ..parts import parameter_controls
 from ..picture import PINNED
-from ..script import Run, Values
+from ..script import Outcome, Values
+from ..spelling import model_code
 from ..topic import Topic
 
 WIDTHS = np.linspace(75, 115, 21)
@@ -25,7 +26,7 @@ class Increments(Topic):
 
     def controls(self) -> dict[str, Control]:
         return {
-            **parameter_controls(MoltIncrement(), ["a", "b"]),
+            **parameter_controls(MoltIncrement(), {"a": "Intercept, a", "b": "Slope, b"}),
             "split": Slider("Dividing line", 17.0, 5, 35, 0.5, unit="% gain", help="Above it, two molts"),
         }
 
@@ -38,7 +39,7 @@ class Increments(Topic):
             "Every crab molted once": {"split": 35},
         }
 
-    def actions(self) -> Mapping[str, Callable[[Run], Values]]:
+    def actions(self) -> Mapping[str, Callable[[Outcome], Values]]:
         return {"Fit a and b": lambda run: run.best.params.round(4).to_dict()}
 
     def code(self, values: Values) -> str:
@@ -53,13 +54,19 @@ class Increments(Topic):
             result = crabs.assign(miss=miss).set_index("tag").to_xarray()
         """
 
+    def plot_code(self, values: Values) -> str:
+        return """
+            ax = crabs.plot.scatter("before", "after", color="grey")
+            ax.plot(crabs.before, once, crabs.before, twice)
+        """
+
     def axes(self, figure: Figure) -> list[Axes]:
         gains, times = figure.subplots(1, 2, width_ratios=[3, 2])
         gains.set(xlim=WIDTHS[[0, -1]], ylim=(0, 40), xlabel="Width at release (mm)", ylabel="Gain (mm)")
         times.set(xlim=DAYS[[0, -1]], ylim=(0, 25), xlabel="Days at liberty", ylabel="Crabs")
         return [gains, times]
 
-    def draw(self, run: Run, axes: list[Axes]) -> None:
+    def draw(self, run: Outcome, axes: list[Axes]) -> None:
         for molts in (1, 2):
             crabs, style = run.crabs[run.crabs.molts == molts], count_style(molts)
             axes[0].scatter(crabs.before, crabs.gain, s=20, alpha=0.6, linewidths=0, **style)
@@ -68,11 +75,11 @@ class Increments(Topic):
             axes[1].stairs(counts, DAYS, fill=True, alpha=0.55, color=style["color"])
         axes[0].plot(WIDTHS, WIDTHS * run.values["split"] / 100, ":", color=BLACK, label="dividing line")
 
-    def draw_pinned(self, run: Run, axes: list[Axes]) -> None:
+    def draw_pinned(self, run: Outcome, axes: list[Axes]) -> None:
         for molts in (1, 2):
             axes[0].plot(WIDTHS, run.rule.after(WIDTHS, molts) - WIDTHS, **PINNED)
 
-    def readout(self, run: Run) -> str:
+    def readout(self, run: Outcome) -> str:
         groups = " and ".join(
             f"{len(crabs)} molted {TIMES[molts]} (out {crabs.days.mean():.0f} days on average)"
             for molts, crabs in run.crabs.groupby("molts")

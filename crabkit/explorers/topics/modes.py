@@ -11,9 +11,9 @@ from ...core.typing import Floats
 from ...plots.modes import BAR_COLOR, MODE_COLORS, mode_curves
 from ...plots.style import BLACK, GREY, WIDTH_LABEL
 from ..controls import Choice, Control, Slider
-from ..parts import literal
 from ..picture import PINNED, headroom
-from ..script import Run, Values
+from ..script import Outcome, Values
+from ..spelling import literal
 from ..topic import Topic
 
 WIDTHS = np.linspace(0, 230, 461)
@@ -72,12 +72,15 @@ class Modes(Topic):
             result = fit.modes.to_xarray()
         """
 
+    def plot_code(self, values: Values) -> str:
+        return "fit.plot()"
+
     def axes(self, figure: Figure) -> list[Axes]:
         ax = figure.subplots()
         ax.set(xlim=WIDTHS[[0, -1]], xlabel=WIDTH_LABEL, ylabel="Synthetic crabs (% per 10 mm)")
         return [ax]
 
-    def draw(self, run: Run, axes: list[Axes]) -> None:
+    def draw(self, run: Outcome, axes: list[Axes]) -> None:
         (ax,), share, wide = axes, run.values["share"], run.values["bins"]
         edges = np.arange(0, run.widths.max() + 2 * wide, wide)
         bars = 1000 * np.histogram(run.widths, edges, density=True)[0]
@@ -92,10 +95,10 @@ class Modes(Topic):
             ax.plot(WIDTHS, fitted.sum(axis=0), color=BLACK, linewidth=1, label="their sum")
         ax.set_ylim(0, headroom(max(bars.max(), truth.max(), 25)))
 
-    def draw_pinned(self, run: Run, axes: list[Axes]) -> None:
+    def draw_pinned(self, run: Outcome, axes: list[Axes]) -> None:
         axes[0].plot(WIDTHS, _fitted(run).T, **PINNED)
 
-    def readout(self, run: Run) -> str:
+    def readout(self, run: Outcome) -> str:
         fit = run.fit
         found = ", ".join(f"{mode.mean:.0f} mm ({mode.share:.0%})" for mode in fit.modes.itertuples())
         if len(fit.modes) == 1:
@@ -108,6 +111,6 @@ class Modes(Topic):
         return f"Modes at {found}. {which} are separate {verdict} ({indices}).{collapsed}"
 
 
-def _fitted(run: Run) -> Floats:
+def _fitted(run: Outcome) -> Floats:
     mean, sd, share = run.fit.modes.to_numpy().T
     return mode_curves(WIDTHS, mean, sd, 1000 * share)

@@ -1,6 +1,6 @@
 """A cohort of blue crabs molting its way through a real year."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from matplotlib.axes import Axes
 
@@ -8,8 +8,10 @@ from ...models.molt_process import MoltProcess
 from ...plots.style import ORANGE
 from ..cohort_topic import CohortTopic
 from ..controls import Control, Slider
-from ..parts import model_code, parameter_controls, start_code, start_controls, water_code, water_controls
-from ..script import Run, Values
+from ..open_topic import MARYLAND_NOTE
+from ..parts import labelled, parameter_controls, start_code, start_controls, water_code, water_controls
+from ..script import Outcome, Values
+from ..spelling import model_code
 
 
 class MoltProcessTopic(CohortTopic):
@@ -19,9 +21,11 @@ class MoltProcessTopic(CohortTopic):
         return {
             **water_controls(),
             "day": Slider("Day shown on the right", 305, 0, 365, 1),
-            **parameter_controls(MoltProcess(), ["t_min", "growth_per_molt", "growth_sd", "terminal_size"]),
+            **parameter_controls(
+                MoltProcess(), labelled("t_min", "growth_per_molt", "growth_sd", "terminal_size")
+            ),
             **start_controls(),
-            **parameter_controls(MoltProcess(), ["timing"]),
+            **parameter_controls(MoltProcess(), labelled("timing")),
         }
 
     def presets(self) -> Mapping[str, Values]:
@@ -42,7 +46,7 @@ class MoltProcessTopic(CohortTopic):
             degree_days = ck.degree_days(water, t_min=model.t_min)
         """
 
-    def draw(self, run: Run, axes: list[Axes]) -> None:
+    def draw(self, run: Outcome, axes: list[Axes]) -> None:
         super().draw(run, axes)
         floor, warmth = run.model.t_min, run.degree_days.to_numpy()
         axes[0].fill_between(
@@ -55,7 +59,10 @@ class MoltProcessTopic(CohortTopic):
             label="degree-days",
         )
 
-    def readout(self, run: Run) -> str:
+    def readout(self, run: Outcome) -> str:
         warmth = run.degree_days.to_numpy()
         year = f"The year has {warmth.sum():,.0f} degree-days in {(warmth > 0).sum()} days."
         return f"{year} {super().readout(run)}"
+
+    def notes(self, run: Outcome) -> Sequence[str]:
+        return [MARYLAND_NOTE]

@@ -12,9 +12,10 @@ from ...models.energy.bioenergetics import Bioenergetics
 from ...plots.energy import so_far
 from ...plots.style import GREEN, WIDTH_LABEL, model_color, month_axis
 from ..controls import Choice, Control, Slider
-from ..parts import literal, model_code, parameter_controls, water_code, water_controls
+from ..parts import labelled, parameter_controls, water_code, water_controls
 from ..picture import PINNED, headroom
-from ..script import Run, Values
+from ..script import Outcome, Values
+from ..spelling import literal, model_code
 from ..topic import Topic
 
 # A published von Bertalanffy curve, or the molt process.
@@ -34,7 +35,7 @@ class Ration(Topic):
     def controls(self) -> dict[str, Control]:
         return {
             "target": Choice("Growth to follow", "rugolo_1998", TARGETS),
-            **parameter_controls(Bioenergetics(), ["p", "prey_energy", "shell_loss"]),
+            **parameter_controls(Bioenergetics(), labelled("p", "prey_energy", "shell_loss")),
             **water_controls("potomac", 2002),
             "start": Slider("Starting width", 50, 15, 120, 1, unit="mm"),
             "days": Slider("Days from 1 June", 91, 45, 210, 1),
@@ -49,7 +50,7 @@ class Ration(Topic):
             "A Florida summer": {"site": "florida_keys", "year": 2012},
         }
 
-    def actions(self) -> Mapping[str, Callable[[Run], Values]]:
+    def actions(self) -> Mapping[str, Callable[[Outcome], Values]]:
         return {"Fit p to the final size": _fit}
 
     def code(self, values: Values) -> str:
@@ -67,6 +68,12 @@ class Ration(Topic):
             result = crab.budget(water, weight=ck.weight_from_width({values["start"]}))
         """
 
+    def plot_code(self, values: Values) -> str:
+        return """
+            figure = target.crab.plot_growth()
+            result["width"].plot(ax=figure.axes[0])  # the crab on a constant ration
+        """
+
     def axes(self, figure: Figure) -> list[Axes]:
         width, ration, food = figure.subplots(1, 3)
         width.set_ylabel(WIDTH_LABEL)
@@ -74,7 +81,7 @@ class Ration(Topic):
         food.set_ylabel("Prey eaten so far (g)")
         return [width, ration, food]
 
-    def draw(self, run: Run, axes: list[Axes]) -> None:
+    def draw(self, run: Outcome, axes: list[Axes]) -> None:
         needed, color = run.needed.isel(scenario=0), model_color(run.model)
         theirs = [
             run.target["mean_size"].to_numpy()[:, 0],
@@ -88,11 +95,11 @@ class Ration(Topic):
             ax.set_ylim(0, headroom(max(least, target.max(), max(ours))))
             month_axis(ax, span, run.water["time"].to_numpy()[0], most=4)
 
-    def draw_pinned(self, run: Run, axes: list[Axes]) -> None:
+    def draw_pinned(self, run: Outcome, axes: list[Axes]) -> None:
         for ax, line in zip(axes, _lines(run), strict=True):
             ax.plot(line, **PINNED)
 
-    def readout(self, run: Run) -> str:
+    def readout(self, run: Outcome) -> str:
         width, _, food = _lines(run)
         return (
             f"At p = {run.crab.p:.3g} the crab eats {food[-1]:.0f} g of prey and reaches {width[-1]:.0f} mm. "
@@ -101,7 +108,7 @@ class Ration(Topic):
         )
 
 
-def _lines(run: Run) -> list[Floats]:
+def _lines(run: Outcome) -> list[Floats]:
     """Width, ration and food so far, of the crab on a constant ration."""
     return [
         run.result["width"].to_numpy(),
@@ -110,7 +117,7 @@ def _lines(run: Run) -> list[Floats]:
     ]
 
 
-def _fit(run: Run) -> Values:
+def _fit(run: Outcome) -> Values:
     weights = run.needed["weight"].to_numpy()[:, 0]
     fit = fit_ration(run.crab, run.water, start_weight=weights[0], final_weight=weights[-1])
     return {"p": round(fit.model.p, 4)}

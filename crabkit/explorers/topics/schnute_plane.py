@@ -18,7 +18,7 @@ from ...plots.curves import AGE_LABEL
 from ...plots.style import BLACK, GREY, HEAT_MAP, PURPLE, SCHNUTE_COLORS, WIDTH_LABEL
 from ..controls import Choice, Control, Slider
 from ..picture import PINNED
-from ..script import Run, Values
+from ..script import Outcome, Values
 from ..topic import Topic
 
 _AGES = np.linspace(0, 2.5, 251)
@@ -43,8 +43,10 @@ class SchnutePlane(Topic):
     def controls(self) -> dict[str, Control]:
         return {
             "crabs": Choice("Synthetic crabs", "reared", list(_CRABS)),
-            "a": Slider("a", 0.0, -8, 8, 0.01, unit="1/yr", help="How fast relative growth slows"),
-            "b": Slider("b", 1.47, -2, 5, 0.01, help="The shape of the curve"),
+            "a": Slider(
+                "Slowing of growth, a", 0.0, -8, 8, 0.01, unit="1/yr", help="How fast relative growth slows"
+            ),
+            "b": Slider("Shape, b", 1.47, -2, 5, 0.01, help="The shape of the curve"),
         }
 
     def presets(self) -> Mapping[str, Values]:
@@ -57,8 +59,8 @@ class SchnutePlane(Topic):
             "Logistic": {"a": 6, "b": -1},
         }
 
-    def actions(self) -> Mapping[str, Callable[[Run], Values]]:
-        def best(run: Run) -> Values:
+    def actions(self) -> Mapping[str, Callable[[Outcome], Values]]:
+        def best(run: Outcome) -> Values:
             a, b = run.best.params[["a", "b"]]
             return {"a": round(min(max(a, -8), 8), 2), "b": round(min(max(b, -2), 5), 2)}
 
@@ -74,6 +76,9 @@ class SchnutePlane(Topic):
             result = crabs.assign(fitted=fit.predict()).reset_index(drop=True).to_xarray()
         """
 
+    def plot_code(self, values: Values) -> str:
+        return "fit.plot(band=None)"
+
     def axes(self, figure: Figure) -> list[Axes]:
         plane, growth = figure.subplots(1, 2)
         plane.set(xlabel="a (1/yr)", ylabel="b", xlim=(_A[0], _A[-1]), ylim=(_B[0], _B[-1]))
@@ -81,7 +86,7 @@ class SchnutePlane(Topic):
         growth.set(xlabel=AGE_LABEL, ylabel=WIDTH_LABEL, xlim=(0, _AGES[-1]), ylim=(0, 250))
         return [plane, growth]
 
-    def draw(self, run: Run, axes: list[Axes]) -> None:
+    def draw(self, run: Outcome, axes: list[Axes]) -> None:
         plane, growth = axes
         crabs = run.values["crabs"]
         if crabs not in self._maps:
@@ -106,11 +111,11 @@ class SchnutePlane(Topic):
         growth.scatter(run.result["age"], run.result["width"], s=20, color=GREY, linewidths=0, zorder=3)
         growth.plot(_AGES, _line(run), color=PURPLE, linewidth=2, label="your a and b")
 
-    def draw_pinned(self, run: Run, axes: list[Axes]) -> None:
+    def draw_pinned(self, run: Outcome, axes: list[Axes]) -> None:
         axes[0].plot(run.values["a"], run.values["b"], "o", color=BLACK, markeredgecolor="white")
         axes[1].plot(_AGES, _line(run), **PINNED)
 
-    def readout(self, run: Run) -> str:
+    def readout(self, run: Outcome) -> str:
         estimate = estimate_of(run.fit)
         curve = estimate.problem.model(estimate.theta)
         levels = curve.a > 0 and np.isfinite(curve.epsilon)
@@ -125,7 +130,7 @@ class SchnutePlane(Topic):
         )
 
 
-def _line(run: Run) -> Floats:
+def _line(run: Outcome) -> Floats:
     return np.minimum(run.fit.predict(_AGES), 1e4)
 
 

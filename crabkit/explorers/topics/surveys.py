@@ -20,7 +20,7 @@ from ...plots.style import WIDTH_LABEL, model_color
 from ...plots.surveys import draw_bars, draw_cohorts, frame_survey
 from ..controls import Choice, Control, Slider, Switch
 from ..picture import PINNED
-from ..script import Run, Values
+from ..script import Outcome, Values
 from ..topic import Topic
 
 _DATA = "synthetic_monthly_surveys"
@@ -62,7 +62,7 @@ class Surveys(Topic):
             },
         }
 
-    def actions(self) -> Mapping[str, Callable[[Run], Values]]:
+    def actions(self) -> Mapping[str, Callable[[Outcome], Values]]:
         return {
             "Best ELEFAN score": lambda run: _best_score(run.values["seasons"], run.values["bins"]),
             "Best likelihood": lambda run: _best_likelihood(run.values["seasons"]),
@@ -92,7 +92,7 @@ class Surveys(Topic):
         ax.set(ylabel=WIDTH_LABEL, ylim=(0, 200))
         return [ax]
 
-    def draw(self, run: Run, axes: list[Axes]) -> None:
+    def draw(self, run: Outcome, axes: list[Axes]) -> None:
         problem = _problem(run.fit)
         draw_bars(axes[0], histograms(problem.catches, ""), self._room, peaks=problem.peaks.points > 0)
         color = model_color(problem.growth.curve)
@@ -100,17 +100,17 @@ class Surveys(Topic):
             axes[0], elefan_cohorts(problem, run.fit.params.to_numpy()), color=color, label="your curve"
         )
 
-    def draw_pinned(self, run: Run, axes: list[Axes]) -> None:
+    def draw_pinned(self, run: Outcome, axes: list[Axes]) -> None:
         draw_cohorts(axes[0], elefan_cohorts(_problem(run.fit), run.fit.params.to_numpy()), **PINNED)
 
-    def readout(self, run: Run) -> str:
+    def readout(self, run: Outcome) -> str:
         available = _problem(run.fit).peaks.available
         return (
             f"Your curve scores Rn = {run.score:.3f}. It earns {available * np.log10(10 * run.score):.1f} of "
             f"the {available:.1f} points that the peaks offer."
         )
 
-    def notes(self, run: Run) -> Sequence[str]:
+    def notes(self, run: Outcome) -> Sequence[str]:
         return [
             "Synthetic crabs. A line earns points where it meets the foot of a dark bar, a peak, and loses "
             "some at a pale one."

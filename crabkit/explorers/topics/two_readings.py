@@ -12,9 +12,9 @@ from ... import datasets
 from ...models.molt_process import MoltProcess
 from ...plots.style import BLACK, BLUE, GREY, VERMILION, month_axis
 from ..controls import Choice, Control, Slider
-from ..parts import parameter_controls
+from ..parts import LABELS, labelled, parameter_controls
 from ..picture import PINNED
-from ..script import Run, Values
+from ..script import Outcome, Values
 from ..topic import Topic
 
 MEASURED_MEAN, MEASURED_SD = 536, 231  # degree-days in an intermolt (Brylawski & Miller 2006)
@@ -31,10 +31,16 @@ class TwoReadings(Topic):
         paper = MoltProcess()
         first, last = (round(math.exp((f + paper.molt_offset) / paper.molt_slope), 1) for f in (0, 1))
         return {
-            "first": Slider("F leaves 0 at", first, 100, 550, 5, unit="DD", help="No crab molts on fewer"),
-            "last": Slider("F reaches 1 at", last, 600, 1500, 10, unit="DD", help="No crab waits for more"),
-            **parameter_controls(paper, ["growth_per_molt"]),
-            "t_min": Slider("t_min", paper.t_min, 5, 14, 0.1, unit="°C", help="Growth stops at and below it"),
+            "first": Slider(
+                "Molt curve F leaves 0 at", first, 100, 550, 5, unit="DD", help="No crab molts on fewer"
+            ),
+            "last": Slider(
+                "Molt curve F reaches 1 at", last, 600, 1500, 10, unit="DD", help="No crab waits for more"
+            ),
+            **parameter_controls(paper, labelled("growth_per_molt")),
+            "t_min": Slider(
+                LABELS["t_min"], paper.t_min, 5, 14, 0.1, unit="°C", help="Growth stops at and below it"
+            ),
             "tank": Slider("Tank temperature", 24, 16, 28, 1, unit="°C", help="For the left panel"),
             "year": Choice("Survey year", 1990, self._survey.index.tolist(), help="For the right panel"),
         }
@@ -70,6 +76,9 @@ class TwoReadings(Topic):
             result = ck.simulate(models, start=start, temperature=water, days=365)
         """
 
+    def plot_code(self, values: Values) -> str:
+        return "result.crab.plot_growth()"
+
     def axes(self, figure: Figure) -> list[Axes]:
         tank, bay = figure.subplots(1, 2)
         tank.set(
@@ -82,7 +91,7 @@ class TwoReadings(Topic):
             ax.set_title(title, loc="left", fontsize="medium")
         return [tank, bay]
 
-    def draw(self, run: Run, axes: list[Axes]) -> None:
+    def draw(self, run: Outcome, axes: list[Axes]) -> None:
         for name, color in COLORS.items():
             _lines(run, name, axes, color=color, linewidth=2, label=f"{name} reading")
         year = self._survey.loc[run.values["year"]]
@@ -92,11 +101,11 @@ class TwoReadings(Topic):
         axes[1].plot([372] * 3, year.observed_mean + year.observed_sd * spread, **marks)
         axes[1].plot(365, year.predicted_mean, "D", color=GREY, label="the paper's prediction")
 
-    def draw_pinned(self, run: Run, axes: list[Axes]) -> None:
+    def draw_pinned(self, run: Outcome, axes: list[Axes]) -> None:
         for name in COLORS:
             _lines(run, name, axes, **PINNED)
 
-    def readout(self, run: Run) -> str:
+    def readout(self, run: Outcome) -> str:
         waits = (1 - run.molted).sum("time").to_numpy() * _warmth(run)
         ends, year = run.result.mean_size.isel(time=-1).to_numpy(), run.values["year"]
         return (
@@ -106,11 +115,11 @@ class TwoReadings(Topic):
         )
 
 
-def _lines(run: Run, reading: str, axes: list[Axes], **style: Any) -> None:
+def _lines(run: Outcome, reading: str, axes: list[Axes], **style: Any) -> None:
     molted = run.molted.sel(scenario=reading).to_numpy()
     axes[0].plot(np.arange(len(molted)) * _warmth(run), molted, **style)
     axes[1].plot(run.result.mean_size.sel(scenario=reading).to_numpy(), **style)
 
 
-def _warmth(run: Run) -> float:
+def _warmth(run: Outcome) -> float:
     return run.values["tank"] - run.values["t_min"]

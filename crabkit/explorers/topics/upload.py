@@ -1,7 +1,6 @@
 """Your own logger file and measurements: read, fit, compare, simulate and save."""
 
 import itertools
-import sys
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
@@ -16,12 +15,15 @@ from ... import datasets
 from ...core.declared import declarations
 from ...core.errors import InputError
 from ...core.model import Model
+from ...io.counts import unused_counts
+from ...io.saving import save_csv
 from ...models.curves.curve import Curve
 from ...plots.style import BLACK, GREY, WIDTH_LABEL, model_color, month_axis, plain
 from ..controls import Choice, Control, File, OptionalSlider, Slider
-from ..parts import literal
+from ..parts import warming_code
 from ..picture import PINNED, headroom
-from ..script import Run, Values
+from ..script import Outcome, Values
+from ..spelling import literal, notebook_variables
 from ..topic import Topic
 from ._sheet import QUANTITIES, Column, headings, labels, table_at, understand
 
@@ -40,8 +42,8 @@ class Upload(Topic):
     def __init__(self) -> None:
         self.own = {
             name: kind
-            for name, kind in vars(sys.modules["__main__"]).items()
-            if isinstance(kind, type) and issubclass(kind, Model) and not name.startswith("_")
+            for name, kind in notebook_variables().items()
+            if isinstance(kind, type) and issubclass(kind, Model)
             if not kind.__module__.startswith("crabkit.")
         }
 
@@ -98,7 +100,7 @@ class Upload(Topic):
             "The sample, 2 °C warmer": {"warming": 2},
         }
 
-    def actions(self) -> Mapping[str, Callable[[Run], Values | str]]:
+    def actions(self) -> Mapping[str, Callable[[Outcome], Values | str]]:
         return {"Save": self._save}
 
     def code(self, values: Values) -> str:
@@ -106,7 +108,6 @@ class Upload(Topic):
             f"{name}={literal(values[name])}" for name in ("column", "units", "date_order") if values[name]
         ]
         reading = ", ".join([_source(values, "logger"), *options, f"max_gap={values['max_gap']}"])
-        warming = f" + {values['warming']:g}".replace("+ -", "- ") if values["warming"] else ""
         age, width = _columns(values)
         tags = ", ".join(map(literal, labels(table_at(_path(values, "measurements")))))
         chosen, rule = values["curve"], values["rule"]
@@ -129,7 +130,7 @@ class Upload(Topic):
             name = {literal(chosen) if chosen else "ranking.index[0]"}
             models = {{name: fits[name].model, "{rule}": {self._spelt(rule)}()}}
             start = {values["start"] or youngest}
-            water = logger{f"[{values['skip']}:]" if values["skip"] else ""}{warming}
+            water = logger{f"[{values['skip']}:]" if values["skip"] else ""}{warming_code(values)}
             result = ck.simulate(models, start, water{f", days={values['days']}" if values["days"] else ""})
         """
 
@@ -143,6 +144,9 @@ class Upload(Topic):
         able = [name for name in CURVES if _estimated(getattr(crabkit, name)) + 3 <= rows] or CURVES[:1]
         return list(dict.fromkeys([*able, values["curve"] or able[0]]))
 
+    def plot_code(self, values: Values) -> str:
+        return "result.crab.plot_growth()  # fits[name].plot() draws the fit"
+
     def axes(self, figure: Figure) -> list[Axes]:
         water, fits, cohort = figure.subplots(1, 3, width_ratios=[1, 1.2, 1.2])
         water.set_ylabel("Daily mean (°C)")
@@ -152,7 +156,7 @@ class Upload(Topic):
             ax.set_title(title, fontsize=10)
         return [water, fits, cohort]
 
-    def draw(self, run: Run, axes: list[Axes]) -> None:
+    def draw(self, run: Outcome, axes: list[Axes]) -> None:
         water, fits, cohort = axes
         logger, result = run.logger.to_numpy(), run.result
         water.plot(logger, color=GREY, linewidth=1)
@@ -180,12 +184,12 @@ class Upload(Topic):
         cohort.set_ylim(0, headroom((means + sds).max()))
         month_axis(cohort, means.shape[1] - 1, result["date"].to_numpy()[0, 0] if dated else None, most=6)
 
-    def draw_pinned(self, run: Run, axes: list[Axes]) -> None:
+    def draw_pinned(self, run: Outcome, axes: list[Axes]) -> None:
         grid = np.linspace(run.crabs["age"].min(), run.crabs["age"].max(), 150)
         axes[1].plot(grid, run.fits[run.name].predict(grid), **PINNED)
         axes[2].plot(run.result["mean_size"].to_numpy(), **PINNED)
 
-    def readout(self, run: Run) -> str:
+    def readout(self, run: Outcome) -> str:
         weights = ", ".join(f"{name} {weight:.0%}" for name, weight in run.ranking["weight"].items())
         means = run.result["mean_size"].to_numpy()
         ends = " and ".join(
@@ -194,7 +198,7 @@ class Upload(Topic):
         days, start = len(means) - 1, means[0, 0]
         return f"Akaike weights: {weights}. In {days:,} days, crabs of {start:.0f} mm reach {ends}."
 
-    def notes(self, run: Run) -> Sequence[str]:
+    def notes(self, run: Outcome) -> Sequence[str]:
         logger, fit, (age, width) = run.logger, run.fits[run.name], _columns(run.values)
         time = logger.indexes["time"]
         span = f", {time[0]:%d %b %Y} to {time[-1]:%d %b %Y}" if isinstance(time, pd.DatetimeIndex) else ""
@@ -214,20 +218,22 @@ class Upload(Topic):
         guessed = [seasons] if run.name == SEASONAL and run.values["birthday"] is None else []
         return [
             " ".join([water, *logger.attrs["notes"].splitlines()]),
-            " ".join([crabs, *run.table.attrs["notes"]]),
+            " ".join(
+                [crabs, *run.table.attrs["notes"], *unused_counts(run.table, width.heading, [age.heading])]
+            ),
             " ".join([f"{run.name}: {estimates}.", *fit.warnings, *guessed]),
         ]
 
-    def _save(self, run: Run) -> str:
+    def _save(self, run: Outcome) -> str:
         """Write into a new folder, so that no earlier result is lost."""
         folder = next(path for n in itertools.count(1) if not (path := Path(f"results-{n}")).exists())
         estimates = pd.concat({name: fit.table() for name, fit in run.fits.items()}, names=["curve"])
         try:
             folder.mkdir()
             run.result.to_netcdf(folder / "cohort.nc")
-            run.result["mean_size"].to_pandas().to_csv(folder / "mean_widths.csv")
-            run.ranking.to_csv(folder / "ranking.csv")
-            estimates.to_csv(folder / "estimates.csv")
+            save_csv(run.result["mean_size"].to_pandas(), folder / "mean_widths.csv")
+            save_csv(run.ranking, folder / "ranking.csv")
+            save_csv(estimates, folder / "estimates.csv")
         except OSError as error:
             raise InputError(
                 f"{folder} cannot be written ({error.strerror}). Work in another folder."
