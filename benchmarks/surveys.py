@@ -144,4 +144,4 @@ def against_tropfishr() -> None:
 if __name__ == "__main__":
     speed()
     against_tropfishr()
-    accuracy(*map(int, [*sys.argv[1:], *("100", "1000")[len(sys.argv) - 1 :]]))
+    accuracy(*map(int, [*sys.argv[1:], *("100", "2000")[len(sys.argv) - 1 :]]))

@@ -2,7 +2,7 @@
 
 Crabs of one haul are alike, so each catch is Dirichlet-multinomial about the expected shares: one of n
 crabs tells as much as n (1 + precision) / (n + precision) crabs drawn one by one. Each year class has a
-strength and a size of its own, which are random effects.
+strength, a size and a birthday of its own, which are random effects.
 """
 
 import math
@@ -90,9 +90,13 @@ class Objective:
         for change, each in zip(changes, moments, strict=True):
             change[:k] = (each[1:] - each[0]) / NUDGE
         if self.effects:
-            members, sizes = self.population.members.transpose(1, 0, 2), k + self.effects // 2
-            changes.mean[:k] *= 1 + x[sizes:] @ self.population.members
-            changes.log_number[k:sizes], changes.mean[sizes:] = members, members * moments.mean[0]
+            _, larger, older = (each @ self.population.members for each in x[k:].reshape(3, -1))
+            members = self.population.members.transpose(1, 0, 2)
+            changes.mean[:k] += changes.mean[:k] * larger + changes.rate[:k] * older
+            changes.log_number[k : k + len(members)] = members
+            changes.mean[k + len(members) :] = np.vstack(
+                [members * moments.mean[0], members * moments.rate[0]]
+            )
         slopes = self.population.slopes(at, moments, changes)
         return np.where(np.isfinite(slopes), slopes, 0.0)
 

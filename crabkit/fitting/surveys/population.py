@@ -33,6 +33,7 @@ class Moments(NamedTuple):
     log_number: Floats
     log_gear: Floats
     skew: Floats
+    rate: Floats
 
 
 class Expected(NamedTuple):
@@ -76,20 +77,21 @@ class Population:
 
     def moments(self, values: Mapping[str, Floats]) -> Moments:
         """Each value is an array of shape (sets, 1, 1)."""
-        means, variances, numbers = [], [], []
+        means, variances, numbers, rates = [], [], [], []
         for pulse in self.pulses:
             age = self.since_new_year - values[pulse]
             mean, rate = self._size_and_rate(values, age, values[pulse])
             timing = values["birth_sd"] ** 2 + (values["k_cv"] * age) ** 2
             share = values["share2"] if pulse == "t_anchor2" else 1 - values.get("share2", 0.0)
             means.append(mean)
+            rates.append(rate)
             variances.append((values["cv"] * np.maximum(mean, 0)) ** 2 + timing * rate**2 + self.least_sd**2)
             numbers.append(np.log(share) - values["z"] * age)
         log_number = np.concatenate(numbers, axis=2) - self.pooled * np.log(-np.expm1(-values["z"]))
         # The selection range runs from 25% to 75%, between which the odds rise ninefold.
         gear = expit(math.log(9) * (self.middles - values["l50"]) / values["selection_range"])[:, 0]
-        sd, skew = np.sqrt(np.concatenate(variances, axis=2)), values["skew"][:, 0]
-        return Moments(np.concatenate(means, axis=2), sd, log_number, np.log(gear + 1e-30), skew)
+        mean, variance, rate = (np.concatenate(each, axis=2) for each in (means, variances, rates))
+        return Moments(mean, np.sqrt(variance), log_number, np.log(gear + 1e-30), values["skew"][:, 0], rate)
 
     def _size_and_rate(
         self, values: Mapping[str, Floats], age: Floats, anchor: Floats
@@ -105,12 +107,12 @@ class Population:
     def expected(self, moments: Moments, effects: Floats, row: int = 0) -> Expected:
         """The shares for one set of parameters.
 
-        `effects` is empty, or has each year class's log strength, and then how much larger each is.
+        `effects` is empty, or has each year class's log strength, then how much larger, then how much older.
         """
-        mean, sd, log_number, log_gear, skew = (each[row] for each in moments)
+        mean, sd, log_number, log_gear, skew, rate = (each[row] for each in moments)
         if effects.size:
-            strength, larger = (each @ self.members for each in effects.reshape(2, -1))
-            log_number, mean = log_number + strength, mean * (1 + larger)
+            strength, larger, older = (each @ self.members for each in effects.reshape(3, -1))
+            log_number, mean = log_number + strength, mean * (1 + larger) + rate * older
         number, gear, skew = np.exp(log_number), np.exp(log_gear), _off_zero(skew)
         standard = (self.edges - mean[..., None]) / sd[..., None]
         normal = np.log(np.maximum(1 + skew * standard, 1e-9)) / skew + skew / 2

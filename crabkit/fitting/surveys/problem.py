@@ -44,6 +44,8 @@ class SurveyProblem(Problem):
         )
         self.turns = self.objective.natural(self.best)[self.places] - self.theta  # whole years
         self.n, self.observed = round(catches.counts.sum()), catches.counts
+        # The covariance is judged partly from how the dates disagree, but is never below the model's own.
+        self.df = max(len(catches.times) - 1, 5)
         self.n_variances = len(self.objective.names) - len(self.parameters)
         self.x = {"age": np.arange(1.0, self.oldest + 1)}
         pulses = ", with two pulses of recruits a year" if "t_anchor2" in values else ""

@@ -10,8 +10,8 @@ from .catches import Catches
 from .growth import Growth
 
 # Our assumptions, since a few year classes cannot tell how much year classes differ: the SD of the
-# logarithm of their strength, and of their relative size.
-YEAR_CLASSES = {"recruitment_sd": 0.6, "year_class_cv": 0.025}
+# logarithm of their strength, of their relative size, and of their date of age 0 (two weeks).
+YEAR_CLASSES = {"recruitment_sd": 0.6, "year_class_cv": 0.025, "pulse_date_sd": 0.04}
 # Estimated, but not shown among the parameters. These are their usual values.
 SCATTER = {"cv": 0.07, "birth_sd": 0.08, "k_cv": 0.05, "skew": 0.0, "precision": 500.0}
 
