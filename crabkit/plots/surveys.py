@@ -79,7 +79,8 @@ def draw_cohorts(ax: Axes, pulse: Cohorts, **style: Any) -> None:
     births = np.arange(np.floor(first - pulse.ages[-1] - 1), last) + pulse.born % 1
     times = (births[:, None] + np.append(pulse.ages, np.nan)).ravel()
     sizes, half = (np.tile(np.append(each, np.nan), len(births)) for each in (pulse.sizes, pulse.half))
-    ax.plot(times, sizes, **{"linewidth": 1.6} | style)
+    style.setdefault("linewidth", 1.6)
+    ax.plot(times, sizes, **style)
     if pulse.half.any():
         ax.fill_between(times, sizes - half, sizes + half, color=style["color"], alpha=0.15, linewidth=0)
 
@@ -92,7 +93,7 @@ def _outlines(survey: Histograms, lengths: Floats) -> list[Floats]:
 
 def frame_survey(ax: Axes, survey: Histograms) -> float:
     """Set the axes, and return the room for one histogram, in years."""
-    gaps, span = np.diff(survey.times), np.ptp(survey.times)
+    gaps, span = np.diff(survey.times), float(np.ptp(survey.times))
     room = 0.9 * max(float(np.quantile(gaps, 0.3)) if gaps.size else 1 / 12, span / 100)
     first, last = survey.times[0] - room / 2, survey.times[-1] + 1.2 * room
     pooled = survey.counts.sum(axis=0).cumsum()
@@ -101,7 +102,7 @@ def frame_survey(ax: Axes, survey: Histograms) -> float:
     ax.set_title(plain(survey.title), loc="left", fontsize=10)
     if survey.calendar == "days":
         days = MaxNLocator(8).tick_values(first * DAYS_PER_YEAR, last * DAYS_PER_YEAR)[1:-1]
-        ax.set_xticks(days / DAYS_PER_YEAR, [f"{day:g}" for day in days])
+        ax.set_xticks(np.divide(days, DAYS_PER_YEAR), [f"{day:g}" for day in days])
         ax.set_xlabel("Day")
         return room
     step = next(n for n in (1, 2, 3, 6, 12, 24, 60, 120, 1200) if (last - first) * 12 / n <= 14)

@@ -117,8 +117,7 @@ def draw_scores(problem: ElefanProblem, theta: Floats, ax: "Axes | None") -> "Fi
     from ...plots.surveys import score_map
 
     names = list(problem.parameters)
-    pair = [name for name in ("l_inf", "k") if name in names]
-    pair = (pair + [name for name in names if name not in (*pair, "t_anchor")])[:2]
+    pair = sorted(set(names) - {"t_anchor"}, key=lambda n: (n not in ("l_inf", "k"), names.index(n)))[:2]
     if len(pair) < 2 or not problem.searched:
         raise InputError("A map of the score needs two parameters that were searched, such as l_inf and k.")
     grids = []

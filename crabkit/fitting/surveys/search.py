@@ -43,13 +43,14 @@ def search(catches: Catches, growth: Growth, fixed: Values, pulses: int | None) 
     as_asked = type(growth.curve) is type(sketch.curve) and "t_anchor" not in fixed
     known = {*SCATTER, "l_inf", "z", "l50", "selection_range", "share2"}
     held = {"t0": 0.0} | {name: fixed[name] for name in fixed if as_asked or name in known} | EVEN_YEARS
-    months, sketches = catches.by_month(fold=True), []
+    months = catches.by_month(fold=True)
+    sketches: list[dict[str, float]] = []
     for count in [pulses] if pulses else [1, 2]:
         added = [_with_second_pulse(sketches[0], lag) | held for lag in (0.35, 0.65)] if sketches else []
         sketches += _sketches(months, sketch, held, count, added)
     found = []
     for start in progress(sketches, "Fitting surveys"):
-        values = YEAR_CLASSES | fixed
+        values = {**YEAR_CLASSES, **fixed}
         values = start | ({} if as_asked else _converted(start, sketch, growth, fixed, catches.top)) | values
         values = {n: v for n, v in values.items() if n in growth.values or n not in sketch.values}
         optimum = _improved(catches, growth, values, held_names(growth, fixed), 40, 0.02)
