@@ -26,10 +26,10 @@ def exercise_2() -> Exercise:
         choices=["tank", "time", "gain"],
         meaning="A crab is large because it has been growing for months, so little of the trial is left, and "
         "only its short intermolts can finish. It is censoring again, dressed up as biology.",
-        hint="The ANCOVA saw only finished intermolts. When is a long one least likely to finish?",
+        hint="These lines saw only finished intermolts. When is a long one least likely to finish?",
         slips={
-            "They are, but `C(temperature)` is in the formula, so width is compared within a tank.": "tank",
-            "They do, but this ANCOVA is about days, and the gain does not enter it.": "gain",
+            "They are, but here widths were compared only within a tank.": "tank",
+            "They do, but the question is about days, and the gain does not enter it.": "gain",
         },
     )
 
@@ -51,15 +51,17 @@ def exercise_3(chance_today: float = 0.2) -> Exercise:
     )
 
 
-def exercise_4() -> Exercise:
+def exercise_4(first_width: float = 30) -> Exercise:
     readings = {"daily": MoltProcess(timing="daily"), "threshold": MoltProcess(timing="threshold")}
-    daily, threshold = simulate(readings, 30, 24, days=100).mean_size.sel(time=100).to_numpy().tolist()
+    in_the_tank = simulate(readings, first_width, 24, days=100)
+    daily, threshold = in_the_tank.mean_size.sel(time=100).to_numpy().tolist()
     return Exercise(
         answer=(daily, threshold),
         meaning=f"{daily:.0f} mm is over three molts, and {threshold:.0f} mm is about two. At 536 "
         "degree-days each, there is time to finish two. The tanks vote for the threshold, and the Bay for "
         "the daily reading.",
-        hint="Simulate with `start=30, temperature=24, days=100`, and read `mean_size` at the end.",
+        hint=f'Make each model with `ck.MoltProcess(timing="…")`. Simulate it with `start={first_width:g}, '
+        "temperature=24, days=100`, and read `.mean_size.sel(time=100)`.",
         slips={
             "Right numbers, wrong order: the daily reading is the faster.": (threshold, daily),
             "Both are the daily reading, which is the default. Set `timing` for the second.": (daily, daily),

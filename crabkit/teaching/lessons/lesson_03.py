@@ -51,9 +51,9 @@ def exercise_2() -> Exercise:
     )
 
 
-def exercise_3() -> Exercise:
+def exercise_3(nearly_legal: float = 200) -> Exercise:
     model = fit_molts(datasets.load("synthetic_tag_returns"), molts="true_molts", days="days").model
-    edges, found = [65, 75, 85, 95, 105, 115], np.array([400, 300, 200])
+    edges, found = [65, 75, 85, 95, 105, 115], np.array([400, 300, nearly_legal])
     legal = model.replace(skip_size=80).transition_matrix(edges).to_numpy()[:3, 3:]
     recruits, unskipped = (
         found @ legal.sum(1),
@@ -62,8 +62,8 @@ def exercise_3() -> Exercise:
     return Exercise(
         answer=recruits,
         within=3,
-        meaning=f"About {recruits:.0f} of {found.sum()} crabs. If none skipped it would be {unskipped:.0f}, "
-        "so this forecast rests mostly on the number that we guessed.",
+        meaning=f"About {recruits:.0f} of {found.sum():.0f} crabs. If none skipped it would be "
+        f"{unskipped:.0f}, so this forecast rests mostly on the number that we guessed.",
         hint="In each of the first three rows, add the columns above 95 mm, then multiply by its crabs.",
         slips={
             "Some crabs jump to the last class, and those are legal too.": found @ legal[:, 0],

@@ -47,11 +47,11 @@ def exercise_2() -> Exercise:
     )
 
 
-def exercise_3() -> Exercise:
+def exercise_3(borrowed: float = 262.5) -> Exercise:
     pond = datasets.load("synthetic_pond_widths").query("cohort == 2")
     studies = [VonBertalanffy.published(name) for name in ("rugolo_1998", "rothschild_1992")]
     (large, small), whole = (
-        [fit_curve(VonBertalanffy, crabs, fixed={"l_inf": study.l_inf}) for study in studies]
+        [fit_curve(VonBertalanffy, crabs, fixed={"l_inf": top}) for top in (borrowed, studies[1].l_inf)]
         for crabs in (pond[pond["age"] < 1.3], pond)
     )
     return Exercise(
@@ -60,14 +60,14 @@ def exercise_3() -> Exercise:
         meaning="The smaller asymptote needs the larger K to pass through the same crabs. At three years the "
         f"two curves say {large.predict(3):.0f} and {small.predict(3):.0f} mm: beyond the data, you get back "
         "what you borrowed.",
-        hint='Add `fixed={"l_inf": 262.5}` to the last fit, and take `.params["k"]` of the result. '
+        hint=f'Add `fixed={{"l_inf": {borrowed:g}}}` to the fit of `young`, and take `.params["k"]`. '
         "Rothschild's L∞ is in the list of five curves.",
         slips={
             "Those are for all the pond's crabs. Fit only `young`.": tuple(fit.params["k"] for fit in whole),
-            "Those are the two studies' own K. Borrow only the asymptote, and fit K.": tuple(
+            "Those are two published values of K. Borrow only the asymptote, and fit K.": tuple(
                 study.k for study in studies
             ),
-            "The right values, in the wrong order. Rugolo's comes first.": (
+            "The right values, in the wrong order. The large asymptote's comes first.": (
                 small.params["k"],
                 large.params["k"],
             ),
@@ -75,18 +75,16 @@ def exercise_3() -> Exercise:
     )
 
 
-def exercise_4() -> Exercise:
+def exercise_4(k: float = 1.0) -> Exercise:
     curve = PitcherMacDonald.published("puckett_2006_cohort2")
     return Exercise(
-        answer=curve.k / (2 * np.pi),
-        meaning=f"The published C is {curve.c:g}, above that limit. All of Puckett's curves shrink.",
+        answer=k / (2 * np.pi),
+        meaning=f"Puckett's C, {curve.c:g}, is over the limit for his K. All his curves shrink.",
         hint="The cosine is never below −1. Put that in, set the rate to zero, and solve for C.",
         slips={
-            "That is the limit for Somers's C. This one is multiplied by 2π in the rate.": curve.k,
-            "Divide K by 2π; do not multiply.": curve.k * 2 * np.pi,
-            "Python read `k / 2 * np.pi` as (k / 2) × π. Put brackets around `2 * np.pi`.": curve.k
-            / 2
-            * np.pi,
+            "That is the limit for Somers's C. This one is multiplied by 2π in the rate.": k,
+            "Divide K by 2π; do not multiply.": k * 2 * np.pi,
+            "Python read `k / 2 * np.pi` as (k / 2) × π. Put brackets around `2 * np.pi`.": k / 2 * np.pi,
             "That is the published C, which does shrink the crab.": curve.c,
         },
     )

@@ -51,7 +51,10 @@ def exercise_2() -> Exercise:
 def exercise_3() -> Exercise:
     reared = datasets.load("synthetic_reared_widths")
     fit = fit_curve(VonBertalanffy, reared)
-    lower, wald = fit.confint(method="profile").at["l_inf", "lower"], fit.confint().at["l_inf", "lower"]
+    lower, wald = (
+        fit.confint(method="profile").at["l_inf", "lower"],
+        fit.confint(method="wald").at["l_inf", "lower"],
+    )
     return Exercise(
         answer=lower,
         meaning=f"Wald's limit, {wald:.0f} mm, is a width that these crabs had already passed. The profile's "
@@ -65,6 +68,7 @@ def exercise_3() -> Exercise:
 
 
 def exercise_4() -> Exercise:
+    """For older copies of the lesson: the day of the year on which each pond cohort's ts falls."""
     ponds = datasets.load("synthetic_pond_widths")
     fit = fit_curve(PitcherMacDonald, ponds, by="cohort", error="multiplicative")
     ages = 365 * fit.params[["ts[1]", "ts[2]"]].to_numpy()
@@ -78,6 +82,12 @@ def exercise_4() -> Exercise:
         "nothing to do with how well they grow.",
         hint='The fit has the rows "ts[1]" and "ts[2]", in years. Turn each into days, and count on from the '
         "birthday.",
+        solution="""
+            by_cohort = ck.fit_curve(ck.PitcherMacDonald, ponds, by="cohort", error="multiplicative")
+            first = 87 + 365 * by_cohort.params["ts[1]"]
+            second = 198 + 365 * by_cohort.params["ts[2]"]
+            best_days = (first, second - 365)
+        """,
         slips={
             "Those are ages in days. Count on from each cohort's birthday.": tuple(ages),
             "Cohort 2 has run into the next year. Take away 365.": tuple(birthdays + ages),
