@@ -73,9 +73,10 @@ def catches_for_likelihood(
     catches = _catches(samples, bins)
     filled = np.flatnonzero(catches.counts.any(axis=0))
     # Strays far above the rest go in the open class, so that they do not coarsen the others.
-    last = filled[filled <= np.searchsorted(catches.edges, 1.5 * catches.quantile(0.98))][-1]
+    far = int(np.searchsorted(catches.edges, 1.5 * catches.quantile(0.98)))
+    last = filled[filled <= far][-1]
     joined = 1 if bins is not None else max(round((last - filled[0]) / LIKELIHOOD_CLASSES), 1)
-    starts = np.arange(filled[0], min(last + joined, filled[-1]) + 1, joined)
+    starts = np.arange(filled[0], min(far, filled[-1]) + 1, joined)
     counts, edges = np.add.reduceat(catches.counts, starts, axis=1), catches.edges[starts]
     # That no larger crab was caught is evidence too, unless a table simply ends there.
     beyond = last == filled[-1] and (not samples.measured.counted or last + 1 < len(catches.middles))
