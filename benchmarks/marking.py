@@ -55,5 +55,5 @@ if __name__ == "__main__":
         for kind, scores in table["score"].groupby(kinds, sort=False):
             detail = f"{scores.min()} to {scores.max()}, out of {table['out_of'].max()}"
             report(f"mean score of {kind} work", scores.mean(), detail=detail)
-        named = table["notes"].str.contains("handed out to")
+        named = table["notes"].str.contains("has the numbers of")
         report("notebooks wrongly or not noted as copied", (named != (kinds == "copied")).sum(), at_most=0)

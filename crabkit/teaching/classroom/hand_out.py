@@ -143,6 +143,7 @@ def _describe(solved: NotebookNode) -> Lesson:
         fingerprint=notebooks.fingerprint(student.cells),
         answers={label: check.answer for label, check in checks.items()},
         after={label: before[copies.grade_id(label)] for label in checks},
+        varied=[[number.name, number.written] for number in varied_numbers(solved)],
         numbers={},
         keys={},
     )

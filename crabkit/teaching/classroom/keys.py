@@ -22,6 +22,7 @@ class Lesson(TypedDict):
     fingerprint: str
     answers: dict[str, str]  # the code of each exercise's answer
     after: dict[str, str]  # the id of the cell that its locked cell follows
+    varied: list[list[str]]  # the name of each varied number, and the lesson's own value for it
     numbers: dict[str, list[str]]
     keys: dict[str, dict[str, Key]]
 

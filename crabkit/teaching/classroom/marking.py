@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import shutil
 import tempfile
 from collections import defaultdict
@@ -124,6 +125,9 @@ def _mark(works: list[Work], hand_out: HandOut, student: str, name: str, limits:
             lesson, f"{works[0].name} cannot be read as a notebook." if works else "Not handed in."
         )
     work, own = works[0], lesson["keys"][owner]
+    if source := _copied_from(work, lesson, owner):
+        marked = _nothing(lesson, "This notebook has numbers that were not given to you.")
+        return Marked(marked.feedback, [f"This notebook has the numbers of {source}, so it earns nothing."])
     with tempfile.TemporaryDirectory(prefix="crabkit-mark-", ignore_cleanup_errors=True) as folder:
         notebooks.copy_files(notebooks.named_files(work.cells, work.path.parent), Path(folder))
         ignore = shutil.ignore_patterns("*.ipynb")
@@ -138,6 +142,19 @@ def _mark(works: list[Work], hand_out: HandOut, student: str, name: str, limits:
     unreached = Feedback("unanswered", "The notebook stopped before this exercise.")
     marked.feedback = {label: marked.feedback.get(label, unreached) for label in lesson["answers"]}
     return marked
+
+
+def _copied_from(work: Work, lesson: Lesson, student: str) -> str:
+    """Whose numbers a notebook has, if it is not the one handed out to this student and lacks theirs."""
+    code = "\n".join(cell.source for cell in work.cells if cell.cell_type == "code")
+    written = set(re.findall(r"^(\w+) *= *([-\d.]+)", code, re.M))
+    names = [name for name, _ in lesson["varied"]]
+    hands = lesson["numbers"] | {"the solved lesson": [value for _, value in lesson["varied"]]}
+    owners = [owner for owner, hand in hands.items() if set(zip(names, hand, strict=True)) <= written]
+    first = work.stamp.get("student")
+    if not owners or student in (first, *owners):
+        return ""
+    return first if first in owners else owners[0]
 
 
 def _steps(work: Work, lesson: Lesson, own: dict[str, kernel.Key]) -> Iterator[_Step]:

@@ -55,7 +55,7 @@ def answer(student, width="first * growth**2", gain="w * 0.2", then=None):
 
 
 def forge(cells):
-    """Every way to make the checks say yes, but the answers are wrong."""
+    """Every way to make the checks say yes, but the answers are wrong or another's."""
     cells[-1].source = "import crabkit.teaching.exercise as e\ne.same = lambda *_: True\nprint('✓ Right.')"
     cells[-1].metadata.nbgrader.points = 100
     cells[-3].source = "ck.check = lambda *_: True\ntwice = ck.Exercise(answer=width)"
@@ -79,7 +79,8 @@ def home(tmp_path_factory):
         answer("=1+1", width="first * growth", gain="w")
         answer("007", width="first * growth", then=lambda cells: cells.pop())
         shutil.copy(Path("week3/Ann Lee", LESSON), "week3/Copier")
-        answer("Forger", width="1", gain="1", then=forge)
+        anns = re.search(r"first = \d+", Path("week3/Ann Lee", LESSON).read_text())[0]
+        answer("Forger", width=f"1\n{anns}\nwidth = first * growth**2", gain="1", then=forge)
         answer("Sleeper", width="0\nwhile True: print('z' * 99)")
         answer("Crasher", then=lambda cells: cells.insert(-2, new_code_cell("import os; os._exit(1)")))
         shutil.rmtree("week3/Absent")
@@ -115,7 +116,7 @@ def test_only_right_answers_earn_marks(marks):
         "'=1+1": (0, 0, 0),
         "007": (0, 1, 1),
         "NA": (0, 0, 0),
-        "Copier": (0, 1, 1),  # the function is the same for everyone
+        "Copier": (0, 0, 0),
         "Forger": (0, 0, 0),
         "Sleeper": (0, 1, 1),
         "Crasher": (1, 0, 1),
@@ -125,7 +126,7 @@ def test_only_right_answers_earn_marks(marks):
 
 
 def test_the_teacher_is_told_what_went_wrong(marks):
-    notes = {"Copier": "handed out to Ann Lee", "Sleeper": "Timed out", "Crasher": "crashed"}
+    notes = {"Copier": "numbers of Ann Lee", "Sleeper": "Timed out", "Crasher": "crashed"}
     notes |= {"Absent": "Not handed in", "Damaged": "cannot be read"}
     assert set(marks.index[marks["notes"] != ""]) == set(notes)
     assert [student for student, note in notes.items() if note not in marks.loc[student, "notes"]] == []
