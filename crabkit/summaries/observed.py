@@ -4,12 +4,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..core.checks import check_widths
+from ..core.checks import check_edges, check_widths
 from ..core.chi_square import chi_square
 from ..core.errors import InputError, listing, warn
 from ..core.typing import Floats
 from ..core.version import provenance
-from ..engine.bins import check_edges
 from ..engine.cube import size_coords
 from ..io.frequencies import Measured, SizeData, check_one_sample, read_sizes
 from .sizes import fraction_above, is_individuals

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...core.errors import InputError
 from ...core.temperature import as_water, daily_values
-from ...core.typing import Floats, Ints
+from ...core.typing import Floats, Ints, Temperature
 from ...core.water import Water
 from ..common.dates import EPOCH, as_dates
 
@@ -46,8 +46,10 @@ class Calendar:
         return as_water(series)
 
 
-def align(temperature: object, days: Floats, dated: bool, from_first: bool) -> tuple[Calendar, list[str]]:
-    """The calendar of a cohort that starts with the water or, if `from_first`, at its first sample."""
+def align(
+    temperature: Temperature, days: Floats, dated: bool, from_first: bool
+) -> tuple[Calendar, list[str]]:
+    """For a cohort that starts with the water or, if `from_first`, at its first sample."""
     values, first_date = daily_values(temperature)
     units, notes = getattr(temperature, "attrs", {}).get("units"), []
     if dated and first_date is None:

@@ -6,18 +6,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from ...core.checks import check_number
 from ...core.chi_square import ChiSquare, chi_square
 from ...core.errors import InputError, collect_warnings, listing
-from ...core.model import Model
+from ...core.model import Model, typical
+from ...core.molt_model import MoltModel
 from ...core.progress import progress
-from ...core.sizes import Sizes
-from ...core.starts import as_sizes
-from ...core.typing import Floats
+from ...core.scenarios import as_model
+from ...core.starts import Start, as_sizes
+from ...core.typing import Floats, Temperature
 from ...engine.expected import expected_cohort
-from ...engine.scenarios import as_model
+from ...engine.timing import Timing
 from ...io.frequencies import SizeData
 from ..common.dates import as_dates
 from ..common.model_parameters import free_parameters
@@ -40,11 +40,11 @@ MOST_PANELS = 12
 def fit_cohort(
     model: Model | type[Model],
     data: SizeData,
-    temperature: ArrayLike,
+    temperature: Temperature,
     *,
     date: Hashable = "date",
     size: Hashable = "width",
-    start: Sizes | SizeData | None = None,
+    start: Start | None = None,
     free: str | Iterable[str] | None = None,
     measurement_sd: float | None = None,
 ) -> "CohortFit":
@@ -141,7 +141,7 @@ def _assumptions(problem: CohortProblem, theta: Floats) -> list[str]:
             f"The counts are not whole numbers, yet are taken as {problem.n:,} crabs. If they are densities "
             "or shares, scale each date's to the number measured: the errors and AICc depend on it."
         )
-    if isinstance(problem.start, FirstSample) and problem.given.molts:
+    if isinstance(problem.start, FirstSample) and _remembers(problem):
         notes.append(
             "The time since the last molt is unknown for the first sample, whose crabs were taken as newly "
             "molted. Most were part way to their next, so the fit overstates growth, the more so the fewer "
@@ -149,6 +149,13 @@ def _assumptions(problem: CohortProblem, theta: Floats) -> list[str]:
             "molt, as at settlement, give them as start=, with temperatures from that day."
         )
     return notes
+
+
+def _remembers(problem: CohortProblem) -> bool:
+    """Whether the time since a crab's last molt bears on its next."""
+    model = typical(problem.given)
+    with collect_warnings():
+        return isinstance(model, MoltModel) and Timing(model, problem.water, problem.start.mean).remembers
 
 
 class CohortFit(Fit):
@@ -250,7 +257,7 @@ class CohortFit(Fit):
             np.array([table[each].sum(axis=0) for each in groups])
             for table in (problem.counts, self._expected)
         )
-        color = model_color(getattr(problem.given, "model", problem.given))
+        color = model_color(typical(problem.given))
         return distribution_panels(problem.ruler.edges, observed, expected, titles, color, problem.title, ax)
 
     def plot_residuals(self, ax: "Axes | None" = None) -> "Figure":

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from scipy.special import xlogy
 
 from ...core.errors import InputError, collect_warnings
-from ...core.model import Model
+from ...core.model import Model, typical
 from ...core.sizes import Sizes
 from ...core.typing import Bools, Floats
 from ...engine.cohort import Cohort
@@ -50,9 +50,7 @@ class CohortProblem(Problem):
         measurement_sd: float | None,
     ) -> None:
         self.given, self.free, self.start, self.calendar = model, list(free), start, calendar
-        self.title = (
-            f"{type(getattr(model, 'model', model)).__name__}, fitted to {len(days)} size distributions"
-        )
+        self.title = f"{type(typical(model)).__name__}, fitted to {len(days)} size distributions"
         self.parameters = dict(free)
         if isinstance(start, FirstSample):
             meaning, least = "of the true widths on the first date", float(f"{start.mean / 300:.1g}")

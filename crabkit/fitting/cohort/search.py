@@ -25,7 +25,13 @@ def best_values(problem: CohortProblem) -> Floats:
     trials = _trials(problem)
     scores = [problem.loglik(trial, problem.variance(trial, 1.0)) for trial in trials]
     chosen = trials[np.argsort(np.negative(scores), kind="stable")[:FOLLOWED]]
-    theta = problem.maximize(max((problem.maximize(each, rough=True) for each in chosen), key=problem.loglik))
+    peaks: list[tuple[float, Floats]] = []
+    for trial in chosen:
+        peak = problem.maximize(trial, rough=True)
+        peaks = sorted([*peaks, (problem.loglik(peak), peak)], key=lambda each: -each[0])
+        if len(peaks) >= 3 and peaks[0][0] - peaks[2][0] < 0.5:  # three have reached the same height
+            break
+    theta = problem.maximize(peaks[0][1])
     if problem.slopes(theta)[1].any():  # as where every crab molts on the same day
         free, steps = (
             list(problem.parameters.values()),

@@ -20,7 +20,7 @@ def without_points(start: Sizes) -> Sizes:
 
 @dataclass(frozen=True)
 class FirstSample:
-    """The smoothed shape of the first sample, whose true mean and SD are estimated with the model's values.
+    """The shape of the first sample, whose true mean and SD are estimated with the model's values.
 
     Taken as exact, its own sampling error would be missing from every interval.
     """
@@ -36,16 +36,22 @@ class FirstSample:
         return Sizes(edges[:-1], edges[1:], self.share, "the first sample")
 
 
+def _is_near_normal(scores: Floats, share: Floats, crabs: float) -> bool:
+    """Jarque and Bera's test, at the 1% level. A sample's chance bumps would mislead the later dates."""
+    skew, kurtosis = share @ scores**3, share @ scores**4 - 3
+    return bool(crabs * (skew**2 / 6 + kurtosis**2 / 24) < 9.2 and kurtosis > -1.2)
+
+
 def first_sample(edges: Floats, counts: Floats) -> FirstSample:
-    """The histogram smoothed by a normal kernel, with Silverman's rule for its width."""
+    """A normal curve if that will do; otherwise the histogram, smoothed with Silverman's kernel."""
     closed = np.r_[2 * edges[1] - edges[2], edges[1:-1], 2 * edges[-2] - edges[-3]]
     middles, spans = (closed[:-1] + closed[1:])[counts > 0] / 2, np.diff(closed)[counts > 0]
     share = counts[counts > 0] / counts.sum()
     mean = share @ middles
     sd = np.sqrt(share @ (middles - mean) ** 2)
-    if counts.sum() < FEWEST:
+    if counts.sum() < FEWEST or _is_near_normal((middles - mean) / max(sd, 1e-9), share, counts.sum()):
         scores = np.linspace(-5, 5, CLASSES + 1)
-        return FirstSample(scores, np.diff(ndtr(scores)) / np.ptp(ndtr(scores)), mean, max(sd, mean / 10))
+        return FirstSample(scores, np.diff(ndtr(scores)) / np.ptp(ndtr(scores)), mean, max(sd, mean / 30))
     quartiles = np.interp([0.25, 0.75], share.cumsum() - share / 2, middles)
     kernel = np.maximum(1.06 * min(sd, np.ptp(quartiles) / 1.34) * counts.sum() ** -0.2, spans / 2)[:, None]
     cuts = np.linspace(middles[0] - 4 * kernel.max(), middles[-1] + 4 * kernel.max(), CLASSES + 1)

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from ...core.checks import check_count
 from ...core.chi_square import ChiSquare, chi_square
 from ...core.errors import InputError, listing, unknown
+from ...core.typing import Floats
 from ...io.frequencies import Measured, SizeData, check_one_sample, read_sizes
 from ..common.report import number
 from ..common.result import Fit
@@ -132,7 +133,7 @@ def fit_sample(
         check_room(mixture)
         selection = Selection([Candidate(histogram, mixture, rule)], rule, criterion)
     notes = [*sample.notes, *histogram.notes, *_mode_warnings(selection.best, rule or "puckett"), *slips]
-    return ModeFit(selection, notes + (selection.warnings() if n_modes is None else []))
+    return ModeFit(selection, notes, selection.warnings() if n_modes is None else [])
 
 
 def _mode_warnings(best: Candidate, rule: str) -> list[str]:
@@ -150,11 +151,6 @@ def _mode_warnings(best: Candidate, rule: str) -> list[str]:
             f"Modes {listing(close)} overlap too much to count as separate by {rule.capitalize()}'s rule. "
             "They may be one skewed group, and their shares are uncertain."
         )
-    if len(near := apart.index[apart["ortega"] < 3]):
-        notes.append(
-            f"{SHORT_INTERVALS} where modes overlap, as {listing(near)} do. Two standard errors fall far "
-            "short; .confint() follows the likelihood, and falls only a little short."
-        )
     return notes
 
 
@@ -170,13 +166,29 @@ class ModeFit(Fit):
 
     _problem: ModeProblem
 
-    def __init__(self, selection: Selection, notes: list[str]) -> None:
+    def __init__(self, selection: Selection, notes: list[str], about_choice: list[str]) -> None:
         best = selection.best
         problem, crabs = best.problem, best.problem.mixture.unpack(best.point)[0]
         if crabs.min() < 50 or (best.separation["ortega"] < 4.5).any():  # here Wald's intervals run short
             problem.interval, problem.df = "profile", problem.n - len(problem.parameters)
         super().__init__(problem, problem.theta(best.point), notes)
+        self.warnings += self._short_intervals() + about_choice
         self.selection = pd.DataFrame([each.row for each in selection.tried]).set_index("modes")
+
+    def _short_intervals(self) -> list[str]:
+        """A warning if modes overlap, or if a sample this small may only by chance show them apart."""
+
+        def indices(thetas: Floats) -> Floats:
+            mean, sd, _ = self._problem.parts(thetas)
+            return 2 * np.diff(mean) / (sd[:, :-1] + sd[:, 1:])
+
+        apart = self.separation["ortega"]
+        near = apart.index[(apart < 3) | (apart - 2 * np.sqrt(self._estimate.variance(indices)) < 2.7)]
+        sentence = (
+            f"{SHORT_INTERVALS} where modes overlap, as {listing(near)} may. Two standard errors fall far "
+            "short; .confint() follows the likelihood, and falls only a little short."
+        )
+        return [sentence] if len(near) else []
 
     @property
     def modes(self) -> pd.DataFrame:

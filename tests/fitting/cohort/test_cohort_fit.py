@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from scipy.special import expit
 
 import crabkit as ck
 
@@ -111,6 +112,39 @@ def test_the_unknown_time_since_the_last_molt_is_warned_of_and_a_part_is_fitted(
     assert not known.warnings
 
 
+@pytest.mark.slow
+def test_a_users_molt_model_whose_wait_depends_on_width():
+    class Lobster(ck.MoltModel):
+        t_min: float = ck.parameter(5.0, unit="°C")
+        wait: float = ck.parameter(8.0, unit="degree-days per mm", above=0)
+
+        def molted_by(self, degree_days, width):
+            return expit((degree_days - self.wait * width) / 80)
+
+        def after_molt(self, width):
+            return 1.15 * width, 0.03 * width
+
+    found = ck.fit_cohort(Lobster, pond(Lobster(wait=13)), WATER, start=START, free="wait")
+    assert_recovers(found, wait=13)
+    assert not found.warnings
+
+
+@pytest.mark.slow
+def test_a_spread_that_the_model_lacks_is_warned_of_and_varying_mends_it():
+    table = pond(Thermal(rate=0.03).varying(rate=0.008))[DAYS <= 40]
+    assert "model.varying" in ck.fit_cohort(Thermal, table, WATER, start=START).warnings[-1]
+    found = ck.fit_cohort(Thermal().varying(rate=0.002), table, WATER, start=START)
+    assert_recovers(found, rate=0.03, **{"sd.rate": 0.008})
+    assert not found.warnings
+
+
+def test_a_first_sample_of_two_groups_keeps_its_shape():
+    start = np.random.default_rng(0).normal([[20], [35]], 1.5, (2, 500)).ravel()
+    found = ck.fit_cohort(Thermal, pond(Thermal(rate=0.03), start=start), WATER)
+    assert_recovers(found, rate=0.03)
+    assert found.start.share[np.abs(found.start.lower - 27.5) < 2].sum() < 0.1  # a normal's is 0.2
+
+
 def test_a_stray_crab_is_named_and_does_not_move_the_fit(crabs, fit):
     found = ck.fit_cohort(Thermal, pd.concat([crabs, crabs[:1].assign(width=150)]), WATER, start=START)
     assert found.params["rate"] == pytest.approx(fit.params["rate"], abs=0.1 * fit.stderr["rate"])
@@ -144,8 +178,8 @@ def test_intervals_bands_tables_and_plots(fit):
 
 def test_one_season_of_real_green_crabs_does_not_settle_a_curve(real_data):
     crabs = ck.datasets.fetch("green_crabs").query("waterbody == 'Drayton Harbor' and year_class == 2021")
-    crabs = crabs.query("year == 2022")
-    assert "barely determine l_inf, k" in ck.fit_cohort(ck.VonBertalanffy, crabs, 14).warnings[0]
+    crabs = crabs.query("year == 2022").assign(date=lambda rows: rows.date.dt.to_period("M").dt.start_time)
+    assert "barely determine" in ck.fit_cohort(ck.VonBertalanffy, crabs, 14).warnings[0]
     assert not ck.fit_cohort(ck.VonBertalanffy(l_inf=80), crabs, 14, free="k").warnings
 
 

@@ -131,7 +131,7 @@ def test_finds_six_instars():
 def test_a_near_tie_between_numbers_of_modes_is_reported():
     fits = (ck.fit_modes(two_cohorts(seed, 150), sd="cv", bins=5) for seed in range(40))
     fit = next(each for each in fits if len(each.modes) == 3 and each.selection.aicc[2] < each.aicc + 2)
-    assert "2 mode(s) fit about as well as 3" in " ".join(fit.warnings)
+    assert "2 mode(s) fit about as well as 3" in fit.warnings[-1]
     assert fit.selection.bic[2] == pytest.approx(4 * np.log(150) - 2 * fit.selection.loglik[2])
 
 
