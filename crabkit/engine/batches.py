@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..core.sizes import cut_classes
-from ..core.typing import Floats, Ints
+from ..core.typing import Bools, Floats, Ints
 from .waits import NEGLIGIBLE
 
 
@@ -34,10 +34,8 @@ class Batch:
         """The share of the cohort in each class, at the first effort, which is the lightest."""
         return self.begun[:, 0].sum(axis=0) @ self.mix
 
-    def classes(self, chosen: slice | Ints) -> "Batch":
-        part = Batch(self.first, self.begun, self.mix[:, chosen], self.lower[chosen], self.upper[chosen])
-        vars(part).update(middle=self.middle[chosen], share=self.share[chosen])  # known already
-        return part
+    def classes(self, chosen: slice | Bools) -> "Batch":
+        return Batch(self.first, self.begun, self.mix[:, chosen], self.lower[chosen], self.upper[chosen])
 
     def times(self, chance: Floats | float) -> "Batch":
         """Those to whom something happens, with a chance for each class."""
@@ -50,23 +48,18 @@ class Batch:
         parent, _, fraction, lower, upper = cut_classes(self.lower, self.upper, cuts)
         return Batch(self.first, self.begun, self.mix[:, parent] * fraction, lower, upper)
 
-    def held(self, least: float) -> list["Batch"]:
-        """Without the classes at either end that hold next to no crab. Empty if none is left."""
-        kept = np.flatnonzero(self.share > least)
-        return [self.classes(slice(kept[0], kept[-1] + 1))] if kept.size else []
-
-    def trimmed(self, least: float = NEGLIGIBLE) -> list["Batch"]:
+    def trimmed(self, least: float = NEGLIGIBLE, classes: bool = True) -> list["Batch"]:
         """Without the times, groups and classes that hold next to no crab. Empty if none is left."""
         lightest = self.begun[:, 0]
         times = np.flatnonzero(lightest @ self.mix.sum(axis=1) > least)
         held = lightest.sum(axis=0)[:, None] * self.mix > least / 1000
-        groups, classes = held.any(axis=1), held.any(axis=0)
+        groups, kept = held.any(axis=1), held.any(axis=0) if classes else slice(None)
         if not (times.size and groups.any()):
             return []
-        begun, mix = self.begun[times[0] : times[-1] + 1], self.mix[:, classes]
+        begun, mix = self.begun[times[0] : times[-1] + 1], self.mix[:, kept]
         if not groups.all():
             begun, mix = begun[..., groups], mix[groups]
-        return [Batch(self.first + int(times[0]), begun, mix, self.lower[classes], self.upper[classes])]
+        return [Batch(self.first + int(times[0]), begun, mix, self.lower[kept], self.upper[kept])]
 
     def in_zones(self, zone: Ints) -> tuple["Batch", Ints]:
         """Groups split so that each lies in one zone of equal risk, and a class in each group's zone."""
@@ -84,7 +77,7 @@ class Batch:
 
 def product(crabs: Floats, matrix: Floats) -> Floats:
     """`crabs @ matrix` as one product, where NumPy would make one for each time."""
-    return (crabs.reshape(-1, crabs.shape[-1]) @ matrix).reshape(*crabs.shape[:-1], -1)
+    return (crabs.reshape(-1, crabs.shape[-1]) @ matrix).reshape(*crabs.shape[:-1], matrix.shape[1])
 
 
 def merged(batches: Sequence[Batch]) -> Batch:

@@ -20,7 +20,7 @@ class Deaths:
             np.array(causes.limits),
         )
         self.rates = causes.rates(water, model.molts, getattr(model, "sex", None))
-        self.key, self.efforts = key, efforts
+        self.key, self.efforts, self.days = key, efforts, water.days
         self.numbers, self.grams = np.zeros((2, len(efforts), 1 + len(causes.sectors), water.days + 1))
 
     def total(self, rates: Floats) -> Floats:

@@ -35,14 +35,19 @@ class Wait(Protocol):
 
 
 class Renewal:
-    """A wait whose end depends on when it began. Crabs can molt only on `open_days`, the steps of Q."""
+    """A wait whose end depends on when it began. Crabs can molt only on `open_days`, the steps of Q.
 
-    def __init__(self, days: int, open_days: Ints, still_waiting: StillWaiting, ended: float) -> None:
+    It counts as over once no more than `ended` of its crabs are left. `guess` is at the steps that takes.
+    """
+
+    def __init__(
+        self, days: int, open_days: Ints, still_waiting: StillWaiting, ended: float, guess: int = 0
+    ) -> None:
         self._open_days, self._still_waiting, self._ended = open_days, still_waiting, ended
         self._steps_by = np.searchsorted(open_days, np.arange(days + 1))  # the steps taken by each time
         self._time_of = np.concatenate([[0], open_days + 1, [days + 1]])  # when so many have been taken
         self._blocks: dict[int, Floats] = {}
-        self._length = _BLOCK  # of the latest block, as a guess at the next
+        self._length = _BLOCK + guess  # of the latest block, and so about that of the next
 
     def stop(self, first: int, count: int) -> int:
         blocks = self._blocks_for(self._steps_by[first], self._steps_by[first + count - 1] + 1)
