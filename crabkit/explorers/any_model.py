@@ -26,15 +26,15 @@ class AnyModel(OpenTopic, CohortTopic):
         super().__init__(given)
         self.model, self.title = model, type(typical(model)).__name__
         self.sampled = _has_chance(model, 30 if given.start is None else given.start)
-        years = Slider("Years", self.years or 1, 1, self.years or 5, 1, help="Length of the run")
+        years = self.length_choice() if self.record else Slider("Years", 1, 1, 5, 1, help="Length of the run")
         self.setting = {
-            **({} if self.years == 1 else {"years": years}),
+            "years": years,
             **self.water_controls(),
             **self.start_controls(),
             **self.limit_controls(),
         }
         own = {control_name("", path) for path in parameters(model)}
-        self.prefix = "model_" if own & {*self.setting, "years", "day"} else ""
+        self.prefix = "model_" if own & {*self.setting, "day"} else ""
 
     def controls(self) -> dict[str, Control]:
         own = parameter_controls(self.model, prefix=self.prefix)

@@ -234,8 +234,9 @@ class Switches(Control):
         return tuple(name for name, box in self.boxes.items() if box.value)
 
     def set(self, value: object) -> None:
-        several = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
-        chosen = list(value) if several and isinstance(value, Iterable) else [value]
+        chosen = (
+            [value] if isinstance(value, str | Mapping) or not isinstance(value, Iterable) else list(value)
+        )
         for name in chosen:
             if _plain(self.label, name) not in self.boxes:
                 raise unknown(self.label.lower(), name, self.boxes)

@@ -82,9 +82,8 @@ def explore(
         if value is None:
             continue
         is_number = np.isscalar(value) or getattr(value, "shape", None) == ()
-        if (is_number and (name in declared or name not in takes)) or (
-            name == "models" and _are_names(value)
-        ):
+        ticks_boxes = name == "models" and subject == "comparison" and _are_names(value)
+        if ticks_boxes or (is_number and (name in declared or name not in takes)):
             settings[name] = value
         elif name not in takes:
             raise refusal(name)
@@ -105,8 +104,9 @@ def explore(
 
 def _are_names(models: object) -> bool:
     """Whether `models` ticks the comparison's boxes."""
-    is_list = isinstance(models, Iterable) and not isinstance(models, Mapping)
-    return is_list and isinstance(models, Iterable) and all(isinstance(name, str) for name in models)
+    if isinstance(models, Mapping) or not isinstance(models, Iterable):
+        return False
+    return all(isinstance(name, str) for name in models)
 
 
 def _not_a_subject(subject: object) -> InputError:

@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
 import xarray as xr
 
 from ..core.errors import InputError
 from ..core.model import Model, typical
 from ..core.scenarios import as_model, options
 from ..core.starts import Start, as_sizes
-from ..core.temperature import as_water
+from ..core.temperature import as_water, daily_values
 from ..core.typing import Temperature
 from ..models.fishery import Fishery
 
@@ -41,7 +40,8 @@ class Given:
                     "all to ck.simulate."
                 )
         if self.temperature is not None:
-            as_water(self.temperature, None if np.ndim(self.temperature) else 1)
+            values, _ = daily_values(self.temperature)
+            as_water(self.temperature, None if values.ndim else 1)
         if self.start is not None:
             as_sizes(self.start)
         if self.fishery is not None and not isinstance(self.fishery, Fishery):

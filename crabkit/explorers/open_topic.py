@@ -94,6 +94,14 @@ class OpenTopic(Topic):
         """The years that the user's series reaches into."""
         return None if self.record is None else max(math.ceil((self.record.days - 1) / DAYS_PER_YEAR), 1)
 
+    def length_choice(self, **common: Unpack[Common]) -> Choice:
+        """The years of the run: up to four, or as many as the user's series has."""
+        lengths = {
+            "All your water" if n == self.years else f"{n} year{'s' * (n > 1)}": n
+            for n in range(1, (self.years or 4) + 1)
+        }
+        return Choice("Length of the run", self.years or 1, lengths, **common)
+
     def water_controls(
         self, site: str = "wachapreague", year: int = 1996, years: int = 1
     ) -> dict[str, Control]:

@@ -95,6 +95,18 @@ def test_the_limit_follows_the_fishery_and_its_slider_changes_it():
     assert explorer.result["catch"].sum() == 0
 
 
+def test_no_female_is_legal_in_a_fishery_for_males():
+    class Female(ck.VonBertalanffy):
+        sex = "female"
+
+    class Male(ck.VonBertalanffy):
+        sex = "male"
+
+    fishery = ck.Fishery(size_limit=100, sectors=ck.Sector(sex="male"))
+    explorer = ck.explore("comparison", models={"F": Female(), "M": Male()}, start=120, fishery=fishery)
+    assert "Half are legal by: M 1 Jan 1996. Legal when the run ends: F 0%." in explorer.readout
+
+
 def test_the_code_uses_the_notebooks_names_and_pasting_it_twice_changes_nothing(monkeypatch):
     variables = {"water": SOUTH, "measured": np.array([30.0, 35.0])}
     for name, value in variables.items():
@@ -151,6 +163,7 @@ def test_settings_of_the_same_names_keep_their_meaning():
         ("season", {"temperature": {"a": SOUTH}}, "several scenarios"),
         ("season", {"temperature": SOUTH + 50}, "Fahrenheit"),
         ("season", {"temperature": SOUTH, "site": "potomac"}, "takes the place of the control site="),
+        ("season", {"temperature": SOUTH.rename("t").to_xarray().to_dataset()}, "Pick the column"),
         ("season", {"site": SOUTH}, "as temperature="),
         ("season", {"mortality": POTS}, "or fishery="),
         ("season", {"model": Lobster()}, "models="),

@@ -72,15 +72,10 @@ class Comparison(SideBySide):
         self.columns = 0.82 if self.surveyed else 1
 
     def controls(self) -> dict[str, Control]:
-        lengths = {f"{n} year{'s' * (n > 1)}": n for n in range(1, (self.years or 4) + 1)}
-        if self.record is not None:
-            lengths = {text: n for text, n in lengths.items() if n != self.years} | {
-                "All your water": self.years or 1
-            }
         last = 365 if self.record is None else min(self.record.days, 366)
         on = [each.key for each in self.entries if self.given.models or each.key != "life"]
         controls: dict[str, Control] = {
-            "years": Choice("Length of the run", self.years or 1, lengths, group="Start"),
+            "years": self.length_choice(group="Start"),
             **self.water_controls(),
             "day": Slider(
                 "Day shown on the right",
