@@ -10,7 +10,6 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 import crabkit as ck
 from crabkit.core.locations import shipped
 from crabkit.teaching import notebooks
-from crabkit.teaching.check import exercise_makers
 from crabkit.teaching.classroom import copies, kernel
 from crabkit.teaching.classroom.statements import parts
 from crabkit.teaching.varying import deal, varied_numbers, with_numbers
@@ -97,7 +96,8 @@ def test_a_stock_lesson_is_handed_out_with_its_diagrams_and_nothing_that_tells(p
     varied = varied_numbers(solved)
     assert varied, "give at least one exercise a number that varies"
     cut = parts(with_numbers(solved, [number.values[0] for number in varied]))
-    assert sorted(copies.labelled(cut)) == sorted(exercise_makers(path.name[:2]))
+    code = "\n".join(cell.source for cell in solved.cells if cell.cell_type == "code")
+    assert list(copies.labelled(cut)) == re.findall(r'ck\.check\(\s*"([^"]+)"', code)
     student = copies.for_student(cut, "Ann", ())
     code = "\n".join(cell.source for cell in student.cells if cell.cell_type == "code")
     assert not re.search(r"ck\.check\(|SOLUTION|VARY", code)

@@ -12,7 +12,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import psutil
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 from nbformat.v4 import new_notebook
@@ -80,7 +79,8 @@ def mark(folder: Path, *, keys_folder: Path | None = None, timeout: int = 30) ->
     files, strays = returned.sort_out(works, hand_out)
     students = hand_out.students if hand_out.has_roster else sorted({student for student, _ in files})
     tasks = [(student, lesson) for student in students for lesson in hand_out.lessons]
-    memory = psutil.virtual_memory().total
+    # Windows does not say, and is taken to have 8 GB.
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") if hasattr(os, "sysconf") else 8 << 30
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     jobs = max(1, min(cores, 8, memory // (4 << 30)))
     limits = _Limits(timeout, max(memory // 2 // jobs, 2 << 30))
