@@ -75,7 +75,7 @@ class Selection:
             also = lowest.row["collapsed"] and best.problem.mixture.sd == "free"
             notes.append(
                 f"The lowest {CRITERIA[criterion]} is that of {lowest.row['modes']} modes, "
-                f"{best.row[criterion] - lowest.row[criterion]:.1f} below that of {k}, but it was passed "
+                f"{best.row[criterion] - lowest.row[criterion]:.3g} below that of {k}, but it was passed "
                 f"over because {why}. See them with n_modes={lowest.row['modes']}."
                 + (" If a small, narrow group is real, sd='cv' allows for it." if also else "")
             )
