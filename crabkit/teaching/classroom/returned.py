@@ -169,11 +169,14 @@ def _named(work: Work, hand_out: HandOut) -> str:
 
 def _names_from_site(works: list[Work], hand_out: HandOut) -> dict[Path, str]:
     """With no roster, a student is whatever a file's folder, or else its name, calls them."""
+    is_flat = len({work.name.parent for work in works}) == 1
     who = {}
     for work in works:
-        text = work.name.parts[-2] if work.name.parts[:-1] else ""
-        shared = len(works) > len(hand_out.lessons) and len({each.name.parent for each in works}) == 1
-        text = text if text and not shared else _without_lesson(work, hand_out) or text or work.name.stem
+        folder, text = work.path.resolve().parent.name, _without_lesson(work, hand_out)
+        is_one_students = not is_flat or len(works) <= len(hand_out.lessons)
+        if work.name.name in hand_out.lessons or (work.name.parent.name and is_one_students):
+            text = folder
+        text = text or work.name.stem
         added = _ADDED.search(text)
         who[work.name] = (text[: added.start()], added[1]) if added else (text, None)
     namesakes = Counter(name for name, _ in set(who.values()))

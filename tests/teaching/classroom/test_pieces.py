@@ -219,3 +219,7 @@ def test_with_no_roster_the_files_name_the_students(tmp_path):
         "s_2": "s_2_01-molts.ipynb",
     }
     assert sorted_out(tmp_path, [""], dict.fromkeys(files.values(), "")) == (files, 0)
+
+
+def test_with_no_roster_a_file_that_names_nobody_goes_by_its_folder(tmp_path):
+    assert sorted_out(tmp_path / "Ann", [""], {LESSON: ""}) == ({"Ann": LESSON}, 0)
