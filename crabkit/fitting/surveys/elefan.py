@@ -75,8 +75,7 @@ def fit_elefan(
 
     References
     ----------
-    Pauly & David (1981), Meeresforschung 28: 205–211, as coded in TropFishR 1.6.5 (Mildenberger, Taylor &
-    Wolff).
+    Pauly & David (1981), as coded in TropFishR 1.6.5.
     """
     window = check_count("window", window, at_least=3, hint="It is a number of size classes, such as 5.")
     if window % 2 == 0:

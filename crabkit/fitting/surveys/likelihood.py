@@ -77,8 +77,7 @@ def fit_surveys(
 
     References
     ----------
-    Fournier, Sibert, Majkowski & Hampton (1990), Can. J. Fish. Aquat. Sci. 47: 301–317, began this kind of
-    analysis (MULTIFAN). The likelihood here is our own; docs/surveys.md gives it.
+    The likelihood is our own. docs/surveys.md gives it, with its assumptions and limits.
     """
     if pulses not in (None, 1, 2) or pulses is True:
         raise InputError(f"pulses is {pulses!r}, but it must be 1 or 2. Leave it out to let the data choose.")
