@@ -1,94 +1,82 @@
-"""fit_cohort on synthetic ponds: recovery, the choice of family, and speed.
+"""The exact cube against a daily loop, and how its cost grows with the length of the run.
 
-Each pond is grown as single crabs by `simulate_individuals`, which shares no arithmetic with the solver that
-the fit uses. On each of six monthly dates 60 other crabs are measured, with an error of 0.5 mm, to the
-nearest mm. The true values differ from pond to pond, and every fit sets out from the model's defaults.
-Give a number of ponds for each family as the argument.
+Both follow blue crabs of 30 ± 10 mm through the Potomac's temperatures from 2002. A loop is plain NumPy
+over a million crabs and keeps only their current widths; `simulate` is timed whole, from its arguments to
+the labelled Dataset. The whole-life loop draws each wait once, which is the quickest way that we know.
+Memory is the peak that Python traces during ten years.
 """
 
-import sys
-import time
+import tracemalloc
+import warnings
 
 import numpy as np
-import pandas as pd
-from timing import report
+from timing import report, seconds
 
 import crabkit as ck
 
-PONDS = int(sys.argv[1]) if len(sys.argv) > 1 else 12
-DAYS, CRABS = np.arange(0, 151, 30), 60
-WATER = ck.datasets.water_temperature("potomac", 2002).sel(time=slice("2002-05-15", None))
-START = ck.normal_sizes(20, 2.5)
-FAMILIES = {
-    "molts": (ck.MoltProcess(), {"growth_per_molt": (1.16, 1.3), "t_min": (8, 13)}),
-    "energy": (ck.Bioenergetics(), {"p": (0.25, 0.5), "cq": (1.7, 2.6)}),
-    "curve": (ck.VonBertalanffy(), {"l_inf": (120, 200), "k": (1, 2)}),
-}
-rng = np.random.default_rng(1)
+START = ck.normal_sizes(30, 10)
+YEAR = ck.datasets.water_temperature("potomac", 2002)
+DECADE = ck.datasets.water_temperature("potomac", 2002, 2011)
 
 
-def pond(family: str) -> tuple[pd.DataFrame, pd.Series]:
-    """The samples, and the values that they were grown with."""
-    model, ranges = FAMILIES[family]
-    truth = {name: rng.uniform(*ends) for name, ends in ranges.items()}
-    crabs = ck.simulate_individuals(
-        model.replace(**truth), START, WATER, n=CRABS * DAYS.size, days=150, seed=rng
-    )
-    days = DAYS.repeat(CRABS)
-    widths = crabs["width"].squeeze().transpose("time", ...).to_numpy()[days, np.arange(days.size)]
-    table = {"date": WATER["time"].to_numpy()[days], "width": rng.normal(widths, 0.5).round()}
-    return pd.DataFrame(table), pd.Series(truth)
+def daily_loop(n: int = 1_000_000) -> float:
+    rng = np.random.default_rng(0)
+    widths, pool = START.sample(n, rng), np.zeros(n)
+    for temperature in YEAR.to_numpy():
+        if temperature > 10.8:
+            pool += temperature - 10.8
+            molting = rng.random(n) < 0.669 * np.log(pool) - 3.71
+            widths[molting] *= 1.195
+            pool[molting] = 0
+    return widths.mean()
 
 
-def fit(family: str, table: pd.DataFrame, **start: object):
-    model, ranges = FAMILIES[family]
-    return ck.fit_cohort(model, table, WATER, free=list(ranges), **start)
+def whole_life_loop(n: int = 1_000_000) -> float:
+    rng = np.random.default_rng(0)
+
+    def wait(widths: np.ndarray) -> np.ndarray:
+        least, last = 69.70 * 1.0149**widths, 0.9994 / (1 + (widths / 117.9807) ** -28.5056)
+        needed = least + rng.exponential(np.maximum(166.39 * 1.0115**widths - least, 0))
+        return np.where(rng.random(len(widths)) < last, np.inf, needed)
+
+    widths, gathered = START.sample(n, rng), 0.0
+    due = wait(widths)
+    for temperature in YEAR.to_numpy():
+        if temperature > 8.9:
+            gathered += temperature - 8.9
+            molting = np.flatnonzero(due <= gathered)
+            before = widths[molting]
+            gain = np.where(before < 15, 0.5, 0.218 + 0.000709 * before)
+            widths[molting] = before * (1 + rng.gamma((gain / 0.07) ** 2, 0.07**2 / gain))
+            due[molting] = gathered + wait(widths[molting])
+    return widths.mean()
 
 
-def holds(found, truth: pd.Series) -> list[bool]:
-    limits = found.confint().loc[truth.index]
-    return ((limits["lower"] <= truth) & (truth <= limits["upper"])).tolist()
-
-
-def share(what: str, hits: list[bool], **target: float) -> None:
-    report(f"{what} (%)", 100 * np.mean(hits), detail=f"{sum(hits)} of {len(hits)}", **target)
-
-
-def families() -> None:
-    known, sampled = [], []
-    for family in FAMILIES:
-        chosen, errors, seconds = [], [], []
-        for _ in range(PONDS):
-            table, truth = pond(family)
-            began = time.process_time()
-            own = fit(family, table, start=START)
-            seconds.append(time.process_time() - began)
-            others = {name: fit(name, table, start=START) for name in FAMILIES if name != family}
-            chosen.append(ck.compare({family: own, **others}).index[0] == family)
-            errors.append((own.params / truth - 1).abs().fillna(np.inf))
-            known += holds(own, truth)
-            sampled += holds(fit(family, table), truth)
-        share(f"Ponds of {family}: compare picks the true family", chosen)
-        for name, error in pd.DataFrame(errors).median().items():
-            report(f"Ponds of {family}: median error in {name} (%)", 100 * error)
-        report(f"Ponds of {family}: one fit of two parameters (s)", np.median(seconds), at_most=5)
-    share("Coverage of 95% intervals, start known", known)
-    share("Coverage of 95% intervals, start from the first sample", sampled)
-
-
-def part_way() -> None:
-    """The first sample is taken two months after the crabs last all molted together."""
-    gains, held = [], []
-    for _ in range(PONDS):
-        table, truth = pond("molts")
-        later = table[table["date"] >= WATER["time"].to_numpy()[60]]
-        found = ck.fit_cohort(ck.MoltProcess(t_min=truth["t_min"]), later, WATER, free="growth_per_molt")
-        gains.append((found.model.growth_per_molt - 1) / (truth["growth_per_molt"] - 1) - 1)
-        held += holds(found, truth[:1])
-    report("First sample part way to a molt: gain per molt overstated by (%)", 100 * np.median(gains))
-    share("First sample part way to a molt: coverage, which the fit warns of", held)
+def cube(model: ck.Model, water: object, repeat: int = 15) -> float:
+    return seconds(lambda: ck.simulate(model, START, water), repeat)
 
 
 if __name__ == "__main__":
-    families()
-    part_way()
+    warnings.simplefilter("ignore", ck.CrabkitWarning)  # a decade without a terminal size grows giants
+    for name, model, loop, target in [
+        ("molt process", ck.MoltProcess(), daily_loop, 100),
+        ("whole life", ck.LifeHistory(), whole_life_loop, 20),
+    ]:
+        exact = ck.simulate(model, START, YEAR).mean_size[-1].item()
+        assert abs(loop() - exact) < 0.15, "the two must give the same cohort"
+        slow, quick = seconds(loop, 3), cube(model, YEAR)
+        detail = f"{slow:.2f} s, {quick * 1e3:.1f} ms"
+        report(f"Loop over a million crabs ÷ simulate, {name}", slow / quick, at_least=target, detail=detail)
+    for name, model in [
+        ("molt process", ck.MoltProcess()),
+        ("with a terminal size", ck.MoltProcess(terminal_size=150)),
+        ("whole-life blue crab", ck.LifeHistory()),
+        ("Dungeness crab", ck.LifeHistory.published("dungeness_male")),
+    ]:
+        one, ten = cube(model, YEAR), cube(model, DECADE, 5)
+        detail = f"{ten * 1e3:.0f} ms, {one * 1e3:.1f} ms"
+        report(f"Ten years ÷ one, {name}", ten / one, at_most=15, detail=detail)
+        tracemalloc.start()
+        ck.simulate(model, START, DECADE)
+        report(f"MB for ten years, {name}", tracemalloc.get_traced_memory()[1] / 1e6, at_most=200)
+        tracemalloc.stop()

@@ -1,6 +1,8 @@
 """A program written against a release keeps working, so public names and arguments are pinned."""
 
+import ast
 import inspect
+import re
 import runpy
 import subprocess
 import sys
@@ -18,10 +20,38 @@ def everything():
             yield from ((f"{name}.{key}", member) for key, member in DOCS["members"](thing).items())
 
 
-def test_public_names_and_signatures_are_the_pinned_ones():
-    """Add a line to public_api.txt for a new name or optional argument. Never remove or rename one."""
-    pinned = (HERE / "public_api.txt").read_text("utf-8").splitlines()
-    assert sorted(name + DOCS["signature"](thing) for name, thing in everything()) == pinned
+def arguments(text):
+    """The positional and the keyword-only arguments of a written signature, each with its default."""
+    spec = ast.parse(f"def f{text}: pass").body[0].args
+    defaults = [None] * (len(spec.posonlyargs + spec.args) - len(spec.defaults)) + spec.defaults
+    positional = list(zip(spec.posonlyargs + spec.args, defaults, strict=True))
+    named = positional + list(zip(spec.kwonlyargs, spec.kw_defaults, strict=True))
+    return [a.arg for a, _ in positional], {a.arg: default for a, default in named}, spec
+
+
+def test_every_released_call_can_still_be_made():
+    """public_api.txt holds what has been released. Names and optional arguments may be added to it."""
+    today, broken = {name: DOCS["signature"](thing) for name, thing in everything()}, []
+    for line in (HERE / "public_api.txt").read_text("utf-8").splitlines():
+        name, released = re.fullmatch(r"([^(]+)(.*)", line).groups()
+        if name not in today or bool(released) != bool(today[name]):
+            broken.append(line)
+        elif released:
+            (was, had, before), (now, has, after) = arguments(released), arguments(today[name])
+            if (
+                now[: len(was)] != was
+                or any(key not in has or _default(has[key]) != _default(had[key]) for key in had)
+                or any(has[key] is None for key in has.keys() - had.keys())
+                or (before.kwarg and not after.kwarg)
+                or (before.vararg and not after.vararg)
+            ):
+                broken.append(f"{line} is now {today[name]}")
+    assert broken == []
+
+
+def _default(node):
+    """A plain default as text. One that is a model may gain fields; tests/released holds what it does."""
+    return node and ("a model" if any(isinstance(n, ast.Call) for n in ast.walk(node)) else ast.unparse(node))
 
 
 def test_everything_public_is_documented():

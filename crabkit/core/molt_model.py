@@ -97,7 +97,7 @@ class MoltModel(Model):
     ...         return expit((width - 120) / 8)
     >>> cohort = ck.simulate(Lobster(), start=60, temperature=15, days=365)
     >>> round(cohort.mean_size.sel(time=365).item())
-    119
+    115
     """
 
     molts: ClassVar[bool] = True

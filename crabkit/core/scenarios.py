@@ -1,6 +1,7 @@
 """From the arguments of `simulate` to a list of checked scenarios."""
 
 import itertools
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
@@ -84,7 +85,7 @@ def name_and_labels(chosen: Sequence[Option[Any]], default: str) -> tuple[Hashab
 
 def options(label: str, given: object, convert: Callable[[Any], Value]) -> list[Option[Value]]:
     """A dict's entries, or the one value, each converted. An error says which entry it is about."""
-    if not isinstance(given, Mapping) or isinstance(given, xr.Dataset):
+    if not isinstance(given, Mapping) or isinstance(given, xr.Dataset | Counter):
         return [Option(convert(given))]
     if not given:
         raise InputError(f"The dict of {label} scenarios is empty. Give at least one name and value.")

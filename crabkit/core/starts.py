@@ -1,6 +1,8 @@
 """The sizes that a cohort starts from."""
 
 import math
+import re
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .checks import check_array, check_count, check_number, check_widths
 from .columns import number_column
-from .errors import InputError, warn
+from .errors import InputError, listing, warn
 from .sizes import Sizes
 from .typing import Floats
 
@@ -18,6 +20,9 @@ CLASSES = 400  # with these, a normal start's SD is right to 1 part in 10,000
 TAIL = 6.0  # standard deviations; one crab in a billion lies beyond
 MOST_WIDTHS = 2000  # more distinct measurements than this are pooled
 _SMALLEST = 1e-3  # of the typical width: no model can grow a crab from a width of zero
+_EXACT = ("survival", "mean_size", "sd_size")
+_COUNTS = ("count", "counts", "n", "freq", "frequency", "proportion")
+_WIDTHS = {"width", "size", "cw", "length", "mm"}
 
 # Widths in mm, a distribution, a histogram as a table or from np.histogram, or one day of an earlier cohort.
 Start = ArrayLike | Sizes | pd.DataFrame | xr.Dataset | tuple[ArrayLike, ArrayLike]
@@ -93,10 +98,33 @@ def as_sizes(start: Start) -> Sizes:
                 f"As start, a table must be a histogram with the columns lower, upper and count. {error} "
                 "For measured crabs, give the one column that holds their widths."
             ) from None
+        if pd.Series(columns[0]).duplicated().any():
+            warn(
+                "The table given as start has some classes more than once, and they are added up. For one "
+                "sample, select its rows."
+            )
         return _histogram(*columns)
     if isinstance(start, tuple) and len(start) == 2 and np.ndim(start[0]) == 1:
+        if np.shape(start[0]) == np.shape(start[1]):  # as np.unique(..., return_counts=True) returns them
+            return _measured(*start)
         return histogram_sizes(edges=start[1], counts=start[0])  # as np.histogram returns them
+    if isinstance(start, Counter):
+        return _measured(list(start), list(start.values()))
+    if isinstance(start, pd.Series) and _holds_counts(start):
+        if isinstance(start.index.dtype, pd.CategoricalDtype | pd.IntervalDtype):
+            classes = pd.IntervalIndex(start.index)
+            return _histogram(*(np.asarray(x, float) for x in (classes.left, classes.right, start)))
+        return _measured(start.index, start)
     return _measured(start)
+
+
+def _holds_counts(series: pd.Series) -> bool:
+    """Whether this is a tally by width, as `value_counts` and `groupby(...).size()` give."""
+    index, name = series.index, str(series.name).casefold()
+    if pd.api.types.infer_dtype(getattr(index, "categories", index)) == "interval":
+        return name in ("none", *_COUNTS)
+    by_width = bool(_WIDTHS & set(re.findall("[a-z]+", str(index.name).casefold())))
+    return index.dtype.kind in "iuf" and (name in _COUNTS or (by_width and name == "none"))
 
 
 def _check_moments(mean: float, sd: float) -> tuple[float, float]:
@@ -122,14 +150,18 @@ def _between(edges: Floats, counts: Floats, description: str) -> Sizes:
     return Sizes(edges[:-1], edges[1:], counts / counts.sum(), description)
 
 
-def _measured(values: ArrayLike) -> Sizes:
+def _measured(values: ArrayLike, tally: ArrayLike | None = None) -> Sizes:
     measured = check_widths("start", values)
     if measured.size == 0 or measured.squeeze().ndim > 1:
         raise InputError(
             f"start has the shape {measured.shape}, but it must be one width or one sequence of widths. "
             "For several starts, give a dict of name to widths."
         )
-    widths, counts = np.unique(measured, return_counts=True)
+    each = np.ones(measured.size) if tally is None else check_array("start", tally)
+    if not (np.isfinite(each).all() and each.min() >= 0 and each.any()):
+        raise InputError(f"start has counts of {listing(each)}, but each must be a number from 0 up.")
+    widths, which = np.unique(measured.ravel()[each > 0], return_inverse=True)
+    counts = np.bincount(which, each[each > 0])
     if widths.size > MOST_WIDTHS:
         # Crabs within the same 0.1 mm go together at their mean, so cost does not rise with their number.
         pool = np.unique(np.floor(widths * 10), return_inverse=True)[1]
@@ -171,22 +203,26 @@ def _from_cohort(cohort: xr.Dataset | xr.DataArray) -> Sizes:
             )
     values = crabs.to_numpy().ravel()
     if "size_lower" in crabs.coords:
-        sizes = _histogram(crabs["size_lower"].to_numpy(), crabs["size_upper"].to_numpy(), values)
-        if isinstance(cohort, xr.Dataset) and {"survival", "mean_size", "sd_size"} <= cohort.keys():
-            sizes = _unbinned(sizes, cohort.compute())
+        lower, upper = crabs["size_lower"].to_numpy(), crabs["size_upper"].to_numpy()
+        sizes = _histogram(lower, upper, values)
+        if isinstance(cohort, xr.Dataset) and set(_EXACT) <= cohort.keys():
+            survival, mean, sd = (cohort[name].to_numpy().item() for name in _EXACT)
+            # That needs all of the run's crabs, and none beyond the bins.
+            near = abs(mean - sizes.mean) <= (upper - lower)[values > 0].max() * 0.5001
+            if near and np.isclose(values.sum(), survival, rtol=1e-9, atol=0):
+                sizes = _within_bins(lower, upper, values / survival, mean, sd)
     else:
         sizes = _measured(values[~np.isnan(values)])
     return replace(sizes, continued="time" not in crabs.coords or bool(crabs["time"].to_numpy().any()))
 
 
-def _unbinned(sizes: Sizes, day: xr.Dataset) -> Sizes:
-    """Binned crabs with the exact mean and SD of their run, so that runs in a chain do not drift."""
-    mean, sd = day["mean_size"].item(), day["sd_size"].item()
-    half_bin = float((day["size_upper"] - day["size_lower"]).where(day["abundance"] > 0).max()) / 2
-    untouched = np.isclose(day["abundance"].sum(), day["survival"].item(), rtol=1e-9, atol=0)
-    if not (untouched and max(abs(mean - sizes.mean), abs(sd - sizes.sd)) <= half_bin):
-        return sizes  # the user has chosen among the crabs, or some lie beyond the bins
-    if sd < 1e-9 * mean:
-        return replace(_measured(mean), description=sizes.description)
-    lower, upper = (mean + (ends - sizes.mean) * sd / sizes.sd for ends in (sizes.lower, sizes.upper))
-    return replace(sizes, lower=np.maximum(lower, sizes.lower / 2), upper=np.maximum(upper, sizes.upper / 2))
+def _within_bins(lower: Floats, upper: Floats, share: Floats, mean: float, sd: float) -> Sizes:
+    """Binned crabs, moved within their bins toward the exact mean and SD, so that chains do not drift."""
+    if sd < 1e-6 * mean:
+        return _measured(mean)
+    sizes, shift, room = Sizes(lower, upper, share), np.zeros(len(share)), 0.499 * (upper - lower)
+    for _ in range(30):
+        stretch = (sd / sizes.sd - 1) * ((lower + upper) / 2 - share @ (lower + upper) / 2)
+        shift = np.clip(shift + mean - sizes.mean + stretch, -room, room)
+        sizes = Sizes(lower + 2 * np.maximum(shift, 0), upper + 2 * np.minimum(shift, 0), share)
+    return _histogram(sizes.lower, sizes.upper, share)

@@ -90,7 +90,7 @@ class Bands:
                 table[first : first + len(crabs), :, nodes] += product(crabs, chances[:, own])
 
     def _table(self, table: Floats | None, crabs: Floats, columns: int = _LOT) -> Floats:
-        """A table of crabs (time, effort, node) with room for these. One effort serves until fishing begins."""
+        """A table of crabs (time, effort, node) with room for these. One effort serves until fished."""
         if table is None:
             return np.zeros((self._deaths.days + 1, crabs.shape[1], columns))
         return table if table.shape[1] >= crabs.shape[1] else table.repeat(crabs.shape[1], axis=1)
@@ -100,8 +100,8 @@ class Bands:
         lower, upper = self.gains.classes(nodes)
         if lower[0] > _WIDEST:
             raise InputError(
-                f"Some crabs grow over {_WIDEST:g} mm wide, because nothing ends their growth. Give the model "
-                "a last_molt or a wait that rises with width, or run fewer days."
+                f"Some crabs grow over {_WIDEST:g} mm wide, because nothing ends their growth. Give the "
+                "model a last_molt or a wait that rises with width, or run fewer days."
             )
         arrivals = self._table(self._arrivals.pop(lot, None), start.begun)
         # The classes are the grid's, cut at the limits, and then the starting crabs'. A class molts as its
@@ -171,7 +171,7 @@ class Bands:
             yield from after_last_molt([Batch(0, arrivals, grid * last, lower, upper)], self._deaths)
 
     def _bands(self, widths: Floats, reach: Floats) -> Iterator[tuple[int, int]]:
-        """Runs of nodes whose waits are alike, and so narrow that a molt takes nearly all crabs out of them."""
+        """Runs of nodes whose waits are alike, so narrow that a molt takes nearly all crabs out."""
         waits = self._timing.mean_waits(widths)
         # Where most crabs outwait the run, a small difference in the wait is a large one in who molts.
         allowed = _ALIKE * np.minimum(waits, np.maximum(1 - waits, 0.1))

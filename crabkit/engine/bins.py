@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ..core.checks import check_edges  # noqa: F401 SHIM
 from ..core.errors import warn
 from ..core.typing import Floats
 

@@ -36,6 +36,9 @@ class Stage:
     def at_effort(self, place: int) -> Self:
         return replace(self, alive=self.alive[:, min(place, self.alive.shape[1] - 1)])
 
+    def scaled(self, share: float) -> Self:
+        return replace(self, mix=self.mix * share)
+
     def total(self, value: Floats | float) -> Floats:
         """The sum over the living of a value for each class, at each time."""
         return self.alive @ (self.mix * value).sum(axis=1)
@@ -76,6 +79,9 @@ class Paths:
 
     def at_effort(self, place: int) -> Self:
         return replace(self, share=self.share[:, min(place, self.share.shape[1] - 1)])
+
+    def scaled(self, share: float) -> Self:
+        return replace(self, share=self.share * share)
 
     def total(self, value: Floats | float) -> Floats:
         """The sum over the living of a value for each time and class, at each time."""

@@ -1,6 +1,6 @@
 """The one door to the solvers: `simulate`, the fits, yield and the explorers all come through here."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -51,15 +51,15 @@ def expected_cohorts(
     return cohorts
 
 
-def _solve(model: Model, start: Sizes, water: Water, deaths: Deaths) -> list[Stage] | list[Paths]:
+def _solve(model: Model, start: Sizes, water: Water, deaths: Deaths) -> Sequence[Stage | Paths]:
     if isinstance(model, Varying):
         if not (model.molts or list(model.model.break_widths())):
             return [thinned(smooth_paths(model, start, water, deaths), False, deaths)]
-        return [
-            part
-            for weight, own in models_of(model, start)
-            for part in _solve(own, replace(start, share=start.share * weight), water, deaths)
-        ]
+        parts: list[Stage | Paths] = []
+        for share, own in models_of(model, start):
+            deaths.share = share
+            parts += [part.scaled(share) for part in _solve(own, start, water, deaths)]
+        return parts
     if not isinstance(model, MoltModel):
         return [thinned(class_paths(model, start, water, deaths.limits), model.molts, deaths)]
     if type(model).grow is not MoltModel.grow:

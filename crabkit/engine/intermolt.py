@@ -51,7 +51,7 @@ def after_last_molt(adults: list[Batch], deaths: Deaths) -> list[Stage]:
 def _at_risk(
     crabs: Batch, wait: Wait, deaths: Deaths, chance: Floats | None
 ) -> tuple[Batch, Floats, Floats, Floats]:
-    """The crabs, regrouped by their risks; those alive; and those due that outlive a molt, or a skipped one."""
+    """The crabs regrouped by risk; those alive; and those due that outlive a molt, or a skipped one."""
     zone = (
         np.arange(len(crabs.middle)) if deaths.smooth else deaths.limits.searchsorted(crabs.middle, "right")
     )

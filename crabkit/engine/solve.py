@@ -22,7 +22,7 @@ _DEFAULT_LIMITS = causes_of(Fishery()).limits
 
 
 def limits_of(scenarios: Sequence[Scenario]) -> Floats:
-    """The widths at which the share above is kept exactly: the run's size limits, and the default fishery's."""
+    """The widths at which the share above is kept exactly: the run's limits, and the default fishery's."""
     kinds = {id(scenario.mortality): scenario.mortality for scenario in scenarios}
     return np.unique(
         [*_DEFAULT_LIMITS, *(limit for kind in kinds.values() for limit in causes_of(kind).limits)]

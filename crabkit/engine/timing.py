@@ -81,7 +81,7 @@ class Timing:
         return Renewal(count, self._open_days, still_waiting, ended, int(longest))
 
     def mean_waits(self, widths: Floats) -> Floats:
-        """For each width, the share of the run's first two years or so that a starting crab spends waiting."""
+        """For each width, the share of the run's first years that a starting crab spends waiting."""
         steps, begin = np.arange(min(len(self._open_days), _LONGEST_TRIAL)), np.zeros((1, 1), int)
         if not steps.size:
             return np.ones(len(widths))

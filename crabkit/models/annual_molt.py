@@ -48,7 +48,8 @@ class AnnualMolt(MoltModel):
     Examples
     --------
     >>> import crabkit as ck
-    >>> cohort = ck.simulate(ck.AnnualMolt(), start=80, temperature=0, days=730)
+    >>> water = ck.datasets.water_temperature("boothbay", 2010, 2011)
+    >>> cohort = ck.simulate(ck.AnnualMolt(), start=80, temperature=water)
     >>> cohort.mean_size.sel(time=[0, 365, 730]).values.ravel().round(1)
     array([ 80. ,  90.4, 101.3])
     """

@@ -127,9 +127,6 @@ class Fishery(Mortality):
     def _in_force(self):  # SHIM
         return in_force(self)
 
-    def _sector_names(self):  # SHIM
-        return causes_of(self).sectors
-
     def _repr_html_(self) -> str:
         in_words = "<br>".join(escape(str(sector)) for sector in in_force(self))
         return super()._repr_html_().replace(escape(str(self.sectors)), in_words)

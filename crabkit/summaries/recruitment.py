@@ -70,7 +70,7 @@ def _sectors(cohort: xr.Dataset, limit: Limit) -> list[list[Sector]]:
 
 
 def _size_limits(cohort: xr.Dataset, sectors: list[list[Sector]], end: str) -> xr.DataArray:
-    """One end in mm of the legal widths of each sector on each day; NaN in a scenario that lacks the sector."""
+    """One end in mm of each sector's legal widths on each day; NaN in a scenario that lacks the sector."""
     names = list(dict.fromkeys(sector.name for each in sectors for sector in each))
     calendars = {sector: getattr(calendar(sector), end) for sector in set().union(*sectors)}
     table = np.full((len(sectors), len(names), 366), np.nan)

@@ -33,7 +33,9 @@ def is_individuals(cohort: xr.Dataset) -> bool:
 
 
 def _per_survivor(share: xr.DataArray, living: xr.DataArray) -> xr.DataArray:
-    return share / living.where(living > 0)
+    # Aligning labels would cost more than the arithmetic.
+    ratio = share.variable / living.variable.where(living.variable > 0)
+    return xr.DataArray(ratio, living.coords)
 
 
 def fraction_above(cohort: xr.Dataset, width: ArrayLike) -> xr.DataArray:

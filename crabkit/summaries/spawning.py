@@ -36,8 +36,8 @@ def as_ogive(maturity: Maturity) -> Ogive | None:
     function = getattr(maturity, "predict", maturity)
     if not callable(function):
         raise InputError(
-            f"maturity is a {type(maturity).__name__}, but it must be a result of ck.fit_maturity, a function "
-            "of width that gives the share mature, or one width in mm."
+            f"maturity is a {type(maturity).__name__}, but it must be a result of ck.fit_maturity, a "
+            "function of width that gives the share mature, or one width in mm."
         )
 
     def ogive(lower: Floats, upper: Floats) -> Floats:

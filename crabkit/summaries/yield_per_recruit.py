@@ -176,9 +176,9 @@ class _YieldCurve:
         cohorts = expected_cohorts(run.model, run.start, run.water, self.fishery.replace(fishing=1), fishing)
         if (left := 1 - cohorts[0].deaths.sum()) > UNFINISHED:
             warn(
-                f"Without fishing, {left:.0%} of the crabs would outlive these {run.water.days:,} days. Their "
-                "yield is not counted, which favours heavy fishing and low size limits. For a lifetime's "
-                "yield, give more years of temperature."
+                f"Without fishing, {left:.0%} of the crabs would outlive these {run.water.days:,} days. "
+                "Their yield is not counted, which favours heavy fishing and low size limits. For a "
+                "lifetime's yield, give more years of temperature."
             )
         caught = np.array([[each.dead_weight[1:].sum(), each.deaths[1:].sum()] for each in cohorts]).T
         return caught / fishing, np.array([0.0 if mature is None else mature.of(each) for each in cohorts])

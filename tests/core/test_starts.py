@@ -1,3 +1,5 @@
+import collections
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -62,7 +64,8 @@ def test_a_day_of_an_earlier_cohort_is_a_start():
     earlier = ck.simulate(ck.MoltProcess(), ck.normal_sizes(30, 5), 24, days=60, mortality=1)
     end = earlier.sel(time=60)
     for start in (end, end.abundance):
-        assert_allclose(day_0(start).abundance, (end.abundance / end.survival)[:, 0], atol=1e-12)
+        with pytest.warns(ck.CrabkitWarning, match="how long each crab has waited"):
+            assert_allclose(day_0(start).abundance, (end.abundance / end.survival)[:, 0], atol=1e-12)
     with pytest.raises(ck.InputError, match=r"cohort\.sel\(time=60\)"):
         day_0(earlier)
 
@@ -90,3 +93,23 @@ def test_bad_starts_are_refused(make, message):
 def test_a_normal_start_with_much_below_zero_warns():
     with pytest.warns(ck.CrabkitWarning, match="16% of its crabs below zero"):
         ck.normal_sizes(10, 10)
+
+
+@pytest.mark.parametrize(
+    "tally",
+    [
+        lambda widths: widths.value_counts(),
+        lambda widths: widths.to_frame().groupby("width").size(),
+        lambda widths: pd.cut(widths, [35, 45, 55]).value_counts(),
+        lambda widths: np.unique(widths, return_counts=True),
+        collections.Counter,
+    ],
+)
+def test_a_tally_of_widths_is_not_taken_for_widths(tally):
+    start = tally(pd.Series([40, 50, 50, 50], name="width"))
+    assert ck.simulate(ck.MoltProcess(), start, 5, days=1).mean_size[0].item() == pytest.approx(47.5)
+
+
+def test_widths_keep_their_meaning_under_any_index():
+    widths = pd.Series([40, 50], pd.Index([7, 9], name="crab"))
+    assert ck.simulate(ck.MoltProcess(), widths, 5, days=1).mean_size[0].item() == 45

@@ -29,7 +29,9 @@ def chained(model, start, water, run=ck.simulate):
 
 @pytest.mark.parametrize("start", [30, ck.normal_sizes(30, 4)], ids=["one width", "spread"])
 @pytest.mark.parametrize(
-    "model", [ck.VonBertalanffy(), ck.Bioenergetics(p=0.6), ck.AnnualMolt(molt_day=170), Forgetless()], ids=type
+    "model",
+    [ck.VonBertalanffy(), ck.Bioenergetics(p=0.6), ck.AnnualMolt(molt_day=170), Forgetless()],
+    ids=type,
 )
 def test_models_that_need_only_widths_continue_exactly(model, start):
     water = YEAR[120:240]

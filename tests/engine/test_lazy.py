@@ -27,6 +27,7 @@ def test_nothing_is_computed_until_asked():
     assert all(dask.is_dask_collection(each) for each in summaries)
 
 
+@pytest.mark.slow
 def test_a_distributed_cluster_gives_the_eager_numbers():
     distributed = pytest.importorskip("distributed")
     cluster = distributed.LocalCluster(

@@ -54,7 +54,9 @@ def assert_agree(crab, start, water, mortality=None, n=6000):
         assert is_likely(widths.size / n, exact.survival)
         assert abs(widths.mean() - exact.mean_size) < 4.5 * exact.sd_size / np.sqrt(widths.size) + 1e-9
         below = np.searchsorted(np.sort(widths), exact.size_upper) / widths.size
-        assert np.abs(below - exact.abundance.cumsum() / exact.survival).max() < stats.kstwo(widths.size).isf(1e-5)
+        assert np.abs(below - exact.abundance.cumsum() / exact.survival).max() < stats.kstwo(widths.size).isf(
+            1e-5
+        )
         if "terminal" in cube:
             assert is_likely(crabs.terminal.sel(time=day).mean(), exact.terminal.sum())
     for sector in cube.coords.get("sector", []):
@@ -108,7 +110,10 @@ def test_a_wait_without_chance_is_followed_to_the_day():
 @pytest.mark.parametrize("form", ["date", "days", "degree-days"])
 def test_the_size_matrix_of_a_red_king_crab_assessment(reference, form):
     folder = reference / "peers" / "gmacs_red_king_matrix"
-    case, expected = json.loads((folder / "expected.json").read_text()), pd.read_csv(folder / "size_matrix.csv")
+    case, expected = (
+        json.loads((folder / "expected.json").read_text()),
+        pd.read_csv(folder / "size_matrix.csv"),
+    )
     middles = np.array(case["edges"][:-1]) + 2.5
 
     def molts(width):
@@ -140,7 +145,9 @@ def test_the_size_matrix_of_a_red_king_crab_assessment(reference, form):
     start=st.sampled_from([41.3, ck.normal_sizes(50, 15), ck.lognormal_sizes(70, 20, classes=20)]),
     mortality=st.sampled_from([None, ck.Mortality(size_exponent=-1), ck.Fishery(fishing=3, size_limit=90)]),
 )
-def test_the_cube_and_single_crabs_agree_for_random_models(form, slope, growth, scatter, last, start, mortality):
+def test_the_cube_and_single_crabs_agree_for_random_models(
+    form, slope, growth, scatter, last, start, mortality
+):
     def wait(width):
         return 400 + slope * width if slope else 400
 
@@ -166,7 +173,9 @@ def test_a_wait_that_jumps_at_some_width():
 
 
 def test_a_lobster_through_two_years_of_fishing():
-    assert_agree(Lobster(), [20, 35, 36], ck.datasets.water_temperature("potomac", 2002, 2003), ck.Fishery(), 3000)
+    assert_agree(
+        Lobster(), [20, 35, 36], ck.datasets.water_temperature("potomac", 2002, 2003), ck.Fishery(), 3000
+    )
 
 
 def test_no_crab_molts_in_the_cold_or_twice_in_a_day():

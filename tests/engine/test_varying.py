@@ -64,7 +64,9 @@ def test_it_is_the_same_model_and_is_saved_as_such(tmp_path):
     assert {"t_min", "increment.b", "sd.mean_wait", "sd.increment.b"} <= parameters(model).keys()
     changed = model.replace(t_min=2, **{"sd.mean_wait": 5})
     assert (changed.t_min, changed.sd) == (2, {"mean_wait": 5, "increment.b": 0.01})
-    assert eval(repr(changed), {name: getattr(ck, name) for name in ("LifeHistory", "MoltIncrement")}) == changed
+    assert (
+        eval(repr(changed), {name: getattr(ck, name) for name in ("LifeHistory", "MoltIncrement")}) == changed
+    )
     assert pickle.loads(pickle.dumps(model)) == model
     ck.simulate(CURVE.varying(k=0.1), 30, 20, days=2).to_netcdf(tmp_path / "saved.nc")
     assert ck.rebuild(tmp_path / "saved.nc") == CURVE.varying(k=0.1)
@@ -72,7 +74,9 @@ def test_it_is_the_same_model_and_is_saved_as_such(tmp_path):
 
 def test_an_sd_of_zero_changes_nothing():
     for model in (CURVE, ck.MoltProcess()):
-        cohort = ck.simulate({"a": model, "b": model.varying(**{next(iter(parameters(model))): 0})}, 30, SUMMER)
+        cohort = ck.simulate(
+            {"a": model, "b": model.varying(**{next(iter(parameters(model))): 0})}, 30, SUMMER
+        )
         assert_allclose(cohort.abundance[..., 1], cohort.abundance[..., 0])
 
 

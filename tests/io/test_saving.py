@@ -119,7 +119,7 @@ def every_model():
         if isinstance(each, type) and issubclass(each, Declared)
     ]
     for cls in classes:
-        if cls not in (ck.Model, ck.Curve, ck.Diet, ck.Season, ck.Sector, ck.WisconsinModel):
+        if cls not in (ck.Model, ck.MoltModel, ck.Curve, ck.Diet, ck.Season, ck.Sector, ck.WisconsinModel):
             yield cls()
         yield from map(cls.published, cls._published)
     yield ck.Bioenergetics(diet=DIET)

@@ -32,13 +32,13 @@ def test_crabs_molt_on_the_same_date_in_leap_years_too(run):
 )
 def test_a_molt_on_the_first_or_last_day_of_a_run(molt_day, days, molts):
     model = ck.AnnualMolt(molt_day=molt_day)
-    cohort = ck.simulate(model, 80, 0, days=days)
+    cohort = ck.simulate(model, 80, dated("2001-01-01", days))
     assert cohort.mean_size[-1].item() == pytest.approx(model.increment.after(80, molts))
 
 
 def test_skipping_makes_the_number_of_molts_binomial_and_mortality_is_exponential():
     model = ck.AnnualMolt(molt_chance=0.6)
-    end = ck.simulate(model, 60, 0, days=1461, mortality=0.3).isel(time=-1, scenario=0)
+    end = ck.simulate(model, 60, dated("2001-01-01", 1461), mortality=0.3).isel(time=-1, scenario=0)
     widths = np.array([model.increment.after(60, molts) for molts in range(5)])
     expected = stats.binom.pmf(range(5), 4, 0.6) * np.exp(-0.3 * 4)
     assert end.abundance.sel(size=widths, method="nearest").to_numpy() == pytest.approx(expected)
@@ -75,7 +75,7 @@ def test_the_transition_matrix_is_the_gamma_gain_averaged_over_each_class():
 def test_powers_of_the_matrix_follow_the_cohort():
     model, edges = ck.AnnualMolt(increment=SCATTERED, skip_size=100, terminal_size=115), np.arange(80, 141)
     matrix = np.linalg.matrix_power(model.transition_matrix(edges).to_numpy(), 3)
-    cohort = ck.simulate(model, np.linspace(80.05, 80.95, 10), 0, days=3 * 365, bins=edges)
+    cohort = ck.simulate(model, np.linspace(80.05, 80.95, 10), dated("2001-01-01", 3 * 365), bins=edges)
     assert matrix[0].cumsum() == pytest.approx(cohort.abundance[-1, :, 0].cumsum().to_numpy(), abs=0.005)
 
 
@@ -96,7 +96,7 @@ def test_no_crab_is_lost_or_shrinks_in_the_matrix(chance, sd, skip_size, termina
 def test_the_matrix_and_the_model_survive_saving(tmp_path):
     model = ck.AnnualMolt(increment=SCATTERED, skip_size=100)
     model.transition_matrix(range(80, 121, 10)).to_netcdf(tmp_path / "matrix.nc")
-    assert ck.rebuild(ck.simulate(model, 80, 0, days=10)) == model
+    assert ck.rebuild(ck.simulate(model, 80, dated("2001-01-01", 10))) == model
 
 
 def test_bad_arguments_are_explained():
@@ -107,4 +107,10 @@ def test_bad_arguments_are_explained():
     with pytest.raises(ck.InputError, match="edges must rise"):
         ck.AnnualMolt().transition_matrix([90, 80])
     with pytest.warns(ck.CrabkitWarning, match="would shrink"):
-        ck.simulate(ck.AnnualMolt(increment=ck.MoltIncrement(a=5, b=0.9)), 80, 0, days=365)
+        ck.simulate(ck.AnnualMolt(increment=ck.MoltIncrement(a=5, b=0.9)), 80, dated("2001-01-01", 365))
+
+
+def test_undated_water_is_taken_to_start_in_january_with_a_warning():
+    for run in (ck.simulate, lambda *args, **named: ck.simulate_individuals(*args, n=1, **named)):
+        with pytest.warns(ck.CrabkitWarning, match="day 0 is taken as 1 January"):
+            assert np.diff(run(ck.AnnualMolt(), 80, 0, days=100).mean_size[:, 0]).argmax() == 90

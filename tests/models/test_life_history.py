@@ -47,7 +47,10 @@ def test_each_set_says_what_is_ours_and_cites_itself():
 
 
 def test_snow_crabs_molt_yearly_until_the_last():
-    snow, water = ck.AnnualMolt.published("bering_sea_snow_crab"), pd.Series(0, pd.date_range("2001", periods=365))
+    snow, water = (
+        ck.AnnualMolt.published("bering_sea_snow_crab"),
+        pd.Series(0, pd.date_range("2001", periods=365)),
+    )
     after = 0.98688 + 1.24097 * 30
     end = ck.simulate(snow, 30, water).isel(time=-1)
     assert end.mean_size.item() == pytest.approx(after)

@@ -74,7 +74,9 @@ def test_the_spawning_potential_of_adults_is_m_over_z(model, maturity):
 
 def test_a_male_only_fishery_leaves_the_spawners():
     rules = fishery(natural=2, sex="male")
-    result = ck.yield_per_recruit({"f": Female(), "m": Male()}, 150, 20, days=900, fishery=rules, maturity=100)
+    result = ck.yield_per_recruit(
+        {"f": Female(), "m": Male()}, 150, 20, days=900, fishery=rules, maturity=100
+    )
     assert_allclose(result.spawning_potential.sel(scenario="f"), 1)
     assert result.spawning_potential.sel(scenario="m").isnull().all()
     assert "spawning_potential" not in ck.yield_per_recruit(Male(), 150, 20, days=900, fishery=rules)
@@ -103,8 +105,13 @@ def test_a_run_has_one_key_whoever_gave_it(holder, tmp_path):
 
 
 def test_an_energy_model_grows_by_the_runs_key_and_two_keys_warn():
-    given = {"model": (ck.Bioenergetics(**LOBSTER), 0.1), "both": (ck.Bioenergetics(), ck.Mortality(**LOBSTER))}
-    first, second = (ck.simulate(model, 40, 20, days=50, mortality=m).mean_size for model, m in given.values())
+    given = {
+        "model": (ck.Bioenergetics(**LOBSTER), 0.1),
+        "both": (ck.Bioenergetics(), ck.Mortality(**LOBSTER)),
+    }
+    first, second = (
+        ck.simulate(model, 40, 20, days=50, mortality=m).mean_size for model, m in given.values()
+    )
     assert_allclose(first, second)
     with pytest.warns(ck.CrabkitWarning, match="A run has one key"):
         ck.simulate(ck.Bioenergetics(**LOBSTER), 40, 20, days=5, mortality=ck.Mortality(weight_a=0.001))

@@ -8,7 +8,9 @@ import crabkit as ck
 YEARS = {year: ck.datasets.water_temperature("wachapreague", year) for year in (1996, 1998)}
 
 
-@pytest.mark.parametrize("date", ["1998-11-01", "11-01", datetime.date(1998, 11, 1), np.datetime64("1998-11-01")])
+@pytest.mark.parametrize(
+    "date", ["1998-11-01", "11-01", datetime.date(1998, 11, 1), np.datetime64("1998-11-01")]
+)
 def test_a_date_selects_its_day(date):
     cohort = ck.simulate(ck.VonBertalanffy(), {"a": 30, "b": 40}, YEARS[1998])
     assert cohort.crab.on(date).identical(cohort.sel(time=304))
