@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,14 +11,14 @@ from ...core.columns import Table, as_table
 from ...core.declared import parameters as parameters_of
 from ...core.errors import InputError, collect_warnings, listing, unknown
 from ...core.model import Model
+from ...core.scenarios import as_model
 from ...core.sizes import Sizes
-from ...core.starts import as_sizes
+from ...core.starts import Start, as_sizes
 from ...core.temperature import as_water
-from ...core.typing import Floats
+from ...core.typing import Floats, Temperature
 from ...core.units import as_duration
 from ...core.water import DAYS_PER_YEAR, Water
 from ...engine.expected import expected_cohort
-from ...core.scenarios import as_model
 from ..common.free import FreeParameter
 from ..common.least_squares import LeastSquares, is_multiplicative
 from ..common.measurements import ignored_counts, take_measurements
@@ -33,9 +32,9 @@ _SLACK = 1 / DAYS_PER_YEAR  # ages are rounded, so one may lie up to a day outsi
 def fit_model(
     model: Model | type[Model],
     data: Table,
-    temperature: Any,
+    temperature: Temperature,
     *,
-    start: Any,
+    start: Start,
     start_age: float = 0.0,
     age: Hashable = "age",
     size: Hashable = "width",

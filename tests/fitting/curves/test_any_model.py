@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scipy.special import expit
 
 import crabkit as ck
 
@@ -127,3 +128,26 @@ def test_a_rule_that_looks_ahead_gets_all_its_water():
 
 def test_a_width_in_cm_is_warned_of():
     assert "is in cm" in fit(data=CRABS.rename(columns={"width": "cw_cm"}), size="cw_cm").warnings[0]
+
+
+def test_a_users_molting_model_is_recovered_from_single_crabs():
+    class Lobster(ck.MoltModel):
+        gain: float = ck.parameter(1.15, above=1)
+
+        def molted_by(self, degree_days, width):
+            return expit((degree_days - 8 * width) / 60)
+
+        def after_molt(self, width):
+            return self.gain * width, 0.03 * width
+
+    days = DAYS[:20].repeat(15)
+    single = ck.simulate_individuals(Lobster(gain=1.2), 30, WATER, n=len(days), seed=1)
+    crabs = {"age": 0.5 + days / 365.25, "width": single["width"].to_numpy()[days, np.arange(len(days)), 0]}
+    assert fit(Lobster, crabs, free="gain").params["gain"] == pytest.approx(1.2, abs=0.01)
+
+
+def test_a_model_that_varies_among_crabs_is_fitted_and_its_mean_cannot_show_the_sd():
+    plain, varied = (fit(model, free="rate") for model in (Steady(), Steady().varying(rate=0.002)))
+    assert varied.params["rate"] == pytest.approx(plain.params["rate"], rel=1e-4)
+    found = fit(Steady(rate=0.04).varying(rate=0.002), free=["rate", "sd.rate"])
+    assert np.isnan(found.params["sd.rate"])
