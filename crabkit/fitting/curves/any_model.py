@@ -97,7 +97,15 @@ def fit_model(
     own = np.array([parameters_of(model)[name][1] for name in parameters])
     steps = np.eye(len(own))
     starts = own * 2.0 ** np.vstack([np.zeros(len(own)), steps, -steps])
-    theta = problem.maximize(starts[np.isfinite(problem.sums_of_squares(starts))])
+    # Every trial is a simulation, so only the best start is followed far, and none for long along a ridge.
+    rough = problem.solve(starts[np.isfinite(problem.sums_of_squares(starts))], iterations=20)
+    best = problem.solve(rough.theta[[rough.rss.argmin()]], iterations=60)
+    theta = best.theta[0]
+    if not best.converged[0]:
+        notes.append(
+            "The search was still creeping along a ridge of almost equally good values when it stopped, so "
+            "the single estimates mean little. Name fewer in free=."
+        )
     with collect_warnings() as found:
         problem.means(problem.model(theta), water.days)
     return Fit(problem, theta, notes + found, rows)
