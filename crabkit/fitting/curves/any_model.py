@@ -10,12 +10,12 @@ from ...core.checks import check_number
 from ...core.columns import Table, as_table
 from ...core.declared import parameters as parameters_of
 from ...core.errors import InputError, collect_warnings, listing, unknown
-from ...core.model import Model
+from ...core.model import Model, typical
 from ...core.scenarios import as_model
 from ...core.sizes import Sizes
 from ...core.starts import Start, as_sizes
 from ...core.temperature import as_water
-from ...core.typing import Floats, Temperature
+from ...core.typing import Bools, Floats, Temperature
 from ...core.units import as_duration
 from ...core.water import DAYS_PER_YEAR, Water
 from ...engine.expected import expected_cohort
@@ -148,7 +148,7 @@ class _Simulated(LeastSquares):
         sizes: Floats,
         log: bool,
     ) -> None:
-        title = f"{type(model).__name__}, simulated size at age"
+        title = f"{type(typical(model)).__name__}, simulated size at age"
         super().__init__(title, parameters, {"age": ages}, sizes, log=log)
         self.given, self.start, self.water, self.ages = model, start, water, start_age + water.years
         with collect_warnings():  # a fault in the model itself is raised, not taken for an impossible trial
@@ -165,6 +165,11 @@ class _Simulated(LeastSquares):
 
     def model(self, theta: Floats) -> Model:
         return self.given.replace(**dict(zip(self.parameters, theta.tolist(), strict=True)))
+
+    def diagnose(self, theta: Floats, stderr: Floats, loose: Bools) -> tuple[Bools, list[str]]:
+        """An estimate that its standard error swamps tenfold is as little known as one on a flat ridge."""
+        size = np.maximum(np.abs(theta), [each.scale for each in self.parameters.values()])
+        return super().diagnose(theta, stderr, loose | (stderr > 10 * size))
 
     def means(self, model: Model, days: int) -> Floats:
         """The mean width at each time from 0 to `days`."""

@@ -149,3 +149,14 @@ def test_a_users_molting_model_is_recovered_from_single_crabs():
 def test_a_model_that_varies_among_crabs_is_fitted():
     plain, varied = (fit(model, free="rate") for model in (Steady(), Steady().varying(rate=0.002)))
     assert varied.params["rate"] == pytest.approx(plain.params["rate"], rel=1e-4)
+
+
+def test_an_estimate_that_its_error_swamps_is_withheld():
+    class Faint(Steady):
+        drift: float = ck.parameter(1.0)
+
+        def grow(self, widths, water, rng):
+            return super().grow(widths, water, rng) + 1e-3 * np.tanh(self.drift) * water.years[:, None]
+
+    found = fit(Faint, free=["rate", "drift"])
+    assert found.params.isna().to_dict() == {"rate": False, "drift": True}
