@@ -163,7 +163,7 @@ def _cause(problem: Problem, request: Request, withheld: Bools, no_asymptote: bo
         return (
             "Growth does not slow down enough in them to show an asymptote: ever larger ones fit as well or "
             "better. Add older animals, fix l_inf at a known value, or use a curve with no asymptote, "
-            'such as ck.Schnute.case("power").'
+            'such as ck.Schnute.case("power"). If a winter held young animals back, try a seasonal curve.'
         )
     return (
         "Very different values fit equally well, as happens when young animals are missing or the curve has "

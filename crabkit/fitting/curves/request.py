@@ -1,6 +1,6 @@
 """Checking the arguments that `fit_curve` and `fit_increments` have in common."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self, cast
@@ -16,7 +16,7 @@ from ...models.curves.curve import Curve
 from ..common.least_squares import is_multiplicative
 from ..common.rows import refuse_rows
 
-CurveKind = type[Curve] | Curve | partial[Curve]  # the last is a case of Schnute's
+CurveKind = type[Curve] | Curve | Callable[..., Curve]  # the last is a case of Schnute's
 
 
 @dataclass(frozen=True)
