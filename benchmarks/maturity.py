@@ -47,6 +47,6 @@ if __name__ == "__main__":
     times = float(sys.argv[1]) if len(sys.argv) > 1 else 1
     maturity(60, int(2000 * times))
     maturity(300, int(1000 * times))
-    maturity(200, int(250 * times), claw="claw")
+    maturity(200, int(500 * times), claw="claw")
     keys = (ck.fit_weight(crabs(20)) for _ in range(int(1000 * times)))
     coverage(keys, {"a": 0.000335, "b": 2.571}, "weights of 20 crabs")

@@ -10,7 +10,7 @@ import copy
 from typing import Self
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, stdtrit
 
 from ...core.errors import InputError
 from ...core.typing import Bools, Floats
@@ -80,6 +80,15 @@ class Claws(Shares):
     def gap_at_l50(self, theta: Floats) -> float:
         """The `gap` where it matters most, or at the nearest width measured."""
         return float(self.gap(theta, theta[0].clip(self.widths.min(), self.widths.max())))
+
+    def critical(self, theta: Floats, level: float) -> float:
+        """Student's t for the profiles of l50 and l95, which the normal would make too short.
+
+        Only the crabs on the wrong side of l50 show how steep the ogive is, so they count as its
+        degrees of freedom.
+        """
+        wrong_side = expit(-np.abs(self.logits(theta, width=self.widths))) @ self.total
+        return float(stdtrit(max(wrong_side, 3), (1 + level) / 2))
 
     def fit(self) -> Floats:
         """The best parameters from several starts, or an InputError if the claws show no ogive."""

@@ -61,8 +61,8 @@ class MaturityFit(ShareFit):
         """As `Fit.confint`. By default `l50` and `l95` are profiled, and the claws' lines are not."""
         limits = super().confint(level, method=method, n=n, seed=seed)
         if method is None and self._claws:
-            for index in range(2 * len(self._claws)):
-                limits.iloc[index] = profile_limits(self._estimate, index, self._estimate.critical(level))
+            for index, (part, own) in enumerate(2 * self._claws):
+                limits.iloc[index] = profile_limits(self._estimate, index, part.critical(own, level))
         return limits
 
     def _plot(self, ax: "Axes | None", band: str | None, level: float) -> "Figure":

@@ -81,7 +81,8 @@ def test_the_fit_and_its_profile_are_those_of_the_likelihood_written_out():
     assert fit.predict(fit.params[["l50", "l95"]]) == pytest.approx([0.5, 0.95])
     l95, start, unit = fit.confint().upper["l95"], fit.params.drop("l95"), fit.stderr.drop("l95")
     best = optimize.minimize(lambda z: cost(*np.insert((start + z * unit).to_numpy(), 1, l95)), np.zeros(7))
-    assert 2 * (best.fun + fit.loglik) == pytest.approx(stats.chi2.ppf(0.95, 1), abs=1e-3)
+    wrong_side = np.minimum(fit.predict(), 1 - fit.predict()).sum()
+    assert 2 * (best.fun + fit.loglik) == pytest.approx(stats.t.ppf(0.975, wrong_side) ** 2, abs=1e-3)
     assert fit.bootstrap(30, seed=1).l50.std() == pytest.approx(fit.stderr["l50"], rel=0.45)
     assert fit.warnings == []
 
