@@ -13,7 +13,7 @@ from ..core.errors import InputError
 from ..core.typing import Floats
 from ..core.units import as_duration, stated_unit
 from ..io.frequencies import HEADING, read_sizes
-from ..models.seasons import Sector, calendar_day
+from ..models.seasons import Sector, calendar, calendar_day
 from .common.dates import EPOCH, as_dates, day_column, days_since
 from .common.drawing import band_label
 from .common.free import FreeParameter
@@ -82,9 +82,11 @@ def fit_recruitment(
     if x == "date" and HEADING in labels and x not in labels:  # a column of counts for each date
         labels = labels.rename(columns={HEADING: x})
     along, dated, unit = _read_x(labels, x)
-    columns = {**measured.rows, "x": along}
+    columns = {**measured.rows, "x": along, "too_large": np.full(len(labels), np.inf)}
     if isinstance(limit, Sector):
-        columns["limit"] = _limits_by_date(limit, labels, x if dated and date is None else date)
+        columns["limit"], columns["too_large"] = _limits_by_date(
+            limit, labels, x if dated and date is None else date
+        )
     else:
         hint = "Or give fishery.sector('hard')."
         columns["limit"] = np.full(len(labels), check_number("limit", limit, above=0, hint=hint))
@@ -98,14 +100,15 @@ def fit_recruitment(
         notes.append(
             f"The limit falls inside the size class of {name_rows(rows, split)}, which goes by its middle."
         )
-    rows, missing = take_columns(rows, {name: name for name in ("size", "x", "limit", "count")})
+    rows["legal"] = (rows["limit"] <= rows["size"]) & (rows["size"] < rows["too_large"])
+    rows, missing = take_columns(rows, {name: name for name in ("size", "x", "limit", "legal", "count")})
     if not len(rows):
         raise InputError(f"No row has both {size!r} and {x!r}. Give a row for each crab measured.")
     origin, along, count = None, rows["x"].to_numpy(), rows["count"].to_numpy()
     if dated:
         origin = pd.Timestamp(as_dates(along.min()).year, 1, 1) - _DAY
         along = along - (origin - EPOCH).days
-    legal = (rows["size"] >= rows["limit"]).to_numpy() * count
+    legal = rows["legal"].to_numpy() * count
     problem = _Legal(along, legal, count, "days" if pair else str(x), unit, origin)
     theta = problem.fit()
     if not along.min() <= theta[0] <= along.max():
@@ -128,15 +131,14 @@ def _read_x(table: pd.DataFrame, x: Hashable) -> tuple[Floats, bool, str]:
 
 
 def _limits_by_date(sector: Sector, table: pd.DataFrame, date: Hashable) -> Floats:
-    """The size limit on each row's date; NaN where it has none."""
+    """The size limit on each row's date, and the top of any slot; NaN where it has no date."""
     if date is None or not (column := day_column(table, date))[1]:
         raise InputError(
             f"The limit of the {sector.name!r} sector depends on the day. Name a column of dates as date=."
         )
-    days = column[0]
-    return np.where(
-        days.isna(), np.nan, sector._calendar().size_limit[calendar_day(as_dates(days.fillna(0)))]
-    )
+    days, rules = column[0], calendar(sector)
+    limits = np.array([rules.size_limit, rules.too_large])[:, calendar_day(as_dates(days.fillna(0)))]
+    return np.where(days.isna(), np.nan, limits)
 
 
 class _Legal(Logistic):

@@ -116,3 +116,10 @@ def test_durations_units_and_residuals():
 
 def test_the_band_holds_where_the_share_has_rounded_to_one():
     assert fit(samples({1000: 5, 1400: 15})).band(1e5).iloc[0, 1:].tolist() == [1, 1, 1]
+
+
+def test_a_crab_above_a_slot_is_not_legal():
+    table = samples({"2003-07-01": 5, "2003-07-21": 15})
+    table.loc[table.width == 100, "width"] = 170
+    slot = ck.Sector(seasons=(ck.Season(size_limit=127, max_size=160),))
+    assert fit(table, limit=slot).date == pd.Timestamp("2003-07-11")

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 from ...core.checks import check_array
 from ...core.columns import Table, as_table, find_column
 from ...core.errors import InputError, collect_warnings, listing, warn
-from ...core.typing import Bools, Floats
+from ...core.typing import Bools, Floats, Ints
 from ...io.counts import unused_counts
 from ...models.curves.curve import Curve
-from ...models.fishery import Fishery
-from ...models.seasons import calendar_day
+from ...models.fishery import Fishery, in_force
+from ...models.seasons import calendar, calendar_day
 from ..common.dates import day_column
 from ..common.intervals import Seed
 from ..common.measurements import take_measurements
@@ -138,7 +138,8 @@ class LipofuscinFit(Fit):
 
         A crab belongs to the sector with the highest size limit that it meets, or is "sublegal". The limits
         are Maryland's unless you give a `fishery`: those in force on each crab's `date`, or else the highest
-        of the year. The last column says how many of the row's ages are `extrapolated`.
+        of the year. A slot limit adds a row, "oversize". The last column says how many of the row's
+        ages are `extrapolated`.
         """
         table, fishery = as_table(data), Fishery() if fishery is None else fishery
         if not isinstance(fishery, Fishery):
@@ -154,16 +155,9 @@ class LipofuscinFit(Fit):
             table = table.copy()
             table[find_column(table, date)] = days.to_numpy()
         rows = _crabs(table, {"index": index, "width": size, "day": date})
-        limits = {sector.name: sector._calendar().size_limit for sector in fishery._in_force()}
-        names = sorted(limits, key=lambda name: limits[name].max())
-        category = np.zeros(len(rows), dtype=int)
-        for code, name in enumerate(names, 1):
-            limit = (
-                limits[name].max() if date is None else limits[name][calendar_day(rows["day"].astype(int))]
-            )
-            category[rows["width"] >= limit] = code
+        category, names = _categories(rows, fishery)
         ages, beyond = self._ages(rows["index"])
-        found, labels = age_class(ages, classes), pd.Index(["sublegal", *names], name="category")
+        found, labels = age_class(ages, classes), pd.Index(names, name="category")
         counts = np.zeros((len(labels), len(found.categories)), dtype=int)
         np.add.at(counts, (category, found.codes), 1)
         flagged = np.bincount(category[beyond], minlength=len(labels))
@@ -204,6 +198,21 @@ class LipofuscinFit(Fit):
         groups = errors[aged].groupby(age_class(rows["age"][aged], classes), observed=True)
         overall = errors[aged].mean().to_frame("all").T.assign(n=aged.sum())
         return pd.concat([groups.mean().assign(n=groups.size()), overall]).rename_axis("true age")
+
+
+def _categories(rows: pd.DataFrame, fishery: Fishery) -> tuple[Ints, list[str]]:
+    """Each crab's place among the names of the categories, and those names."""
+    rules = {sector.name: calendar(sector) for sector in in_force(fishery)}
+    names = sorted(rules, key=lambda name: rules[name].size_limit.max())
+    widths, category, reached = rows["width"].to_numpy(), np.zeros(len(rows), int), np.zeros(len(rows), bool)
+    for code, name in enumerate(names, 1):
+        limits = np.array([rules[name].size_limit, rules[name].too_large])
+        low, high = limits[:, calendar_day(rows["day"].astype(int))] if "day" in rows else limits.max(axis=1)
+        category[(low <= widths) & (widths < high)] = code
+        reached |= low <= widths
+    category[reached & (category == 0)] = len(names) + 1
+    slot = any(np.isfinite(each.too_large).any() for each in rules.values())
+    return category, ["sublegal", *names, *["oversize"] * slot]
 
 
 def _crabs(data: Table, columns: dict[str, Hashable | None]) -> pd.DataFrame:

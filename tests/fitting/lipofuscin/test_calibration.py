@@ -174,3 +174,10 @@ def test_ages_as_timedeltas_dates_or_months():
     months = ck.fit_lipofuscin(crabs.assign(age_months=crabs.age * 12), age="age_months")
     assert "in months, but it is taken as years" in months.warnings[0]
     assert "'count' seems to count" in ck.fit_lipofuscin(crabs.assign(count=[1, 3] * 66)).warnings[0]
+
+
+def test_crabs_above_a_slot_are_oversize():
+    fit = ck.fit_lipofuscin(ck.datasets.load("synthetic_pond_lipofuscin"))
+    slot = ck.Fishery(sectors=(ck.Sector(name="pots", seasons=(ck.Season(size_limit=127, max_size=160),)),))
+    counts = fit.age_classes({"width": [90, 127, 160, 161], "lipofuscin": 0.12}, fishery=slot)
+    assert counts["0.5 to 1.5"].to_dict() == {"sublegal": 1, "pots": 2, "oversize": 1}

@@ -133,3 +133,18 @@ def test_what_has_no_ogive_is_said(data, message):
 )
 def test_doubtful_ogives_say_so(data, message):
     assert message in " ".join(ck.fit_maturity(data).warnings)
+
+
+def test_a_groups_ogive_serves_spawning_potential():
+    fit = ck.fit_maturity(crabs(400).assign(bay=["N", "S"] * 200), by="bay")
+
+    def potential(maturity):
+        water = ck.datasets.water_temperature("potomac", 2002)
+        result = ck.yield_per_recruit(ck.VonBertalanffy(), 30, water, maturity=maturity)
+        return result.spawning_potential.to_numpy()
+
+    assert potential(fit.group("N")) == pytest.approx(
+        potential(lambda widths: fit.predict(widths, group="N"))
+    )
+    with pytest.raises(ck.InputError, match="group"):
+        potential(fit)
