@@ -7,6 +7,7 @@ import crabkit as ck
 
 BLUE_CRAB = ck.MoltProcess.published("brylawski_2006_measured")
 SNOW_CRAB = ck.MoltIncrement(sd=1.6)
+NEW_YEARS_DAY = ck.Water(np.zeros(1), pd.Timestamp("1981-01-01"))
 
 
 # The default seed was picked for teaching: its t_min is an ordinary one, not a lucky or an unlucky draw.
@@ -31,7 +32,7 @@ def tag_returns(seed=1990, rule=SNOW_CRAB, groups=((754, 100, 300), (20, 98, 468
     for molts, (count, mean_width, mean_days) in enumerate(groups):
         before = after = rng.normal(mean_width, 7, count)
         for _ in range(molts):
-            after = ck.AnnualMolt(increment=rule, molt_day=1).grow(after, ck.Water(np.zeros(1)), rng)[-1]
+            after = ck.AnnualMolt(increment=rule, molt_day=1).grow(after, NEW_YEARS_DAY, rng)[-1]
         # Calipers err a little, and are read to the nearest millimetre.
         before, after = (np.round(true + rng.normal(0, 0.25, count)).astype(int) for true in (before, after))
         days = 1 + rng.gamma((mean_days / 170) ** 2, 170**2 / mean_days, count).astype(int)

@@ -139,8 +139,9 @@ def test_a_groups_ogive_serves_spawning_potential():
     fit = ck.fit_maturity(crabs(400).assign(bay=["N", "S"] * 200), by="bay")
 
     def potential(maturity):
+        fishery = ck.Fishery().without("peeler")
         water = ck.datasets.water_temperature("potomac", 2002)
-        result = ck.yield_per_recruit(ck.VonBertalanffy(), 30, water, maturity=maturity)
+        result = ck.yield_per_recruit(ck.VonBertalanffy(), 30, water, fishery=fishery, maturity=maturity)
         return result.spawning_potential.to_numpy()
 
     assert potential(fit.group("N")) == pytest.approx(

@@ -133,7 +133,7 @@ def test_the_models_scatter_is_that_of_one_molt():
 
 def test_a_fitted_rule_runs_in_both_models(grew):
     fit = ck.fit_molts(grew, molts="true_molts")
-    yearly = ck.simulate(fit.model, 80, 0, days=730)
+    yearly = ck.simulate(fit.model, 80, pd.Series(0.0, pd.date_range("1981", periods=730)))
     assert yearly.mean_size[-1].item() == pytest.approx(fit.predict(80, molts=2))
     once = ck.simulate(ck.MoltProcess(increment=fit.model.increment, terminal_size=82), 80, 24, days=100)
     assert once.mean_size[-1].item() == pytest.approx(fit.predict(80))
