@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Iterator
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any, get_type_hints
+from typing import Any
 
 import crabkit as ck
 from crabkit.accessor import CrabAccessor
@@ -16,7 +16,8 @@ from crabkit.reproduce.row import VERDICTS
 NOTICE = "<!-- Written by `make docs`. Edit the code, not this page. -->"
 # Groups by the subpackage that defines a name.
 SECTIONS = {
-    "core": "Simulating",
+    "engine": "Simulating",
+    "core": "Models of your own, sizes and water",
     "models": "Models",
     "fitting": "Fitting",
     "summaries": "Summaries",
@@ -33,7 +34,7 @@ def public() -> dict[str, Any]:
     """Everything that users may rely on: what crabkit exports, and the kinds of thing that those return."""
     names = {f"ck.{name}": getattr(ck, name) for name in ck.__all__ if name != "datasets"}
     names |= {f"ck.datasets.{name}": getattr(ck.datasets, name) for name in ck.datasets.__all__}
-    returned = [get_type_hints(each)["return"] for each in names.values() if inspect.isfunction(each)]
+    returned = [each.__annotations__["return"] for each in names.values() if inspect.isfunction(each)]
     ours = [kind for kind in returned if getattr(kind, "__module__", "").startswith("crabkit")]
     results = {kind.__name__: kind for kind in ours if kind not in names.values()}
     return names | results | {".crab": CrabAccessor}

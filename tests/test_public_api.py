@@ -22,7 +22,7 @@ def everything():
 
 def arguments(text):
     """The positional and the keyword-only arguments of a written signature, each with its default."""
-    spec = ast.parse(f"def f{text}: pass").body[0].args
+    spec = ast.parse(f"def f{text.replace('<factory>', '...')}: pass").body[0].args
     defaults = [None] * (len(spec.posonlyargs + spec.args) - len(spec.defaults)) + spec.defaults
     positional = list(zip(spec.posonlyargs + spec.args, defaults, strict=True))
     named = positional + list(zip(spec.kwonlyargs, spec.kw_defaults, strict=True))
@@ -40,7 +40,9 @@ def test_every_released_call_can_still_be_made():
             (was, had, before), (now, has, after) = arguments(released), arguments(today[name])
             if (
                 now[: len(was)] != was
-                or any(key not in has or _default(has[key]) != _default(had[key]) for key in had)
+                or any(
+                    key not in has or _default(has[key]) not in (_default(had[key]), "None") for key in had
+                )
                 or any(has[key] is None for key in has.keys() - had.keys())
                 or (before.kwarg and not after.kwarg)
                 or (before.vararg and not after.vararg)

@@ -4,7 +4,7 @@ import itertools
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -27,7 +27,7 @@ _MOST_WARNINGS = 5
 
 # Each argument of a run is one value, or a dict of name to value.
 Models = Model | Mapping[Any, Model]
-Starts = Start | Mapping[Any, Start]
+Starts: TypeAlias = Start | Mapping[Any, Start]
 Temperatures = Temperature | Mapping[Any, Temperature]
 Mortalities = Mortality | float | None | Mapping[Any, Mortality | float | None]
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -25,7 +26,7 @@ _COUNTS = ("count", "counts", "n", "freq", "frequency", "proportion")
 _WIDTHS = {"width", "size", "cw", "length", "mm"}
 
 # Widths in mm, a distribution, a histogram as a table or from np.histogram, or one day of an earlier cohort.
-Start = ArrayLike | Sizes | pd.DataFrame | xr.Dataset | tuple[ArrayLike, ArrayLike]
+Start: TypeAlias = ArrayLike | Sizes | pd.DataFrame | xr.Dataset | tuple[ArrayLike, ArrayLike]
 
 
 def normal_sizes(mean: float, sd: float, *, classes: int = CLASSES) -> Sizes:

@@ -95,7 +95,7 @@ def merged(batches: Sequence[Batch]) -> Batch:
         if (own[1:] > own[:-1]).all():
             mix[rows, own] = batch.mix
         else:  # some of its classes are the same
-            np.add.at(mix[rows], (slice(None), own), batch.mix)
+            np.add.at(mix[rows].T, own, batch.mix.T)
         times = begun[batch.first - first : batch.first - first + len(batch.begun)]
         if by_class:
             span = slice(own.min(), own.max() + 1)

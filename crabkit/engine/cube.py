@@ -85,7 +85,7 @@ def size_coords(edges: Floats, limits: Floats) -> dict[str, Any]:
 
 def label(arrays: Mapping[str, Any], scenarios: Sequence[Scenario], coords: Mapping[str, Any]) -> xr.Dataset:
     """The Dataset, from arrays whose first axis is the scenario."""
-    variables = {}
+    variables: dict[str, tuple[tuple[str, ...], Any, dict[str, str]]] = {}
     for name, (middle, units, long_name) in VARIABLES.items():
         if name in arrays:
             dims = ("time", "scenario") if middle is None else ("time", middle, "scenario")

@@ -29,7 +29,7 @@ def models_of(model: Varying, start: Sizes) -> Iterator[tuple[float, Model]]:
     shares = _joint(weights).ravel()
     for share, own in zip(shares, itertools.product(*values), strict=True):
         if share:
-            yield share, model.model.replace(**dict(zip(spreads, map(float, own), strict=True)))
+            yield float(share), model.model.replace(**dict(zip(spreads, map(float, own), strict=True)))
 
 
 def smooth_paths(model: Varying, start: Sizes, water: Water, deaths: Deaths) -> Paths:

@@ -85,13 +85,14 @@ class Renewal:
         if top not in self._blocks:
             steps = len(self._open_days)
             begins = np.arange(top, min(top + _BLOCK, steps + 1))[:, None]
-            parts, step, length = [np.ones(begins.shape)], top, self._length + 16
+            parts: list[Floats] = [np.ones(begins.shape)]
+            step, length = top, self._length + 16
             while step < steps and parts[-1][:, -1].max() > self._ended:
                 some = np.arange(step, min(step + length, steps))
                 parts.append(self._still_waiting(begins, some, parts[-1][:, -1:]))
                 step, length = step + length, max(2 * _BLOCK, (step + length - top) // 2)
             stay = np.hstack(parts)
-            self._length = max(np.count_nonzero(stay.max(axis=0) > self._ended) + 1, len(begins))
+            self._length = max(int((stay.max(axis=0) > self._ended).sum()) + 1, len(begins))
             stay = stay[:, : self._length]
             stay[:, : len(begins)] *= _NOT_BEFORE[: len(begins), : len(begins)]
             self._blocks[top] = stay

@@ -18,7 +18,6 @@ from ..core.water import NOMINAL_YEAR
 from .molt_increment import MoltIncrement, check_increment, grown_by, warn_if_shrinking
 
 _PAPER = MoltIncrement.source
-_MONTH = np.timedelta64(1, "M")
 _BERING_SEA = {
     "increment": MoltIncrement(a=0.98688, b=1.24097, variance_ratio=0.25),
     "last_molt_table": (
@@ -69,9 +68,9 @@ class AnnualMolt(MoltModel):
         "bering_sea_snow_crab": Published(
             _BERING_SEA,
             "The eastern Bering Sea snow crab assessment of 2025, as coded in szuwalski/snow_crab (e9440c0).",
-            "Males. Published there: the gain, its variance and the chances of a last molt; natural mortality "
-            "is about 0.28 a year. Our assumptions: the date of the molt, straight lines between the listed "
-            "chances, and no last molt below 37.5 mm.",
+            "Males. Published there: the gain, its variance and the chances of a last molt; natural "
+            "mortality is about 0.28 a year. Our assumptions: the date of the molt, straight lines between "
+            "the listed chances, and no last molt below 37.5 mm.",
         ),
     }
 
@@ -122,9 +121,8 @@ class AnnualMolt(MoltModel):
         """`chance_of_molting` on the date of the molt, which a leap year does not move, and otherwise 0."""
         date = np.datetime64(f"{NOMINAL_YEAR}-01-01") + self.molt_day - 1
         month = date.astype("datetime64[M]")
-        today = crab.date == crab.date.astype("datetime64[Y]") + month.astype(int) % 12 * _MONTH + (
-            date - month
-        )
+        months, days = month - month.astype("datetime64[Y]"), date - month
+        today = crab.date == crab.date.astype("datetime64[Y]") + months + days
         return today * self.chance_of_molting(crab.width) if today.any() else 0.0
 
     def warmth(self, temperature: Floats) -> Floats:
@@ -136,10 +134,9 @@ class AnnualMolt(MoltModel):
         return grown_by(self.increment, width)
 
     def last_molt(self, width: Floats) -> ArrayLike:
-        """The chance that a molt to this width in mm is the last: by the table, and 1 from `terminal_size`."""
-        listed = (
-            np.interp(width, *zip(*self.last_molt_table, strict=True), left=0) if self.last_molt_table else 0
-        )
+        """The chance that a molt to this width in mm is the last: by the table, or 1 from `terminal_size`."""
+        widths, chances = np.transpose(self.last_molt_table or [(0, 0)])
+        listed = np.interp(width, widths, chances, left=0)
         return np.where(np.greater_equal(width, self.terminal_size or np.inf), 1.0, listed)
 
     def break_widths(self) -> Iterable[float]:
@@ -167,8 +164,8 @@ class AnnualMolt(MoltModel):
         edges = check_edges(bins)
         if (type(self).chance_today, type(self).grow) != (AnnualMolt.chance_today, AnnualMolt.grow):
             raise InputError(
-                f"{type(self).__name__} has its own chance_today or grow, but the matrix follows from one molt "
-                "a year, by chance_of_molting and after_molt. Put the change in one of those."
+                f"{type(self).__name__} has its own chance_today or grow, but the matrix follows from "
+                "one molt a year, by chance_of_molting and after_molt. Put the change in one of those."
             )
         rows = []
         for own, ends in enumerate(np.linspace(edges[:-1], edges[1:], _SLICES + 1, axis=1)):

@@ -35,7 +35,8 @@ class LifeHistory(MoltModel):
     --------
     >>> import crabkit as ck
     >>> female = ck.LifeHistory.published("blue_crab_female")
-    >>> cohort = ck.simulate(female, start=27, temperature=ck.datasets.water_temperature("potomac", 2002, 2004))
+    >>> water = ck.datasets.water_temperature("potomac", 2002, 2004)
+    >>> cohort = ck.simulate(female, start=27, temperature=water)
     >>> round(cohort.mean_size[-1].item()), round(cohort.crab.fraction_terminal()[-1].item(), 2)
     (136, 1.0)
     """
@@ -74,9 +75,10 @@ class LifeHistory(MoltModel):
     last_molt_size: float = parameter(
         117.9807, unit="mm", meaning="width at which half of molts are the last", above=0, slider=(80, 200))
     last_molt_steepness: float = parameter(
-        28.5056, meaning="how sharply that chance rises with width", above=0, slider=(5, 60))
+        28.5056, meaning="how sharply that chance rises with width", above=0, slider=(5, 120))
     last_molt_chance: float = parameter(
-        0.9994, meaning="that chance in the largest crabs; 0 for no last molt", at_least=0, at_most=1, slider=(0, 1))
+        0.9994, meaning="that chance in the largest crabs; 0 for no last molt",
+        at_least=0, at_most=1, slider=(0, 1))
     weight_a: float = parameter(WEIGHT_A, unit="g", meaning="a in weight = a · width^b", above=0)
     weight_b: float = parameter(WEIGHT_B, meaning="b in weight = a · width^b", above=0, at_most=5)
     sex: Literal["female", "male"] | None = "female"
@@ -115,6 +117,6 @@ class LifeHistory(MoltModel):
         check_increment(self.increment)
         if self.t_max is not None and self.t_max <= self.t_min:
             raise InputError(
-                f"t_max is {self.t_max:g} °C, but it must be above t_min, {self.t_min:g}, or no day would add "
-                "any degree-days. For no upper limit, give t_max=None."
+                f"t_max is {self.t_max:g} °C, but it must be above t_min, {self.t_min:g}, or no day would "
+                "add any degree-days. For no upper limit, give t_max=None."
             )

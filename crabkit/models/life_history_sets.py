@@ -46,15 +46,20 @@ SETS = {
     "blue_crab_female": Published(
         {"sex": "female"},
         BLUE_CRAB,
-        f"Published there: the degree-days, the wait, the growth per molt with its SD, and the last molt. {_KEY} "
-        f"Our assumption: {_EARLY}.",
+        f"Published there: the degree-days, the wait, the growth per molt with its SD, and the last molt. "
+        f"{_KEY} Our assumption: {_EARLY}.",
     ),
     "blue_crab_male": Published(
-        {"increment": MoltIncrement(a=0, b=1.25, relative_sd=0.06), "last_molt_size": 160.0, "sex": "male"},
+        {
+            "increment": MoltIncrement(a=0, b=1.25, relative_sd=0.06),
+            "last_molt_size": 160.0,
+            "last_molt_steepness": 100.0,
+            "sex": "male",
+        },
         BLUE_CRAB,
         f"Published there: the degree-days, the wait, and the growth per molt with its SD. {_KEY} Our "
-        f"assumptions: {_EARLY}; and a last molt about 160 mm, as sharp as the female's. We found no published "
-        "rule that ends a male's growth, and without one he outgrows any real crab.",
+        f"assumptions: {_EARLY}; and that the first molt to about 160 mm or more is the last. We found no "
+        "published rule that ends a male's growth, and without one he outgrows any real crab.",
     ),
     "dungeness_female": _dungeness("female", 1.26, 0.240, 0.352, 83),
     "dungeness_male": _dungeness("male", 1.20, 0.248, 0.230, 105),

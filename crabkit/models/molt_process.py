@@ -114,7 +114,7 @@ class MoltProcess(MoltModel):
         """On the daily reading, the molt curve itself, on any day that is warm enough."""
         if self.timing == "threshold":
             return super().chance_today(crab)
-        return self.molted_by(crab.degree_days, crab.width) * (self.warmth(crab.temperature) > 0)
+        return np.where(self.warmth(crab.temperature) > 0, self.molted_by(crab.degree_days, crab.width), 0)
 
     def after_molt(self, width: Floats) -> tuple[Floats, Floats]:
         """The mean and SD of the width in mm after a molt."""

@@ -75,10 +75,10 @@ def time_axis(ax: Axes, data: xr.Dataset | xr.DataArray, most: int = 12) -> None
 
 
 def _side_by_side(
-    cohort: xr.Dataset, ax: Panels, **shared: bool
+    cohort: xr.Dataset, ax: Panels, sharex: bool = False, sharey: bool = False
 ) -> tuple[Figure, list[tuple[Axes, xr.Dataset]]]:
     runs = scenarios_of(cohort)
-    figure, axes = panels(len(runs), ax, columns=2 if len(runs) == 4 else 3, **shared)
+    figure, axes = panels(len(runs), ax, columns=2 if len(runs) == 4 else 3, sharex=sharex, sharey=sharey)
     for each, run in zip(axes, runs, strict=True):
         each.set_title(scenario_label(run))
     return figure, list(zip(axes, runs, strict=True))

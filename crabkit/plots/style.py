@@ -37,7 +37,7 @@ SCHNUTE_COLORS = {"gompertz": BLACK, "power": GREEN, "exponential": SKY, "von_be
 HEAT_MAP = "Blues"
 WIDTH_LABEL = "Carapace width (mm)"
 
-Panels = Axes | Sequence[Axes] | np.ndarray | None  # what `ax=` may be
+Panels = Axes | Sequence[Axes] | None  # what `ax=` may be
 
 
 def model_color(model: Any) -> str:

@@ -1,6 +1,7 @@
 """Yield per recruit over fishing mortality and size limit, with the reference points Fmax and F0.1."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -128,7 +129,7 @@ def yield_per_recruit(
             {"units": "mm", "long_name": "size limit"},
             NO_GAPS,
         )
-    return result if np.ndim(size_limit) else result.isel(size_limit=0)
+    return result if np.asarray(size_limit).ndim else result.isel(size_limit=0)
 
 
 def _grid(name: str, values: ArrayLike) -> Floats:
@@ -159,7 +160,7 @@ class _YieldCurve:
             caught, adults = self._run(np.exp(nodes) - self.shift, mature)
             if adults[0] > 0:
                 log = Chebyshev.fit(nodes, np.log(np.maximum(adults, 1e-12 * adults[0])), degree)
-                self.mature = lambda fishing, log=log: np.exp(log(np.log(self.shift + fishing)))  # type: ignore[misc]
+                self.mature = partial(self._from_log, log)
             elif mature is not None:
                 warn(
                     "No crab matures in this run, so it has no spawning potential. Give more years of water."
@@ -186,7 +187,10 @@ class _YieldCurve:
     def taken(self, fishing: Floats) -> Floats:
         if not self.logs:
             return np.zeros((2, len(fishing)))
-        return fishing * np.exp([each(np.log(self.shift + fishing)) for each in self.logs])
+        return fishing * np.array([self._from_log(each, fishing) for each in self.logs])
+
+    def _from_log(self, log: Chebyshev, fishing: Floats) -> Floats:
+        return np.exp(log(np.log(self.shift + fishing)))
 
     def reference_points(self) -> tuple[float, float]:
         """Fmax and F0.1."""

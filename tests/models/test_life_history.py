@@ -20,6 +20,7 @@ def test_a_male_ends_near_180_mm_only_by_our_last_molt():
     male = ck.LifeHistory.published("blue_crab_male")
     mean = ck.simulate({"ours": male, "none": male.replace(last_molt_chance=0)}, 27.2, CYCLE).mean_size[-1]
     assert_allclose(mean, [180, 277], rtol=0.02)
+    assert ck.simulate(male, 27.2, CYCLE).sd_size[-1].item() == pytest.approx(13, abs=1)
 
 
 @pytest.mark.parametrize(("sex", "expected"), [("male", [85, 163, 191]), ("female", [83, 140, 154])])
