@@ -140,7 +140,7 @@ def test_a_groups_ogive_serves_spawning_potential():
 
     def potential(maturity):
         fishery = ck.Fishery().without("peeler")
-        water = ck.datasets.water_temperature("potomac", 2002)
+        water = pd.Series(20.0, pd.date_range("2002", periods=6 * 365))
         result = ck.yield_per_recruit(ck.VonBertalanffy(), 30, water, fishery=fishery, maturity=maturity)
         return result.spawning_potential.to_numpy()
 
