@@ -178,13 +178,25 @@ def spans(flagged: Bools, first_date: pd.Timestamp | None) -> str:
 
 
 def _check_complete(missing: Bools, first_date: pd.Timestamp | None) -> None:
-    if missing.any():
-        raise InputError(
-            f"The temperature is missing (NaN or absent) on {missing.sum():,} of {missing.size:,} days: "
-            f"{spans(missing, first_date)}. Every day needs a value. Choose a period without gaps, or fill "
-            "them: ck.read_temperature(path, max_gap=...) for a file, .resample(time='D').mean()"
-            ".interpolate_na('time') for a DataArray, .asfreq('D').interpolate() for a Series."
-        )
+    if not missing.any():
+        return
+    remedy = (
+        "Choose a period without gaps, or fill them: ck.read_temperature(path, max_gap=...) for a file, "
+        ".resample(time='D').mean().interpolate_na('time') for a DataArray, .asfreq('D').interpolate() for a "
+        "Series."
+    )
+    longest = np.diff(np.flatnonzero(np.r_[True, ~missing, True])).max() - 1
+    if longest > 60:  # beyond monthly readings, a straight line would cut across a season
+        remedy = f"A gap of {longest:,} days is too long to fill, so choose one unbroken stretch of days."
+        if first_date is not None and first_date.month == 1 and missing[150:240].sum() == 90:  # no summer
+            remedy += (
+                " A winter runs across New Year, so cut it from a record that holds both years, as in "
+                f".sel(time=slice('{first_date.year - 1}-12', '{first_date.year}-02'))."
+            )
+    raise InputError(
+        f"The temperature is missing (NaN or absent) on {missing.sum():,} of {missing.size:,} days: "
+        f"{spans(missing, first_date)}. Every day needs a value. {remedy}"
+    )
 
 
 def check_celsius(values: Floats, units: object) -> None:

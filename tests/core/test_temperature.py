@@ -72,6 +72,21 @@ def test_bad_temperatures_are_refused_with_the_cause(temperature, days, message)
         run(temperature, days=days)
 
 
+def test_one_years_winter_months_are_told_to_cross_new_year_and_not_to_interpolate():
+    record = ck.datasets.water_temperature("wachapreague", 1995, 1996)
+    year = record.sel(time="1996")
+    with pytest.raises(ck.InputError, match=r"275 days is too long.*slice\('1995-12', '1996-02'\)") as error:
+        run(year.sel(time=year.time.dt.season == "DJF"))
+    assert "interpolate" not in str(error.value)
+    assert run(record.sel(time=slice("1995-12", "1996-02"))).sizes["time"] == 31 + 31 + 29 + 1
+
+
+@pytest.mark.parametrize(("gap", "remedy"), [(30, "interpolate"), (90, "one unbroken stretch of days.$")])
+def test_only_a_short_gap_is_told_to_be_filled(gap, remedy):
+    with pytest.raises(ck.InputError, match=remedy):
+        run([20, *[np.nan] * gap, 20])
+
+
 def test_a_gap_after_the_run_does_not_matter():
     assert run([20, 20, np.nan], days=2).sizes["time"] == 3
 
