@@ -152,6 +152,8 @@ def copy_files(files: Mapping[str, Path], folder: Path) -> None:
 
 def _tidy_outputs(cell: NotebookNode) -> None:
     """Put an explorer's picture in place of its widget, shrink images, and mark what nbval compares."""
+    # On a slow machine a progress bar appears, and leaves blanks behind when it is wiped.
+    cell.outputs = [each for each in cell.outputs if each.get("name") != "stderr" or each.text.strip()]
     steady = len(check_results(cell)) + sum(output.get("name") == "stdout" for output in cell.outputs)
     figures = 0
     for output in cell.outputs:

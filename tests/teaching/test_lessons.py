@@ -68,6 +68,17 @@ def test_the_solved_copy_was_run_from_top_to_bottom_and_is_clean(path):
     assert silent == []
 
 
+def test_a_wiped_progress_bar_is_not_saved_but_a_warning_is():
+    def saved(text):
+        output = nbformat.v4.new_output("stream", name="stderr", text=text)
+        cell = nbformat.v4.new_code_cell(outputs=[output])
+        notebooks._tidy_outputs(cell)
+        return [output.text for output in cell.outputs]
+
+    assert saved("      \r") == []
+    assert saved("Warning: too few crabs\n") == ["Warning: too few crabs\n"]
+
+
 def test_each_exercise_is_set_once_and_its_solution_passes(path):
     checked = [cell for cell in cells(path) if CHECK.search(cell.source)]
     numbers = [number for cell in checked for number in CHECK.findall(cell.source)]
