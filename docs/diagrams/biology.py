@@ -135,10 +135,10 @@ def where_a_meal_goes():
     sheet(370)
     top, bottom, left = 70, 200, 130
     losses = [
-        (150, 0.38, "#A8906A", "Egestion, F", "faeces"),
-        (290, 0.012, PURPLE, "Excretion, U", "ammonia"),
-        (400, 0.11, ORANGE, "Digestion, S", "heat"),
-        (520, 0.22, VERMILION, "Respiration, R", "heat"),
+        (150, 0.38, GREY, "Egestion, F", "faeces"),
+        (290, 0.012, BLUE, "Excretion, U", "ammonia"),
+        (400, 0.11, SKY, "Digestion, S", "heat"),
+        (520, 0.22, ORANGE, "Respiration, R", "heat"),
     ]
     for x, share, color, name, fate in losses:
         thick = 130 * share
