@@ -1,9 +1,10 @@
 """The checks of lesson 07, how much a crab must eat."""
 
-from typing import Any
+import xarray as xr
 
 from ... import datasets
 from ...core.starts import normal_sizes
+from ...core.typing import Floats
 from ...core.weight import weight_from_width
 from ...engine.simulate import simulate
 from ...fitting.ration import fit_ration
@@ -15,16 +16,16 @@ from ..exercise import Exercise
 CRAB = Bioenergetics()
 
 
-def _fitted(water: Any, first: float, last: float) -> Bioenergetics:
+def _fitted(water: xr.DataArray, first: float, last: float) -> Bioenergetics:
     return fit_ration(CRAB, water, start_weight=first, final_weight=last).model
 
 
-def _survey(year: int) -> Any:
+def _survey(year: int) -> Floats:
     table = datasets.load("brylawski_2006_table6").set_index("year")
     return table.loc[year, ["initial_mean", "observed_mean"]].to_numpy()
 
 
-def _water(year: int) -> Any:
+def _water(year: int) -> xr.DataArray:
     return datasets.water_temperature("wachapreague", year)
 
 
@@ -100,12 +101,12 @@ def exercise_3(millions: float = 1) -> Exercise:
     )
 
 
-def exercise_4() -> Exercise:
+def exercise_4(cents_a_day: float = 0.7) -> Exercise:
     farm = CRAB.budget({each: each for each in range(12, 31, 2)}, weight=1, days=250, p=0.8)
     days = (farm["width"] >= 127).idxmax("time")
     feed = farm["food"].where(farm["time"] < days).sum("time")
     return Exercise(
-        answer=(feed + 0.7 * days).idxmin().item(),
+        answer=(feed + cents_a_day * days).idxmin().item(),
         within=0.5,
         meaning="Between the thriftiest tank and the quickest. Dearer space would push the answer "
         "towards the quickest, and dearer clams away from it.",

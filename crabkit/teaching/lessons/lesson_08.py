@@ -1,5 +1,7 @@
 """Checks for lesson 08, Cohorts in a histogram."""
 
+from collections.abc import Hashable
+
 import numpy as np
 import pandas as pd
 
@@ -69,7 +71,8 @@ def exercise_3(summer_k: float = 4) -> Exercise:
 
 def exercise_4() -> Exercise:
     def rate(modes: list[int | None]) -> float:
-        return fit_progression(_modes("Patuxent"), links={"older": modes}).rates["mm_per_day"]["older"]
+        links: dict[Hashable, list[int | None]] = {"older": modes}
+        return fit_progression(_modes("Patuxent"), links=links).rates["mm_per_day"]["older"]
 
     return Exercise(
         answer=rate([None, None, 2, 2, 2, None]),

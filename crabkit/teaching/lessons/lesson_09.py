@@ -14,14 +14,14 @@ def _calibration() -> LipofuscinFit:
     return fit_lipofuscin(datasets.load("puckett_2006_table3_3"))
 
 
-def exercise_1() -> Exercise:
-    index = lipofuscin_index(82, 0.65, quinine={0: 2, 0.5: 202}, protein={0: 0.05, 0.4: 0.85}, dilution=5)
+def exercise_1(glow: float = 82) -> Exercise:
+    index = lipofuscin_index(glow, 0.65, quinine={0: 2, 0.5: 202}, protein={0: 0.05, 0.4: 0.85}, dilution=5)
     return Exercise(
         answer=index,
         within=0.004,
         meaning=(
-            "Twice the pigment of the first crab, but three times the tissue. Per mg of protein it has "
-            "less, so it is probably the younger."
+            f"It has {(glow - 2) / 40:.1f} times the pigment of the first crab, but three times the tissue. "
+            "Per mg of protein it has less, so it is probably the younger."
         ),
         hint=(
             "Take each blank off its reading and divide by the slope. Multiply the protein by 5 before you "
@@ -30,8 +30,8 @@ def exercise_1() -> Exercise:
         slips={
             "The protein sample was diluted fivefold, so the extract holds 5 times more.": index * 5,
             "Multiply the protein by 5 to undo the dilution; you divided.": index * 25,
-            "Twice the glow is not twice the index. This crab has more protein too.": index * 3,
-            "Subtract each blank from its reading first.": (82 / 400) / (5 * 0.65 / 2),
+            "A brighter glow need not mean a higher index. This crab has more protein too.": index * 3,
+            "Subtract each blank from its reading first.": (glow / 400) / (5 * 0.65 / 2),
         },
     )
 
@@ -52,22 +52,25 @@ def exercise_2(wild_index: float = 0.25) -> Exercise:
     )
 
 
-def exercise_3() -> Exercise:
+def exercise_3(true_age: float = 1.2) -> Exercise:
     fit = _calibration()
-    chance = ndtr(-0.3 * fit.params["slope"] / fit.sigma)
+    chance = ndtr((true_age - 1.5) * fit.params["slope"] / fit.sigma)
     return Exercise(
         answer=chance,
         within=0.01,
         meaning=(
-            "One in six of these young crabs is counted as old. Where young crabs far outnumber old ones, "
-            "such slips can fill the old class."
+            f"So {chance:.0%} of these young crabs are counted as old. Where young crabs far outnumber old "
+            "ones, such slips can fill the old class."
         ),
         hint=(
-            "Find the share below 1.5, with a mean of 1.2 and an SD of `fit.sigma / slope`. Take it from 1."
+            f"Find the share below 1.5, with a mean of {true_age:g} and an SD of `fit.sigma / slope`. "
+            "Take it from 1."
         ),
         slips={
             "That is the share put in the right class. Take the other tail.": 1 - chance,
-            "`fit.sigma` is in units of ln index. Divide by the slope to get years.": ndtr(-0.3 / fit.sigma),
+            "`fit.sigma` is in units of ln index. Divide by the slope to get years.": ndtr(
+                (true_age - 1.5) / fit.sigma
+            ),
             "Only crabs that look too old cross 1.5: count one tail.": 2 * chance,
         },
     )

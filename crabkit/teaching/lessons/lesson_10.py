@@ -74,7 +74,7 @@ def exercise_3(new_f: float = 1.0) -> Exercise:
     return Exercise(
         answer=caught(new_f),
         meaning=(
-            f"{new_f / 0.5:.2f} times the fishing brings only {caught(new_f) / caught(0.5):.2f} times the "
+            f"{new_f / 0.5:.3g} times the fishing brings only {caught(new_f) / caught(0.5):.2f} times the "
             "catch. A crab can be caught once, so the new boats compete with the old."
         ),
         slips={

@@ -1,11 +1,11 @@
 """Your data, your model."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from ...core.model import Model
 from ...core.parameters import parameter
@@ -30,7 +30,9 @@ def _crabs() -> pd.DataFrame:
     return pd.DataFrame({"age": table["Age (days)"] / 365.25, "width": table["CW (mm)"]})
 
 
-def _hill(width: Callable[..., Any] = lambda t, top, half, m: top * t**m / (half**m + t**m)) -> type[Curve]:
+def _hill(
+    width: Callable[..., Floats] = lambda t, top, half, m: top * t**m / (half**m + t**m),
+) -> type[Curve]:
     """Hill's curve, or a slip in it."""
 
     class _Hill(Curve):
@@ -38,15 +40,15 @@ def _hill(width: Callable[..., Any] = lambda t, top, half, m: top * t**m / (half
         half: float = parameter(1.0, above=0)
         m: float = parameter(2.0, above=0)
 
-        def size_at(self, age: Any) -> Any:
-            return width(age, self.l_inf, self.half, self.m)
+        def size_at(self, age: ArrayLike) -> Floats:
+            return width(np.asarray(age), self.l_inf, self.half, self.m)
 
     return _Hill
 
 
 def _thermal(
     clock: Callable[[Water, float], Floats] = Water.thermal_age,
-    gap: Callable[[float, Floats], Any] = lambda l_inf, widths: l_inf - widths,
+    gap: Callable[[float, Floats], Floats] = lambda l_inf, widths: l_inf - widths,
 ) -> type[Model]:
     """Von Bertalanffy's growth on a clock of degree-days, or a slip in it."""
 
@@ -128,7 +130,7 @@ def exercise_3() -> Exercise:
 def exercise_4() -> Exercise:
     water = Water(np.repeat([25.0, 4.0, 18.0], 40))
 
-    def probe(rule: Any) -> Any:
+    def probe(rule: Callable[..., Model]) -> Floats:
         return rule(l_inf=170, k=0.8, t_min=9).grow(np.array([20.0, 90.0]), water, np.random.default_rng(1))
 
     return Exercise(
@@ -151,14 +153,14 @@ def exercise_4() -> Exercise:
     )
 
 
-def exercise_5() -> Exercise:
+def exercise_5(warming: float = 2) -> Exercise:
     crabs, pond = _crabs(), _pond()
     start = crabs.query("age == age.min()")["width"]
     fit = fit_model(
         _thermal(), crabs, pond, start=start, start_age=crabs["age"].min(), error="multiplicative"
     )
     (usual, warm), unfitted = (
-        simulate(model, start, {0: pond, 2: pond + 2})["mean_size"].to_numpy()[-1]
+        simulate(model, start, {"usual": pond, "warm": pond + warming})["mean_size"].to_numpy()[-1]
         for model in (fit.model, _thermal()())
     )
     return Exercise(
@@ -173,5 +175,6 @@ def exercise_5() -> Exercise:
             "That is what a curve says, since it never reads the water. Simulate your fitted rule.": 0,
             "That is `Thermal()` with its defaults. Simulate the fit's `.model`.": np.ptp(unfitted),
         },
-        hint="Fit `Thermal` as `Steady` was fitted. Simulate the fit's `.model` in `pond` and in `pond + 2`.",
+        hint="Fit `Thermal` as `Steady` was fitted. Simulate the fit's `.model`, from `released`, in `pond` "
+        f"and in `pond + {warming:g}`.",
     )
