@@ -34,7 +34,8 @@ def public() -> dict[str, Any]:
     """Everything that users may rely on: what crabkit exports, and the kinds of thing that those return."""
     names = {f"ck.{name}": getattr(ck, name) for name in ck.__all__ if name != "datasets"}
     names |= {f"ck.datasets.{name}": getattr(ck.datasets, name) for name in ck.datasets.__all__}
-    returned = [each.__annotations__["return"] for each in names.values() if inspect.isfunction(each)]
+    hints = [(each, each.__annotations__["return"]) for each in names.values() if inspect.isfunction(each)]
+    returned = [each.__globals__.get(kind) if isinstance(kind, str) else kind for each, kind in hints]
     ours = [kind for kind in returned if getattr(kind, "__module__", "").startswith("crabkit")]
     results = {kind.__name__: kind for kind in ours if kind not in names.values()}
     return names | results | {".crab": CrabAccessor}

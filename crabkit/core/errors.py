@@ -2,6 +2,7 @@
 
 import difflib
 import inspect
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -49,6 +50,25 @@ def collect_warnings() -> Iterator[list[str]]:
         yield messages
     finally:
         _collected.reset(token)
+
+
+class SharedWarnings:
+    """Warnings from runs that each stand for a share of one cohort. A kind that few crabs draw is dropped."""
+
+    def __init__(self) -> None:
+        self._kinds: dict[str, list[tuple[float, str]]] = {}
+
+    @contextmanager
+    def of(self, share: float) -> Iterator[None]:
+        with collect_warnings() as messages:
+            yield
+        for message in messages:
+            self._kinds.setdefault(re.sub(r"[-\d.,]", "", message), []).append((share, message))
+
+    def give(self) -> None:
+        for runs in self._kinds.values():
+            if (total := sum(share for share, _ in runs)) >= 0.05:
+                warn(max(runs)[1] + (f" That holds for {total:.0%} of the crabs." if total < 0.99 else ""))
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.errors import InputError
+from ..core.errors import InputError, SharedWarnings
 from ..core.model import Model, Varying, typical
 from ..core.molt_model import MoltModel, chance_of_last
 from ..core.mortality import NO_MORTALITY, Mortality
@@ -56,9 +56,12 @@ def _solve(model: Model, start: Sizes, water: Water, deaths: Deaths) -> Sequence
         if not (model.molts or list(model.model.break_widths())):
             return [thinned(smooth_paths(model, start, water, deaths), False, deaths)]
         parts: list[Stage | Paths] = []
+        warnings = SharedWarnings()
         for share, own in models_of(model, start):
             deaths.share = share
-            parts += [part.scaled(share) for part in _solve(own, start, water, deaths)]
+            with warnings.of(share):
+                parts += [part.scaled(share) for part in _solve(own, start, water, deaths)]
+        warnings.give()
         return parts
     if not isinstance(model, MoltModel):
         return [thinned(class_paths(model, start, water, deaths.limits), model.molts, deaths)]

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from ..core.checks import check_count, random_generator
+from ..core.errors import SharedWarnings
 from ..core.memory import check_fits
 from ..core.model import Model, Varying, draw_models
 from ..core.molt_model import MoltModel, follow_crabs
@@ -103,9 +104,12 @@ def _follow(
     if isinstance(model, Varying):
         shape = (water.days + 1, len(widths))
         paths, terminal, last = np.empty(shape), np.zeros(shape, bool), None
+        warnings = SharedWarnings()
         for own, crabs in draw_models(model, len(widths), rng):
-            paths[:, crabs], last = _follow(own, widths[crabs], water, rng)
+            with warnings.of(len(crabs) / len(widths)):
+                paths[:, crabs], last = _follow(own, widths[crabs], water, rng)
             terminal[:, crabs] = False if last is None else last
+        warnings.give()
         return paths, None if last is None else terminal
     if isinstance(model, MoltModel) and type(model).grow is MoltModel.grow:
         return follow_crabs(model, widths, water, rng)

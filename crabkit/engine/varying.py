@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..core.errors import SharedWarnings
 from ..core.model import Model, Varying, normals
 from ..core.sizes import Sizes, squared_distance
 from ..core.typing import Floats
@@ -50,10 +51,12 @@ def smooth_paths(model: Varying, start: Sizes, water: Water, deaths: Deaths) -> 
         inward = np.sqrt(1 + (values[1] - values[0]) ** 2 / 12 / (weight @ (values - mean) ** 2))
         grids.append((mean + (values - mean) / inward).tolist())
         weights.append(weight)
-    runs = [
-        class_paths(model.model.replace(**dict(zip(spreads, own, strict=True))), start, water, deaths.limits)
-        for own in itertools.product(*grids)
-    ]
+    runs, warnings = [], SharedWarnings()
+    for weight, own in zip(_joint(weights).ravel(), itertools.product(*grids), strict=True):
+        with warnings.of(weight):
+            one = model.model.replace(**dict(zip(spreads, own, strict=True)))
+            runs.append(class_paths(one, start, water, deaths.limits))
+    warnings.give()
     shape = (water.days + 1, *[count] * len(spreads), -1)
     lower, upper = (
         np.stack([getattr(run, end) for run in runs], 1).reshape(shape) for end in ("lower", "upper")

@@ -88,3 +88,10 @@ def test_what_cannot_vary_is_refused_and_a_cut_off_tail_is_told():
         ck.MoltProcess().varying(timing=1)
     with pytest.warns(ck.CrabkitWarning, match="16% of crabs would have a k outside"):
         ck.simulate(CURVE.varying(k=1.5), 30, 20, days=5)
+
+
+def test_a_warning_is_given_once_and_only_if_it_holds_for_more_than_a_few():
+    ck.simulate(CURVE.varying(l_inf=30), 80, 20, days=5)
+    with pytest.warns(ck.CrabkitWarning, match=r"none grows. That holds for 1\d% of the crabs") as caught:
+        ck.simulate(CURVE.varying(l_inf=30), 140, 20, days=5)
+    assert len(caught) == 1
