@@ -1,4 +1,4 @@
-"""Each explorer's time in the kernel, from a slider's move to the new PNG and read-out.
+"""Each explorer's time in the kernel, from a slider's move to the new picture and read-out.
 
 Each live slider is moved back and forth by a twentieth of its range. The figure is the median time of the
 slowest slider; the median over the sliders is beside it. The aim is 100 ms, and 500 for several years of a
@@ -17,6 +17,7 @@ import crabkit as ck
 from crabkit.explorers.controls import Slider
 from crabkit.explorers.explore import topic_names
 
+YEAR = ck.datasets.water_temperature("wachapreague", 1996)
 FIVE_AND_LIFE = ["molt", "instar", "energy", "bertalanffy", "schnute", "life"]
 # What is timed: its name, what to open, the settings, and the aim in ms.
 CASES = [
@@ -24,7 +25,8 @@ CASES = [
     ("yield, molt process", "yield", {"model": "MoltProcess"}, 100),
     ("season, molt process", "season", {"model": "MoltProcess"}, 100),
     ("comparison, two years", "comparison", {"years": 2}, 100),
-    ("a year of LifeHistory", ck.LifeHistory(), {}, 100),
+    ("a year of LifeHistory", ck.LifeHistory(), {"temperature": YEAR}, 100),
+    ("upload, every box ticked", "upload", {"birthday": 180, "start": 30, "days": 180}, 100),
     ("comparison, four years with the whole life", "comparison", {"years": 4, "models": FIVE_AND_LIFE}, 500),
     ("yield, whole life", "yield", {"model": "blue_crab_female"}, 500),
     ("whole_life, fished", "whole_life", {"mortality": True}, 500),

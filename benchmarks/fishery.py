@@ -1,7 +1,7 @@
 """What fishing adds to an explorer's update.
 
 The season explorer's warming slider is moved, so that the cohort is solved and drawn anew, with Maryland's
-fishery and with no mortality. Each figure is the median time in the kernel from a new value to a new PNG.
+fishery and with no mortality. Each figure is the median time in the kernel from a new value to a new picture.
 The two explorers take turns, so that both meet the same load. The solver is also timed alone.
 """
 

@@ -21,7 +21,7 @@ from timing import report
 FIXTURES = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "browser" / "conftest.py"))
 # Each slider, and the keys pressed on it. Warming goes down to its end, and then up through its whole range.
 SLIDERS = [
-    ("Ration, p", "one model's slider", ["ArrowLeft"] * 32 + ["ArrowRight"] * 32),
+    ("Ration, p", "one model's slider", ["ArrowLeft"] * 16 + ["ArrowRight"] * 16),
     ("Warming", "the warming slider", ["ArrowLeft"] * 12 + ["ArrowRight"] * 32),
 ]
 EXPLORER = 'import crabkit as ck\nck.explore("comparison")'

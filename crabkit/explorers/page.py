@@ -1,11 +1,13 @@
 """Where things go on an explorer's page: a bar of buttons, the code, the controls, the picture, the words."""
 
 import base64
+import io
 from collections.abc import Iterable
 from html import escape
 from pathlib import Path
 
 import ipywidgets as widgets
+from PIL import Image
 
 from .controls import Control
 from .script import Values
@@ -34,7 +36,7 @@ class Page:
         self.image = widgets.Image(format="url").add_class("ck-picture")
         self.words = widgets.HTML().add_class("ck-words")
         self.code = widgets.HTML(layout={"display": "none"}).add_class("ck-code")
-        self.png, self._code = b"", ""
+        self._picture, self._code = Image.new("RGB", (1, 1)), ""
         self.show_code.observe(self._toggle_code, "value")
         heading = widgets.HTML(f"<style>{_STYLE.read_text('utf-8')}</style>{escape(title)}")
         buttons = [*([self.presets] if presets else []), *self.actions.values(), self.pin, self.reset]
@@ -43,10 +45,19 @@ class Page:
         parts = [bar, self.code, *_arrange(controls), self.image, self.words]
         self.root = widgets.VBox(parts).add_class("ck-explorer")
 
-    def show(self, png: bytes) -> None:
+    def show(self, picture: Image.Image) -> None:
         """Show a picture. A browser paints a data address sooner than the same bytes sent as a file."""
-        self.png = png
-        self.image.value = b"data:image/png;base64," + base64.b64encode(png)
+        self._picture, file = picture, io.BytesIO()
+        # At this quality a JPEG looks the same as a PNG, and is written in a tenth of the time.
+        picture.save(file, "jpeg", quality=95, subsampling=0)
+        self.image.value = b"data:image/jpeg;base64," + base64.b64encode(file.getvalue())
+
+    @property
+    def png(self) -> bytes:
+        """The exact picture, for where widgets cannot run."""
+        file = io.BytesIO()
+        self._picture.save(file, "png")
+        return file.getvalue()
 
     def say(self, sentences: Iterable[tuple[str, str]]) -> None:
         """Show sentences, each with its kind: readout, pinned, note, warning or error."""

@@ -1,7 +1,6 @@
 """Fast drawing: axes, labels and key are kept as pixels, and only the data are drawn again."""
 
 import functools
-import io
 import math
 from collections.abc import Callable
 from typing import Any
@@ -82,8 +81,8 @@ class Picture:
         self._room: object = None
         self._background = np.asarray(255, np.uint8)
 
-    def render(self, draw: Callable[[list[Axes]], None]) -> bytes:
-        """Replace the data with what `draw` plots, and return the PNG."""
+    def render(self, draw: Callable[[list[Axes]], None]) -> Image.Image:
+        """Replace the data with what `draw` plots, and return the picture."""
         for artist in self._data():
             artist.remove()
         for ax in self.axes:
@@ -101,11 +100,11 @@ class Picture:
             spines = [spine for spine in ax.spines.values() if own and ax.axison and spine.get_visible()]
             for artist in sorted(own + spines, key=Artist.get_zorder):
                 ax.draw_artist(artist)
-        return _as_png(Image.fromarray(pixels).convert("RGB"))
+        return Image.fromarray(pixels).convert("RGB")
 
-    def blank(self) -> bytes:
-        """A white PNG that holds the picture's place."""
-        return _as_png(Image.new("RGB", self._canvas.get_width_height(), "white"))
+    def blank(self) -> Image.Image:
+        """White, to hold the picture's place."""
+        return Image.new("RGB", self._canvas.get_width_height(), "white")
 
     def _artists(self) -> list[Artist]:
         kinds = ("images", "collections", "patches", "lines", "texts", "artists", "tables")
@@ -169,12 +168,6 @@ class Picture:
         self._layout.execute(self.figure)
         self._room = room
         return True
-
-
-def _as_png(image: Image.Image) -> bytes:
-    file = io.BytesIO()
-    image.save(file, "png", compress_level=1)
-    return file.getvalue()
 
 
 def _rows(key: dict[str, Artist]) -> int:

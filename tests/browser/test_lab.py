@@ -128,7 +128,7 @@ def test_a_slow_slider_stays_smooth_and_the_picture_ends_on_its_last_value(lab):
     assert places[-1] == 5
     pictures = lab.page.evaluate("window.src")
     assert len(pictures) < 10, "the kernel worked through a backlog"
-    assert pictures[-1].endswith(twin._repr_mimebundle_()["image/png"])
+    assert pictures[-1] == bytes(twin._page.image.value).decode()
 
 
 def test_one_preset_after_another_ends_on_its_own_values(lab):
