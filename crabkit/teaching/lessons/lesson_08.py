@@ -7,8 +7,8 @@ import pandas as pd
 
 from ... import datasets
 from ...core.water import DAYS_PER_YEAR
-from ...fitting.modes.one_sample import separation_table
 from ...fitting.modes.progression import fit_progression
+from ...fitting.modes.selection import separation_table
 from ...models.curves.von_bertalanffy import VonBertalanffy
 from ..exercise import Exercise
 
