@@ -84,7 +84,7 @@ class CrabAccessor:
         """The fraction of survivors whose width is legal for each sector, by the limit of the day.
 
         `limit` is a `Fishery`, a `Sector` or a width in mm. The default is the fishery that the cohort was
-        run under, or else Maryland's, which the result then says. A closed day keeps the limit of the last open one.
+        run under, or else Maryland's, which the result then says. A closed day keeps the last limit.
         """
         from .summaries.recruitment import fraction_legal
 

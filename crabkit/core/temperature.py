@@ -9,7 +9,7 @@ import xarray as xr
 
 from .checks import check_array, check_count, check_number
 from .errors import InputError, listing, warn
-from .typing import Bools, Floats
+from .typing import Bools, Floats, Temperature
 from .water import Water
 
 COLDEST, HOTTEST = -5.0, 45.0  # °C; no crab's water is outside this range
@@ -24,7 +24,7 @@ class Daily(NamedTuple):
     attrs: Mapping[str, Any]
 
 
-def temperature_series(values: Floats, first_date: Any) -> xr.DataArray:
+def temperature_series(values: Floats, first_date: pd.Timestamp | str) -> xr.DataArray:
     """Daily values in °C as a DataArray along `time`."""
     dates = pd.date_range(first_date, periods=len(values), unit="ns")
     return xr.DataArray(values, {"time": dates}, "time", "temperature", dict(TEMPERATURE_ATTRS))
@@ -40,7 +40,7 @@ def daily_from_monthly(means: Floats, first_year: int) -> xr.DataArray:
     return temperature_series(np.diff(total(np.arange(ends[-1] + 1))), months[0])
 
 
-def degree_days(temperature: Any, t_min: float = 10.8) -> Any:
+def degree_days(temperature: Temperature, t_min: float = 10.8) -> Any:
     """Each day's degree-days, max(T − t_min, 0), in the same kind of container as `temperature`.
 
     A day at or below `t_min` adds nothing; it does not subtract. The default is the blue crab's threshold
@@ -57,14 +57,14 @@ def degree_days(temperature: Any, t_min: float = 10.8) -> Any:
             f"{np.isnan(values).sum():,} of the temperatures are missing, so a sum of these degree-days is "
             "too low. Fill the gaps first."
         )
-    gained = np.maximum(np.subtract(temperature, t_min), 0.0)
+    gained: Any = np.maximum(np.subtract(temperature, t_min), 0.0)
     if isinstance(gained, xr.DataArray):
         gained = gained.rename("degree_days")
         gained.attrs = {"units": "°C day", "long_name": f"degree-days above {t_min:g} °C"}
     return gained
 
 
-def as_water(temperature: Any, days: int | None = None) -> Water:
+def as_water(temperature: Temperature | Daily, days: int | None = None) -> Water:
     """One checked series from a dated DataArray or Series, a sequence of daily values, or a number."""
     if days is not None:
         days = check_count("days", days)
@@ -87,7 +87,7 @@ def as_water(temperature: Any, days: int | None = None) -> Water:
     return Water(values, first_date)
 
 
-def daily_values(temperature: Any) -> tuple[Floats, pd.Timestamp | None]:
+def daily_values(temperature: object) -> tuple[Floats, pd.Timestamp | None]:
     """The value on each day, NaN where a day is absent, and the first date if there are dates."""
     if isinstance(temperature, Daily):
         return temperature.values, temperature.first_date
@@ -140,7 +140,7 @@ def _day_by_day(values: Floats, index: pd.Index | None) -> tuple[Floats, pd.Time
     return daily, first_date
 
 
-def _index(temperature: Any) -> pd.Index | None:
+def _index(temperature: object) -> pd.Index | None:
     """The dates or whole day numbers that label a series, if it has either."""
     if isinstance(temperature, xr.DataArray):
         dated = [c for c in temperature.coords.variables.values() if c.ndim == 1 and c.dtype.kind == "M"]

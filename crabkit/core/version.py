@@ -1,6 +1,6 @@
 """The version of the package, and of the results that it saves."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 FORMAT = 1
 

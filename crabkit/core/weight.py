@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .checks import check_array, check_number
 from .errors import InputError
@@ -30,7 +31,7 @@ def key_of(thing: object) -> Key:
     return Key(**{p: check_number(f"weight_{p}", x, above=0) for p, x in given.items() if x is not None})
 
 
-def weight_from_width(width: Any, *, a: float = WEIGHT_A, b: float = WEIGHT_B) -> Any:
+def weight_from_width(width: ArrayLike, *, a: float = WEIGHT_A, b: float = WEIGHT_B) -> Any:
     """Wet weight in g of a crab of this width in mm: W = a · width^b.
 
     The default key is the blue crab's (Brylawski & Miller 2003).
@@ -42,7 +43,7 @@ def weight_from_width(width: Any, *, a: float = WEIGHT_A, b: float = WEIGHT_B) -
     return a * np.power(_positive("width", width), b)
 
 
-def width_from_weight(weight: Any, *, a: float = WEIGHT_A, b: float = WEIGHT_B) -> Any:
+def width_from_weight(weight: ArrayLike, *, a: float = WEIGHT_A, b: float = WEIGHT_B) -> Any:
     """Carapace width in mm of a crab of this wet weight in g: width = (W / a)^(1/b).
 
     >>> print(round(width_from_weight(85.9)))
@@ -52,7 +53,7 @@ def width_from_weight(weight: Any, *, a: float = WEIGHT_A, b: float = WEIGHT_B) 
     return np.power(np.divide(_positive("weight", weight), a), 1 / b)
 
 
-def condition_factor(weight: Any, width: Any) -> Any:
+def condition_factor(weight: ArrayLike, width: ArrayLike) -> Any:
     """Fulton's condition factor, K = 10⁵ · W / width³, with W in g and width in mm.
 
     That is 100 W / width³ with width in cm. A crab's weight rises more slowly than the cube of its width,
@@ -69,7 +70,7 @@ def _check_key(a: float, b: float) -> None:
     check_number("b", b, above=0)
 
 
-def _positive(name: str, values: Any) -> Any:
+def _positive(name: str, values: ArrayLike) -> Any:
     """The values as they came, so that a Series or DataArray keeps its labels and its gaps."""
     numbers = check_array(name, values)
     if (numbers < 0).any():

@@ -124,9 +124,6 @@ class Fishery(Mortality):
         rescaled = [sector.replace(share=sector.share / total) for sector in kept]
         return self.replace(fishing=self.fishing * total, sectors=rescaled)
 
-    def _in_force(self):  # SHIM
-        return in_force(self)
-
     def _repr_html_(self) -> str:
         in_words = "<br>".join(escape(str(sector)) for sector in in_force(self))
         return super()._repr_html_().replace(escape(str(self.sectors)), in_words)

@@ -4,15 +4,16 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..core.checks import check_array, check_count, check_widths
 from ..core.declared import Published
 from ..core.errors import InputError, listing, warn
 from ..core.model import Model
 from ..core.parameters import parameter
-from ..core.typing import Floats
+from ..core.typing import Floats, Temperature
 from ..core.water import Water
-from .instar_settlement import count_back
+from .instar_settlement import Dates, count_back
 
 THESIS = "Puckett (2006), M.S. thesis, University of Maryland, Table 2.3 and Appendix 2."
 PUBLISHED_DEGREE_DAYS = 4470  # where Table 2.3 ends
@@ -105,22 +106,22 @@ class InstarModel(Model):
             return grown
         return np.minimum(grown, np.where(grown >= self.terminal_size, grown, np.inf).min(axis=0))
 
-    def instar_at(self, width: Any) -> Any:
+    def instar_at(self, width: ArrayLike) -> Any:
         """The instar of a crab of this width in mm, as in Appendix 2a of the thesis."""
         return _like(width, self._molts_at(check_widths("width", width)).astype(int) + 1)
 
-    def width_at(self, instar: Any) -> Any:
+    def width_at(self, instar: ArrayLike) -> Any:
         """The typical width in mm of a crab in this instar."""
         return _like(instar, self._width_at(_check_instars(instar) - 1))
 
-    def degree_days_at(self, instar: Any) -> Any:
+    def degree_days_at(self, instar: ArrayLike) -> Any:
         """The degree-days since settlement that a crab in this instar is taken to have.
 
         They are where the line passes through the instar. A crab enters it half a molt earlier.
         """
         return _like(instar, np.maximum(self._degree_days_at(_check_instars(instar) - 1), 0))
 
-    def instar_after(self, degree_days: Any) -> Any:
+    def instar_after(self, degree_days: ArrayLike) -> Any:
         """The instar of a crab this many degree-days after it settled."""
         total = check_array("degree_days", degree_days)
         bad = total[~(np.isfinite(total) & (total >= 0))]
@@ -142,7 +143,7 @@ class InstarModel(Model):
         }
         return pd.DataFrame(columns, index=pd.Index(instar, name="instar"))
 
-    def settlement(self, width: Any, temperature: Any, *, date: Any = None) -> pd.DataFrame:
+    def settlement(self, width: ArrayLike, temperature: Temperature, *, date: Dates = None) -> pd.DataFrame:
         """When crabs settled: count back from their capture until the water has given their degree-days.
 
         Parameters
@@ -182,7 +183,7 @@ class InstarModel(Model):
         on_line = (molts - late - self.intercept) / self.slope + late / self.late_slope
         return np.where(molts == 0, np.minimum(on_line, 0), on_line)  # instar 1 has only just settled
 
-    def _width_at(self, molts: Any) -> Floats:
+    def _width_at(self, molts: Floats | int) -> Floats:
         early = np.minimum(molts, self.early_molts)
         return self.settlement_width * self.early_growth**early * self.growth_per_molt ** (molts - early)
 
@@ -220,7 +221,7 @@ def _nearest(molts: Floats) -> Floats:
     return np.floor(molts + 0.5)
 
 
-def _check_instars(instar: Any) -> Floats:
+def _check_instars(instar: ArrayLike) -> Floats:
     values = check_array("instar", instar)
     bad = values[~(np.isfinite(values) & (values >= 1) & (values == np.floor(values)))]
     if bad.size:
@@ -231,7 +232,7 @@ def _check_instars(instar: Any) -> Floats:
     return values
 
 
-def _like(given: Any, values: Any) -> Any:
+def _like(given: ArrayLike, values: Floats) -> Any:
     """A plain number for a number, and a Series with the same labels for a Series."""
     if isinstance(given, pd.Series):
         return pd.Series(values, given.index)

@@ -1,30 +1,37 @@
 """Settlement dates, counted back from capture through a temperature record."""
 
-from typing import Any
+from collections.abc import Sequence
+from datetime import date as Date
 
 import numpy as np
 import pandas as pd
 
 from ..core.errors import InputError
 from ..core.temperature import as_water, daily_values
+from ..core.typing import Temperature
 from .seasons import as_date
 
+Dates = str | Date | Sequence[str | Date] | np.ndarray | None
 
-def count_back(crabs: pd.DataFrame, temperature: Any, date: Any, t_min: float) -> pd.DataFrame:
+
+def count_back(crabs: pd.DataFrame, temperature: Temperature, date: Dates, t_min: float) -> pd.DataFrame:
     """`crabs` with the last date from which their `degree_days` fit in before capture (Appendix 2c)."""
-    if np.ndim(date) == 0:
+    dates = np.asarray(date)
+    if dates.ndim == 0:
         return _count_back_from(crabs, temperature, date, t_min)
-    if np.shape(date) != (len(crabs),):
+    if dates.shape != (len(crabs),):
         raise InputError(
-            f"date has {np.size(date)} values for {len(crabs)} crab(s). Give one date, or one for each crab."
+            f"date has {dates.size} values for {len(crabs)} crab(s). Give one date, or one for each crab."
         )
-    captures = pd.DatetimeIndex([as_date("date", each) for each in date])
+    captures = pd.DatetimeIndex([as_date("date", each) for each in dates])
     hauls = crabs.reset_index(drop=True).groupby(captures)
     counted = pd.concat([_count_back_from(haul, temperature, day, t_min) for day, haul in hauls])
     return counted.sort_index().set_axis(crabs.index)
 
 
-def _count_back_from(crabs: pd.DataFrame, temperature: Any, date: Any, t_min: float) -> pd.DataFrame:
+def _count_back_from(
+    crabs: pd.DataFrame, temperature: Temperature, date: Dates, t_min: float
+) -> pd.DataFrame:
     values, first = daily_values(temperature)
     if first is None:
         raise InputError(

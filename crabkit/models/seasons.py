@@ -194,9 +194,6 @@ class Sector(Declared):
         seasons = "; ".join(map(str, self.seasons))
         return f"{self.name}, {100 * self.share:.3g}% of F{exposure}{only}{gear}: {seasons}"
 
-    def _calendar(self):  # SHIM
-        return calendar(self)
-
 
 def calendar(sector: Sector) -> Calendar:
     limits = np.full((2, len(_CALENDAR)), np.nan)

@@ -107,7 +107,10 @@ def heat_map(cohort: xr.Dataset, ax: Panels) -> Figure:
     top = _widest(cohort)
     shown = _density(cohort).sel(size=cohort["size_lower"] < top)
     # The square root keeps the thin tail of large crabs visible beside the dense start.
-    norm = PowerNorm(0.5, vmin=0, vmax=float(shown.max()))
+    # Crabs that start at one width are denser still, and are let off the scale.
+    peaks = shown.max("size")
+    densest = min(float(peaks.max()), 6 * float(peaks.where(peaks > 0).median()))
+    norm = PowerNorm(0.5, vmin=0, vmax=densest)
     edges = np.append(shown["size_lower"], shown["size_upper"][-1])
     for (each, run), density in zip(pairs, scenarios_of(shown), strict=True):
         time_axis(each, run, most=12 if len(pairs) == 1 else 6)
@@ -121,7 +124,9 @@ def heat_map(cohort: xr.Dataset, ax: Panels) -> Figure:
     axes = [each for each, _ in pairs]
     axes[0].legend(loc="upper left", frameon=False)
     _label_left(axes, WIDTH_LABEL)
-    figure.colorbar(mesh, ax=axes, label=_DENSITY_LABEL, pad=0.02)
+    figure.colorbar(
+        mesh, ax=axes, label=_DENSITY_LABEL, pad=0.02, extend="max" if densest < peaks.max() else "neither"
+    )
     return figure
 
 

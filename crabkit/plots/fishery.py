@@ -33,8 +33,8 @@ def say_assumed(axes: Axes, result: xr.Dataset | xr.DataArray) -> None:
     """Print under a plot what its result took by default."""
     if assumed := result.attrs.get("assumed"):
         axes.annotate(
-            assumed.replace(". ", ".\n"), (0, 0), (0, -4), xycoords=("axes fraction", axes.xaxis),
-            textcoords="offset points", va="top", fontsize="small", color=GREY,
+            assumed.replace(". ", ".\n"), (0, 0), (0, -4), textcoords="offset points", annotation_clip=False,
+            xycoords=("axes fraction", axes.xaxis.get_tightbbox), va="top", fontsize="small", color=GREY,
         )  # fmt: skip
 
 
@@ -116,6 +116,12 @@ def _spawning(ax: Axes, runs: list[xr.Dataset], colors: Iterable[ColorType]) -> 
     right.yaxis.set_major_formatter(PercentFormatter(1))
     right.set(ylabel="Spawning potential (dashed)", ylim=(0, 1.05))
     right.margins(x=0)
+    if key := ax.get_legend():  # to the upper axes, on white, so that no line crosses it
+        labels = [text.get_text() for text in key.get_texts()]
+        right.legend(
+            [h for h in key.legend_handles if h], labels, loc="lower right", fontsize="small", framealpha=1
+        )
+        key.remove()
 
 
 def _curves(ax: Axes, runs: list[xr.Dataset], labels: list[str], colors: Iterable[ColorType]) -> None:

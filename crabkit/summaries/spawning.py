@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from numbers import Real
-from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,16 +13,12 @@ from ..core.typing import Floats
 from ..core.water import DAYS_PER_YEAR
 from ..core.weight import Key
 from ..engine.cohort import Cohort, fraction_above
+from ..fitting.common.result import Fit, estimate_of
 
 # The share that is mature in classes of width, from their lower and upper ends.
 Ogive = Callable[[Floats, Floats], Floats]
 
-
-class Predicts(Protocol):
-    def predict(self, width: Floats, /) -> ArrayLike: ...
-
-
-Maturity = Predicts | Callable[[Floats], ArrayLike] | float | None
+Maturity = Fit | Callable[[Floats], ArrayLike] | float | None
 
 
 def as_ogive(maturity: Maturity) -> Ogive | None:
@@ -33,6 +28,15 @@ def as_ogive(maturity: Maturity) -> Ogive | None:
     if isinstance(maturity, Real):
         width = check_number("maturity", maturity, above=1, unit="mm", hint="Give the width at maturity.")
         return lambda lower, upper: fraction_above(lower, upper, width)
+    if isinstance(maturity, Fit):
+        units = {
+            each.unit for name, each in estimate_of(maturity).problem.parameters.items() if name == "l50"
+        }
+        if units - {"mm"}:
+            raise InputError(
+                f"The maturity ogive was fitted to widths in {units.pop()}, but a cohort's are in mm. "
+                "Convert the column to mm, under a heading that says so, and fit it again."
+            )
     function = getattr(maturity, "predict", maturity)
     if not callable(function):
         raise InputError(

@@ -131,3 +131,13 @@ def test_results_and_plots_say_what_was_taken_by_default():
     assert "Maryland's" in text(unfished.crab.plot_recruitment())
     assert "blue crab's" in unfished.crab.biomass().assumed
     assert "assumed" not in unfished.attrs | unfished.crab.fraction_legal(90).attrs
+
+
+def test_an_ogive_in_centimetres_is_refused():
+    rng = np.random.default_rng(1)
+    widths = rng.uniform(6, 16, 200)
+    fit = ck.fit_maturity(
+        {"width (cm)": widths, "mature": widths + rng.normal(size=200) > 11}, size="width (cm)"
+    )
+    with pytest.raises(ck.InputError, match="widths in cm"):
+        ck.yield_per_recruit(Still(), 150, 20, days=900, fishery=fishery(natural=2), maturity=fit)
