@@ -2,7 +2,7 @@
 
 Each study is simulated from the published model by datasets/generators/molt_records.py, and fitted with no
 starting values. Each rate is printed with its standard error, which is 1 point for 500 studies. Give another
-number of studies as the argument; 500 take about ten minutes.
+number of studies as the argument; tags get four times as many. 500 take about ten minutes.
 """
 
 import runpy
@@ -69,8 +69,8 @@ if __name__ == "__main__":
             spread = np.ptp(found[name].quantile([0.25, 0.75]))
             detail = f"{design}; {how}; interquartile range {spread:.2f}"
             report("Median error of t_min, °C", found[name].median(), detail=detail)
-    for sd, studies in [(1.6, count * 4), (2.0, count)]:
-        found, design = tagging(studies, ck.MoltIncrement(sd=sd)), f"SD {sd} mm a molt"
+    for sd in (1.6, 2.0):
+        found, design = tagging(4 * count, ck.MoltIncrement(sd=sd)), f"SD {sd} mm a molt"
         for name, hits in found.select_dtypes(bool).items():
             rate(f"Coverage of {name}", hits, at_least=93, detail=design)
         detail = f"{design}; worst study {found.right.min():.1%}"

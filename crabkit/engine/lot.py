@@ -79,6 +79,7 @@ class Lot:
         reach = np.pad(reach, [(0, 0), (lowest - nodes[0], NODES)])
         reach[:, 1] += reach[:, 0]
         self._reach = reach[:, 1:]
+        self._coming = np.append(arrivals.shares(), 1)  # the share known so far to arrive at each node
 
     def follow(self, timing: Timing, deaths: Deaths) -> list[Stage]:
         stages = []
@@ -108,6 +109,8 @@ class Lot:
         while low < NODES:
             top = max(least_reach[low], low + round(_NARROWEST / self._step))
             unlike = np.abs(waits[low:top] - waits[low]) > allowed[low]
+            if self._coming @ self._mix @ (self._node >= low) < MATTERS:
+                unlike[:] = False  # the far tail is not worth narrow bands
             high = low + int(np.append(unlike, True).argmax())
             yield low, high
             low = high
@@ -142,6 +145,7 @@ class Lot:
                 return
             by_node = molting.mix @ self._molts_as[members]
             self._molts.add(molting.first, low, product(molting.begun, by_node[:, low : high + 2]))
+            self._coming[:-1] += molting.begun[:, 0].sum(axis=0) @ by_node @ self._reach[:, :NODES]
             again = product(molting.begun, by_node @ staying)
             if again[:, 0].sum() <= _FEW_SHORT * molting.share.sum():
                 self._short = molting.first, again.sum(axis=2, keepdims=True)
