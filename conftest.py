@@ -10,6 +10,8 @@ import pytest
 _cache = tempfile.TemporaryDirectory(prefix="crabkit-cache-")
 os.environ["CRABKIT_CACHE"] = _cache.name
 os.environ["CRABKIT_OFFLINE"] = "1"
+# On a slow machine a progress bar would appear in a lesson's output, and not match the saved one.
+os.environ["TQDM_DISABLE"] = "1"
 # Workers run side by side, and the matrices are too small to gain from threads.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 

@@ -68,7 +68,8 @@ class SharedWarnings:
     def give(self) -> None:
         for runs in self._kinds.values():
             if (total := sum(share for share, _ in runs)) >= 0.05:
-                warn(max(runs)[1] + (f" That holds for {total:.0%} of the crabs." if total < 0.99 else ""))
+                whom = f"This holds for {total:.0%} of the varying crabs: " if total < 0.99 else ""
+                warn(whom + max(runs)[1])
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

@@ -25,7 +25,11 @@ def run_coords(
     if any(water.first_date is not None for water in waters):
         first = np.array([water.first_date or "NaT" for water in waters], dtype="datetime64[D]")
         dates = (first + time[:, None].astype("timedelta64[D]")).astype("datetime64[ns]")
-        coords["date"] = (("time", "scenario"), dates, {"long_name": "date", "standard_name": "time"})
+        coords["date"] = (
+            ("time", "scenario"),
+            dates,
+            {"long_name": "date", "standard_name": "time", "units_metadata": "leap_seconds: none"},
+        )
     return coords
 
 

@@ -177,6 +177,10 @@ def normals(model: Varying) -> dict[str, Normal]:
         declared, value = own[name]
         if sd > 0:
             found[name] = Normal(value, sd, *declared.bounds)
+            if name in ("weight_a", "weight_b"):
+                warn(
+                    f"{name} varies among crabs, but biomass and catch are weighed by the typical crab's key."
+                )
             if found[name].left_out > 0.01:
                 warn(
                     f"With an SD of {sd:g} about {value:g}, {found[name].left_out:.0%} of crabs would have "
@@ -193,4 +197,15 @@ def draw_models(model: Varying, n: int, rng: np.random.Generator) -> Iterator[tu
     sets = draw_sets(list(spreads.values()), n, 64 if model.molts else 256, rng)
     chosen = rng.permutation(n) % len(sets)
     for place, values in enumerate(sets.tolist()):
-        yield model.model.replace(**dict(zip(spreads, values, strict=True))), np.flatnonzero(chosen == place)
+        yield with_values(model, dict(zip(spreads, values, strict=True))), np.flatnonzero(chosen == place)
+
+
+def with_values(model: Varying, values: Mapping[str, float]) -> Model:
+    """The model of the crabs that have these values."""
+    try:
+        return model.model.replace(**values)
+    except InputError as error:
+        raise InputError(
+            f"As {' and '.join(values)} varies among crabs, some get a value that the model refuses, so give "
+            f"a smaller SD. The model says: {error}"
+        ) from None

@@ -1,13 +1,14 @@
 """The protocol of a model that molts, and the life of a single crab under it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .errors import InputError
+from .errors import InputError, unknown
 from .model import Model
 from .molt_checks import ROUNDING, call, chances, check_rising, gains, numbers
 from .parameters import parameter
@@ -132,8 +133,6 @@ class MoltModel(Model):
         `crab` has `width`; `days` and `degree_days` since the last molt, today's included; and today's
         `temperature`, `day_of_year` and `date`. They are arrays that broadcast, and you need not use all.
         """
-        if crab.width is _QUESTION:
-            return _QUESTION  # see follows_molted_by
         name, warmth, pool = (
             f"{type(self).__name__}.molted_by",
             self.warmth(crab.temperature),
@@ -166,18 +165,30 @@ class MoltModel(Model):
         """Follow single crabs from day to day. Do not replace this: `simulate` could not follow you."""
         return follow_crabs(self, widths, water, rng)[0]
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if (sex := getattr(self, "sex", None)) not in (None, "female", "male"):
+            raise unknown("sex", sex, ["female", "male"])
 
-_QUESTION = np.array([30.0])
-_QUESTION.flags.writeable = False
+
+Method = TypeVar("Method")
+_IS_DEFAULT: dict[object, Callable[[Any], bool]] = {MoltModel.chance_today: lambda model: True}
 
 
-def follows_molted_by(model: MoltModel, days: Days) -> bool:
-    """Whether `chance_today` hands on MoltModel's own answer untouched, so that `molted_by` says it all."""
-    try:
-        with np.errstate(all="ignore"):
-            return model.chance_today(Crab(_QUESTION, np.array([0]), np.array([0]), days)) is _QUESTION
-    except (TypeError, ValueError):  # such as changing that answer in place
-        return False
+def default_when(test: Callable[[Any], bool]) -> Callable[[Method], Method]:
+    """Mark a `chance_today` that only hands on MoltModel's own, for models that pass the `test`."""
+
+    def mark(method: Method) -> Method:
+        _IS_DEFAULT[method] = test
+        return method
+
+    return mark
+
+
+def follows_molted_by(model: MoltModel) -> bool:
+    """Whether `molted_by` alone says when crabs molt. The same cohort can then be found more quickly."""
+    test = _IS_DEFAULT.get(type(model).chance_today)
+    return test is not None and test(model)
 
 
 def ask(model: MoltModel, method: str, shape: tuple[int, ...], *arguments: object) -> tuple[str, Floats]:
@@ -207,7 +218,7 @@ def follow_crabs(
 ) -> tuple[Floats, Bools]:
     """Each crab's width at each time, and whether it has made its last molt by then."""
     days, width = Days(model, water), np.array(widths, dtype=float)
-    by_share, n = follows_molted_by(model, days), len(width)
+    by_share, n = follows_molted_by(model), len(width)
     paths, terminal = np.empty((water.days + 1, n)), np.empty((water.days + 1, n), bool)
     began, share_before = np.zeros(n, int), np.zeros(n)
     done = _draw_last(model, width, rng)

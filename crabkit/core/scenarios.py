@@ -11,9 +11,8 @@ import pandas as pd
 import xarray as xr
 
 from .declared import parameters
-from .errors import InputError, collect_warnings, listing, unknown, warn
+from .errors import InputError, collect_warnings, listing, warn
 from .model import Model
-from .molt_model import MoltModel
 from .mortality import Mortality, as_mortality
 from .sizes import Sizes
 from .starts import Start, as_sizes
@@ -107,10 +106,6 @@ def waters(temperature: Temperatures, days: int | None) -> list[Option[Water]]:
 
 def as_model(model: object) -> Model:
     if isinstance(model, Model):
-        if (sex := getattr(model, "sex", None)) not in (None, "female", "male") and isinstance(
-            model, MoltModel
-        ):
-            raise unknown("sex", sex, ["female", "male"])
         return model
     if isinstance(model, type) and issubclass(model, Model):
         raise InputError(f"model is the class {model.__name__} itself. Add brackets: {model.__name__}().")

@@ -9,7 +9,8 @@ def provenance() -> dict[str, str | int]:
     """The attributes that every Dataset made by crabkit carries."""
     return {
         "Conventions": "CF-1.11",
-        "source": f"crabkit {__version__}",
+        "title": "Crab growth",
+        "history": f"Made by crabkit {__version__}",
         "crabkit_version": __version__,
         "crabkit_format": FORMAT,
     }

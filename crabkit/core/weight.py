@@ -27,8 +27,10 @@ class Key(NamedTuple):
 
 def key_of(thing: object) -> Key:
     """The key that a model or a mortality holds in `weight_a` and `weight_b`, or else the blue crab's."""
-    given = {part: getattr(thing, f"weight_{part}", None) for part in Key._fields}
-    return Key(**{p: check_number(f"weight_{p}", x, above=0) for p, x in given.items() if x is not None})
+    a, b = getattr(thing, "weight_a", None), getattr(thing, "weight_b", None)
+    if isinstance(a, int | float) and isinstance(b, int | float) and a > 0 and b > 0:
+        return Key(a, b)
+    return Key()
 
 
 def weight_from_width(width: ArrayLike, *, a: float = WEIGHT_A, b: float = WEIGHT_B) -> Any:

@@ -78,10 +78,11 @@ class Bands:
 
 
 def _grid_step(model: MoltModel, start: Sizes) -> float:
-    """The grid is twice as coarse if the gain's own scatter hides that."""
+    """The grid is as coarse as the gain's own scatter hides, from 0.1% to 1% of width."""
     widths = start.mean * np.array([1.0, 2, 4])
     gain, sd = gain_at_molt(model, widths, False)
-    return 2 * FINE if np.all(sd > 4 * FINE * (widths + gain)) else FINE
+    scatter = float(np.min(sd / (widths + gain)))
+    return float(np.clip(scatter / 2, FINE / 5, 2 * FINE)) if scatter else FINE
 
 
 def _lowest_width(start: Sizes) -> float:

@@ -27,11 +27,12 @@ def _forgotten(model: Model, start: Sizes, water: Water) -> str:
         varies = [name for name, sd in model.sd.items() if sd]
         return f"each crab's own {' and '.join(varies)}" if varies else _forgotten(model.model, start, water)
     if not isinstance(model, MoltModel):
-        return "what else the model tracks, such as its progress to a molt" * _has_state(model, start, water)
+        tracks_more = _has_state(model, start, water)
+        return "what else the model tracks, such as its progress to a molt" if tracks_more else ""
     if Timing(model, water, start.mean).remembers:
         return "how long each crab has waited since its last molt"
     last = chance_of_last(model, (start.lower + start.upper) / 2, False)
-    return "which crabs have made their last molt" * bool(start.share @ (last * (1 - last)) > 1e-6)
+    return "which crabs have made their last molt" if start.share @ (last * (1 - last)) > 1e-6 else ""
 
 
 def _has_state(model: Model, start: Sizes, water: Water) -> bool:

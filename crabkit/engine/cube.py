@@ -92,7 +92,9 @@ def label(arrays: Mapping[str, Any], scenarios: Sequence[Scenario], coords: Mapp
             values = arrays[name].transpose(*range(1, len(dims)), 0)
             variables[name] = (dims, values, {"units": units, "long_name": long_name})
     if "temperature" in variables:
-        variables["temperature"][2]["standard_name"] = "sea_water_temperature"
+        variables["temperature"][2].update(
+            standard_name="sea_water_temperature", units_metadata="temperature: on_scale"
+        )
     keys = keys_of(scenarios)
     for part, (units, values) in {"a": ("g", [k.a for k in keys]), "b": ("1", [k.b for k in keys])}.items():
         attrs = {"units": units, "long_name": f"{part} in the key: weight = a * width^b"}
@@ -101,7 +103,10 @@ def label(arrays: Mapping[str, Any], scenarios: Sequence[Scenario], coords: Mapp
     own = run_coords([s.name for s in scenarios], [s.labels for s in scenarios], [s.water for s in scenarios])
     own |= {"sector": ("sector", sectors, {"long_name": "fishing sector"})} if sectors else {}
     kinds = {id(each.mortality): each.mortality for each in scenarios}.values()
-    assumed = [*(causes_of(kind).assumed for kind in kinds), BLUE_CRAB_KEY * bool(sectors and Key() in keys)]
+    assumed = [
+        *(causes_of(kind).assumed for kind in kinds),
+        BLUE_CRAB_KEY if sectors and Key() in keys else "",
+    ]
     return xr.Dataset(variables, {**own, **coords}, _record(scenarios) | assumptions(*assumed))
 
 

@@ -17,7 +17,7 @@ from .continuing import warn_if_forgetful
 from .deaths import Deaths
 from .molting import follow_molts
 from .paths import class_paths, thinned
-from .varying import models_of, smooth_paths
+from .varying import compacted, models_of, smooth_paths
 
 _LOST = 1e-8  # of the cohort; far more than rounding and the dropped tails add up to
 
@@ -60,7 +60,7 @@ def _solve(model: Model, start: Sizes, water: Water, deaths: Deaths) -> Sequence
         for share, own in models_of(model, start):
             deaths.share = share
             with warnings.of(share):
-                parts += [part.scaled(share) for part in _solve(own, start, water, deaths)]
+                parts = compacted(parts + [part.scaled(share) for part in _solve(own, start, water, deaths)])
         warnings.give()
         return parts
     if not isinstance(model, MoltModel):

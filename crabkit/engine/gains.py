@@ -60,7 +60,8 @@ class Gains:
         """The lowest node after a molt of the shares (group, node), and the shares from it up."""
         widths = np.exp(self.step * nodes)
         gain, sd = gain_at_molt(self.model, widths, False)
-        # Where gain and SD are in proportion to width, one row of chances serves every node.
+        # Where gain and SD are in proportion to width, one row of chances serves every node. A complex
+        # number holds the pair, so that it can be looked up.
         keys = ((gain + 1j * sd) / widths).round(12).tolist()
         kinds = set(keys)
         self._add_rows(np.array(list(kinds - self._rows.keys())))

@@ -28,14 +28,16 @@ class Timing:
     """
 
     def __init__(self, model: MoltModel, water: Water, smallest: float) -> None:
-        self._model, self._days, self._smallest = model, Days(model, water), smallest
+        self._model, self._days = model, Days(model, water)
         self._today = np.arange(water.days)
-        self._by_share = follows_molted_by(model, self._days)
+        self._by_share = follows_molted_by(model)
         self._open_days = np.flatnonzero(self._days.warmth) if self._by_share else self._today
         self._pool = self._days.thermal_age[np.concatenate([[0], self._open_days + 1])]
-        widths, began = np.full((2, 1, 1), smallest), np.zeros((2, 1), int)
+        # The trial spans all widths and waits, in case the model answers more simply for some of them.
+        self._any_width = np.geomspace(smallest, max(2000, 2 * smallest), 128)[:, None]
+        widths, began = self._any_width[..., None], np.array([[0], [water.days - 1]])
         if self._by_share:
-            shape = ask(model, "molted_by", (2, 2, 1), np.ones((2, 1)), widths)[1].shape
+            shape = ask(model, "molted_by", (128, 2, 1), np.array([[1.0], [1e5]]), widths)[1].shape
         else:
             shape = self._chance(widths, began, self._today)[1].shape
         self.by_width, by_beginning, _ = (length > 1 for length in (1, 1, 1, *shape)[-3:])
@@ -46,8 +48,7 @@ class Timing:
         """The days on which crabs molt, if these are few and the chance depends only on width and day."""
         if self.remembers:
             return None
-        any_width = np.geomspace(self._smallest, max(2000, 2 * self._smallest), 128)[:, None]
-        chance = self._chance(any_width, self._today, self._today)[1]
+        chance = self._chance(self._any_width, self._today, self._today)[1]
         dates = np.flatnonzero(np.broadcast_to(chance, (128, len(self._today))).any(axis=0))
         return dates if len(dates) <= _FEW_DATES * (1 + len(self._today) / DAYS_PER_YEAR) else None
 

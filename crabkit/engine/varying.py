@@ -7,30 +7,54 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..core.errors import SharedWarnings
-from ..core.model import Model, Varying, normals
+from ..core.memory import check_fits
+from ..core.model import Model, Varying, normals, with_values
+from ..core.molt_model import MoltModel, gain_at_molt
 from ..core.sizes import Sizes, squared_distance
 from ..core.typing import Floats
 from ..core.water import Water
-from .cohort import Paths
+from .batches import Batch, merged
+from .cohort import Paths, Stage
 from .deaths import Deaths
 from .paths import class_paths
 
-_FEW = 40  # classes of starting width; each is grown at every value of the parameters
+_FEW = 150  # starting widths; each is grown at every value of the parameters
+_POOLS = 40  # classes that stand for any more than that
+_MANY_GROUPS = 2000
 _RARE = 1e-7  # combinations of values that are rarer than this are left out
 
 
 def models_of(model: Varying, start: Sizes) -> Iterator[tuple[float, Model]]:
     """Models that stand for all the crabs, each with its share of them."""
-    spreads = normals(model)
-    # A start that is spread out fills the gaps between the values by itself.
-    count = _count(len(spreads), 13 if start.sd > 0.1 * start.mean else 41)
-    values, weights = (
-        zip(*(normal.slices(count) for normal in spreads.values()), strict=True) if spreads else ((), ())
+    spreads, own = normals(model), model.model
+    # Each value gives a spike, unless a spread-out start, or scatter in the gains, fills the gaps.
+    spread_out = len(start.share) > _FEW and start.sd > 0.1 * start.mean
+    scatters = isinstance(own, MoltModel) and gain_at_molt(own, np.array([start.mean]), False)[1].all()
+    count = _count(
+        len(spreads), 13 if spread_out else 21 if scatters else 201 if len(start.share) <= _FEW else 41
     )
-    shares = _joint(weights).ravel()
-    for share, own in zip(shares, itertools.product(*values), strict=True):
+    slices = [normal.slices(count) for normal in spreads.values()]
+    shares = _joint([weights for _, weights in slices]).ravel()
+    for share, values in zip(shares, itertools.product(*(values for values, _ in slices)), strict=True):
         if share:
-            yield float(share), model.model.replace(**dict(zip(spreads, map(float, own), strict=True)))
+            yield float(share), with_values(model, dict(zip(spreads, map(float, values), strict=True)))
+
+
+def compacted(parts: list[Stage | Paths]) -> list[Stage | Paths]:
+    """The same crabs in less memory, if many runs have left them on one grid of widths."""
+    stages = [part for part in parts if isinstance(part, Stage)]
+    groups = sum(len(stage.mix) for stage in stages)
+    if groups < _MANY_GROUPS or 2 * len(np.unique(np.concatenate([each.lower for each in stages]))) > groups:
+        return parts
+    kinds = {
+        kind: [each for each in stages if each.terminal == kind]
+        for kind in {each.terminal for each in stages}
+    }
+    whole = {
+        kind: merged([Batch(s.first, s.alive, s.mix, s.lower, s.upper) for s in own])
+        for kind, own in kinds.items()
+    }
+    return [Stage(b.first, b.begun, b.mix, b.lower, b.upper, kind) for kind, b in whole.items()]
 
 
 def smooth_paths(model: Varying, start: Sizes, water: Water, deaths: Deaths) -> Paths:
@@ -42,8 +66,17 @@ def smooth_paths(model: Varying, start: Sizes, water: Water, deaths: Deaths) -> 
     spreads = normals(model)
     if not spreads:
         return class_paths(model.model, start, water, deaths.limits)
-    start = _pooled(start)
+    start = _pooled(start, _POOLS if len(spreads) < 3 else _POOLS // 4)
     count = _count(len(spreads), 25 if len(start.share) > 10 and not deaths.limits.size else 75)
+    check_fits(
+        {
+            "times": water.days + 1,
+            "sets of values": count ** len(spreads),
+            "starting widths": len(start.share),
+        },
+        "Let fewer parameters vary, or use ck.simulate_individuals.",
+        arrays=8,
+    )
     grids, weights = [], []
     for normal in spreads.values():
         values, weight = normal.slices(count)
@@ -54,7 +87,7 @@ def smooth_paths(model: Varying, start: Sizes, water: Water, deaths: Deaths) -> 
     runs, warnings = [], SharedWarnings()
     for weight, own in zip(_joint(weights).ravel(), itertools.product(*grids), strict=True):
         with warnings.of(weight):
-            one = model.model.replace(**dict(zip(spreads, own, strict=True)))
+            one = with_values(model, dict(zip(spreads, own, strict=True)))
             runs.append(class_paths(one, start, water, deaths.limits))
     warnings.give()
     shape = (water.days + 1, *[count] * len(spreads), -1)
@@ -75,22 +108,22 @@ def _count(parameters: int, for_one: int) -> int:
     return for_one if parameters < 2 else 11 if parameters == 2 else 7
 
 
-def _joint(weights: list[Floats] | tuple[Floats, ...]) -> Floats:
+def _joint(weights: list[Floats]) -> Floats:
     shares = functools.reduce(np.multiply.outer, weights, np.array(1.0))
     shares = shares * (shares > _RARE / shares.size)
     return shares / shares.sum()
 
 
-def _pooled(start: Sizes) -> Sizes:
+def _pooled(start: Sizes, pools: int) -> Sizes:
     """The start in a few classes, each with the mean and variance of the crabs that it stands for."""
-    if len(start.share) <= _FEW:
+    if len(start.share) <= (_FEW if pools == _POOLS else pools):
         return start
     middle = (start.lower + start.upper) / 2
     order = middle.argsort()
     # Closer together where there are more crabs.
     place = np.empty(len(order))
     place[order] = np.cumsum(start.share[order] ** (1 / 3) * np.gradient(middle[order]) ** (2 / 3))
-    pool = np.unique(np.ceil(place / place.max() * _FEW), return_inverse=True)[1]
+    pool = np.unique(np.ceil(place / place.max() * pools), return_inverse=True)[1]
     share = np.maximum(np.bincount(pool, start.share), 1e-300)
     mean = np.bincount(pool, start.share * middle) / share
     variance = np.bincount(pool, start.share * squared_distance(start.lower, start.upper, mean[pool])) / share

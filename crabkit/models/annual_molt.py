@@ -126,7 +126,7 @@ class AnnualMolt(MoltModel):
         return today * self.chance_of_molting(crab.width) if today.any() else 0.0
 
     def warmth(self, temperature: Floats) -> Floats:
-        """0: degree-days play no part."""
+        """0: degree-days play no part. For a molt that needs warmth, write a `MoltModel`."""
         return np.zeros(np.shape(temperature))
 
     def after_molt(self, width: Floats) -> tuple[Floats, Floats]:

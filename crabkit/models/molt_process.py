@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..core.checks import check_array
 from ..core.declared import Published
 from ..core.errors import InputError, warn
-from ..core.molt_model import Crab, MoltModel
+from ..core.molt_model import Crab, MoltModel, default_when
 from ..core.parameters import parameter
 from ..core.typing import Floats
 from .molt_increment import MoltIncrement, check_increment, grown_by, warn_if_shrinking
@@ -110,6 +110,7 @@ class MoltProcess(MoltModel):
         """The molt curve, which is the same at every width."""
         return self.molt_curve(degree_days)
 
+    @default_when(lambda model: model.timing == "threshold")
     def chance_today(self, crab: Crab) -> ArrayLike:
         """On the daily reading, the molt curve itself, on any day that is warm enough."""
         if self.timing == "threshold":

@@ -15,10 +15,15 @@ def on(cohort: xr.Dataset, date: object) -> xr.Dataset:
             "day by its number, as in cohort.sel(time=300)."
         )
     dates = cohort["date"].transpose("time", ...).to_numpy().reshape(cohort.sizes["time"], -1)
-    if isinstance(date, str) and len(date) == 5 and date[2] == "-":
+    any_year = isinstance(date, str) and len(date) == 5 and date[2] == "-"
+    if any_year:
         day = as_date("date", f"2000-{date}")
         every = pd.DatetimeIndex(dates.ravel())
         matches = ((every.month == day.month) & (every.day == day.day)).reshape(dates.shape)
+    elif isinstance(date, str | int) and len(str(date)) < 8:
+        raise InputError(
+            f"date is {date!r}, but it must be a date, with its day. Write it as in '2002-12-15'."
+        )
     else:
         matches = dates == as_date("date", date).to_datetime64()
     if not matches.any(axis=0).all():
@@ -32,7 +37,7 @@ def on(cohort: xr.Dataset, date: object) -> xr.Dataset:
         others = " For scenarios of different years, give the month and day alone, as in '11-01'."
         raise InputError(
             f"{which} covers {first} to {last}, which does not include {date}. Choose a date in that span."
-            + others * bool(matches.any())
+            + (others if matches.any() and not any_year else "")
         )
     if (matches[:-1].sum(axis=0) > 1).any():
         raise InputError(

@@ -43,7 +43,7 @@ def fraction_legal(cohort: xr.Dataset, limit: Limit) -> xr.DataArray:
     legal = legal.transpose("time", "sector", ..., missing_dims="ignore")
     labelled = xr.DataArray(legal, labels).assign_coords(sector=smallest["sector"].values)
     usual = limit is None and any(each == in_force(Fishery()) for each in sectors)
-    assumed = MARYLAND_RULES if usual else cohort.attrs.get("assumed", "") * (limit is None)
+    assumed = MARYLAND_RULES if usual else cohort.attrs.get("assumed", "") if limit is None else ""
     fraction = named(labelled, "fraction_legal", "1", "fraction of survivors of legal size")
     return fraction.assign_attrs(assumptions(assumed.replace(BLUE_CRAB_KEY, "").strip()))
 

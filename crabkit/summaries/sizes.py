@@ -151,7 +151,7 @@ def biomass(cohort: xr.Dataset, a: float | None, b: float | None) -> xr.DataArra
         weight = xr.dot(abundance, midpoints**power, dim="size") * scale**power
     usual = len(given) < 2 and bool(np.any((factor == Key().a) & (power == Key().b)))
     total = named(weight * factor, "biomass", "g", "living weight per crab of the starting cohort")
-    return total.assign_attrs(assumptions(BLUE_CRAB_KEY * usual))
+    return total.assign_attrs(assumptions(BLUE_CRAB_KEY if usual else ""))
 
 
 def _recorded_key(cohort: xr.Dataset, part: str) -> xr.DataArray | float:

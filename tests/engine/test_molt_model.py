@@ -321,3 +321,23 @@ def test_a_users_model_is_swept_saved_fitted_and_fished(tmp_path):
     result = ck.yield_per_recruit(Lobster(), 80, SUMMER, fishery=fishery, fishing=2)
     one_run = ck.simulate(Lobster(), 80, SUMMER, mortality=fishery).crab.harvest()
     assert result.yield_per_recruit.item() == pytest.approx(one_run.yield_per_recruit.item(), rel=1e-3)
+
+
+def test_a_shortcut_in_a_users_method_hides_nothing():
+    class Shy(Lobster):
+        def chance_today(self, crab):
+            chance, hot = super().chance_today(crab), crab.temperature > 24
+            return np.where(hot, 0, chance) if hot.any() else chance
+
+    hot_days = np.flatnonzero(SUMMER.values > 24)
+    for cohort in (ck.simulate(Shy(), 30, SUMMER), ck.simulate_individuals(Shy(), 30, SUMMER, n=50, seed=1)):
+        assert_allclose(np.diff(cohort.mean_size[:, 0])[hot_days], 0, atol=1e-8)
+    slowing = model(
+        chance_today=lambda self, c: np.where(c.width > 50, 0, 0.05) if (c.width > 50).any() else 0.05
+    )
+    assert ck.simulate(slowing, 30, 20, days=900).mean_size[-1].item() == pytest.approx(30 * 1.2**3)
+
+
+def test_a_small_scatter_is_not_lost_in_the_grid():
+    daily = model(chance_today=lambda self, c: 1.0 + 0 * c.width, after_molt=lambda self, w: (w + 2, 0.2))
+    assert ck.simulate(daily, 40, 20, days=25).sd_size[-1].item() == pytest.approx(0.2 * 5, rel=0.01)

@@ -92,6 +92,21 @@ def test_what_cannot_vary_is_refused_and_a_cut_off_tail_is_told():
 
 def test_a_warning_is_given_once_and_only_if_it_holds_for_more_than_a_few():
     ck.simulate(CURVE.varying(l_inf=30), 80, 20, days=5)
-    with pytest.warns(ck.CrabkitWarning, match=r"none grows. That holds for 1\d% of the crabs") as caught:
+    with pytest.warns(
+        ck.CrabkitWarning, match=r"holds for 1\d% of the varying crabs: .* none grows"
+    ) as caught:
         ck.simulate(CURVE.varying(l_inf=30), 140, 20, days=5)
     assert len(caught) == 1
+
+
+def test_measured_crabs_that_molt_get_the_normal_tail():
+    model = ck.AnnualMolt(increment=ck.MoltIncrement(a=0, b=1.2), molt_day=150).varying(
+        **{"increment.b": 0.04}
+    )
+    legal = ck.simulate(model, [100, 40], SUMMER).crab.fraction_above([124, 127])[-1, 0]
+    assert_allclose(2 * legal, stats.norm.sf([1, 1.75]), atol=0.01)
+
+
+def test_a_value_that_the_model_refuses_is_put_down_to_the_sd():
+    with pytest.raises(ck.InputError, match=r"As t_max varies .* smaller SD"):
+        ck.simulate(ck.LifeHistory.published("dungeness_male").varying(t_max=3), 30, 10, days=5)

@@ -29,6 +29,7 @@ def test_different_years_share_a_month_and_day_though_one_is_a_leap_year():
     ("water", "date", "message"),
     [
         (YEARS[1998], "2005-01-01", "covers 1998-01-01 to 1999-01-01"),
+        (YEARS[1998], "1998-11", "with its day"),
         (YEARS[1998], 304, "must be a date"),
         (YEARS[1998], "1/11/1998", "must be a date"),
         (ck.datasets.water_temperature("potomac", 2002, 2003), "11-01", "more than one year"),
