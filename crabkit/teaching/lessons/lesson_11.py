@@ -32,7 +32,8 @@ def exercise_1(warming: float = 2) -> Exercise:
         slips={
             "That counts every day. A winter day that stays below 10 °C gains nothing.": warming * len(water),
             "That is the warmed year's total. Subtract the year as it was.": total(warming),
-            "That uses the default threshold of 10.8 °C. Give `t_min=10`.": total(warming, 10.8) - total(0, 10.8),
+            "That uses the default threshold of 10.8 °C. Give `t_min=10`.": total(warming, 10.8)
+            - total(0, 10.8),
         },
         hint="Sum `ck.degree_days(..., t_min=10)` for `years[2002] + warming` and for `years[2002]`.",
     )

@@ -30,7 +30,7 @@ def exercise_1(l_inf: float = 200) -> Exercise:
             "That is the ratio of the gaps. Take its logarithm.": math.exp(k),
             "That is the logarithm to base 10. Use `np.log`.": k / math.log(10),
         },
-        hint="The gap shrinks from `l_inf - 60` to `l_inf - 125`. K is the logarithm of the first over the second.",
+        hint="The gap shrinks from `l_inf - 60` to `l_inf - 125`. K is the logarithm of their ratio.",
     )
 
 
@@ -69,7 +69,7 @@ def exercise_2() -> Exercise:
                 c / c.mean() - 1
             ),
         },
-        hint="`counts` and `average` are arrays of the same length, so `counts / average` divides class by class.",
+        hint="Both are arrays of the same length, so `counts / average` divides class by class.",
     )
 
 
@@ -86,8 +86,9 @@ def exercise_3() -> Exercise:
         probe=lambda earned: [earned(points.copy(), widths.copy()) for widths in (hits, misses)],
         within=0.005,
         meaning=(
-            f"In January, a curve through {hits[0]:.0f} and {hits[1]:.0f} mm earns {earned(points, hits):+.2f} "
-            f"points. One through {misses[0]:.0f} and {misses[1]:.0f} mm earns {earned(points, misses):+.2f}."
+            f"In January, a curve through {hits[0]:.0f} and {hits[1]:.0f} mm earns "
+            f"{earned(points, hits):+.2f} points. One through {misses[0]:.0f} and {misses[1]:.0f} mm earns "
+            f"{earned(points, misses):+.2f}."
         ),
         slips={
             "Those are the points of each year class. Add them up.": lambda p, w: p[(w // 10).astype(int)],
@@ -113,7 +114,8 @@ def exercise_4(months: float = 18) -> Exercise:
         slips={
             "That is the share that dies. Take it from 1.": 1 - surviving,
             "Z is per year. Turn the months into years.": math.exp(-z * months),
-            "Z is an instantaneous rate: the share that survives is e^(−Z t), not 1 − Z t.": 1 - z * months / 12,
+            "Z is an instantaneous rate: the share that survives is e^(−Z t), not 1 − Z t.": 1
+            - z * months / 12,
         },
         hint="After t years, the share still alive is `np.exp(-z * t)`.",
     )
