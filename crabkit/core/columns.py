@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Collection, Hashable, Mapping
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,11 +19,24 @@ def as_table(data: Table) -> pd.DataFrame:
     if isinstance(data, pd.DataFrame):
         return data
     if isinstance(data, Mapping):
-        return pd.DataFrame(data)
-    raise InputError(
-        f"data is a {type(data).__name__}, but it must be a table (a pandas DataFrame). "
-        "Read a file with ck.read_table(path)."
+        try:
+            return pd.DataFrame(data)
+        except ValueError:
+            lengths = listing(f"{name!r} has {np.size(value)}" for name, value in data.items())
+            raise InputError(f"A table's columns must be equally long lists, but {lengths}.") from None
+    remedy = (
+        "Turn its index into columns with data.reset_index()."
+        if isinstance(data, pd.Series)
+        else "Read a file with ck.read_table(path)."
     )
+    raise InputError(
+        f"data is a {type(data).__name__}, but it must be a table (a pandas DataFrame). {remedy}"
+    )
+
+
+def headings_of(table: pd.DataFrame, name: Hashable) -> list[Hashable]:
+    """The one column that a name means, or the pair of columns of dates."""
+    return list(name) if isinstance(name, tuple | list) and name not in table.columns.tolist() else [name]
 
 
 def find_column(data: pd.DataFrame, name: Hashable) -> Hashable:
@@ -39,7 +53,8 @@ def find_name(labels: Collection[Hashable], name: Hashable) -> Hashable:
     matches = [label for label in labels if label == name]
     matches = matches or [label for label in labels if _plain(label) == _plain(name)]
     if not matches:
-        raise unknown("column", name, labels)
+        # A column that starts with an underscore is one that a fit added for itself.
+        raise unknown("column", name, [label for label in labels if not str(label).startswith("_")])
     if len(matches) > 1:
         raise InputError(
             f"{name!r} could be any of the columns {listing(map(repr, matches))}. Rename all but one."
@@ -79,9 +94,16 @@ def _numbers(column: pd.Series) -> Floats:
             "If those are decimal commas, read the file with ck.read_table(path, decimal=',')."
             if commas
             else "Correct those cells, or empty them to leave the rows out."
+            if numbers.notna().any()
+            else "Write plain numbers, with any unit in the heading, or name another column."
         )
         raise InputError(f"Column {column.name!r} must hold numbers, but has {listing(bad)}. {remedy}")
     return numbers.to_numpy(copy=True)
+
+
+@lru_cache(256)
+def _index(roles: tuple[str, ...]) -> pd.Index:
+    return pd.Index(roles)
 
 
 def take_columns(
@@ -113,7 +135,12 @@ def take_columns(
                 missing |= np.array(
                     [isinstance(cell, str) and not cell.strip() for cell in columns[role]], bool
                 )
-    taken = pd.DataFrame(columns, index=table.index, copy=False)
+    # One block under ready-made headings: from a dict, pandas takes a tenth as long as a whole curve fit.
+    roles = tuple(role for role, name in numbers.items() if name is not None)
+    block = np.array([columns.pop(role) for role in roles]).reshape(len(roles), len(table)).T
+    taken = pd.DataFrame(block, table.index, _index(roles).view(), copy=False)
+    for role, cells in columns.items():
+        taken[role] = cells
     if not missing.any():
         return taken, []
     count = int(missing.sum())

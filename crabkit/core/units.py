@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import unicodedata
 from collections.abc import Hashable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
@@ -23,15 +24,17 @@ class Unit(NamedTuple):
 
 
 UNITS = {
-    "mm": Unit("length", 1, "mm|millimet(er|re)s?"),
-    "cm": Unit("length", 10, "cms?|centimet(er|re)s?"),
+    "mm": Unit("length", 1, "mm|мм|m[ií]l+[ií]m[eè]t(er|re|ro)s?"),
+    "cm": Unit("length", 10, "cms?|см|[cz]ent[ií]m[eè]t(er|re|ro)s?"),
     "m": Unit("length", 1000, "met(er|re)s?", "m"),
     "µm": Unit("length", 1e-3, "[µμ]m|microns?|micromet(er|re)s?", "um"),
-    "in": Unit("length", 25.4, "inch(es)?", "in"),
-    "yr": Unit("time", DAYS_PER_YEAR, "yrs?|years?|años|anos|jahre", "y|ans"),
-    "month": Unit("time", DAYS_PER_YEAR / 12, "months?|mths?|meses|mois|monate", "mos?|mon"),
-    "week": Unit("time", 7, "weeks?|wks?|semanas|semaines|wochen"),
-    "day": Unit("time", 1, "days?|dph|d[ií]as|jours|tage", "d|dys?"),
+    "in": Unit("length", 25.4, "inch(es)?|pulgadas|pouces|zoll", "in"),
+    "yr": Unit("time", DAYS_PER_YEAR, "yrs?|years?|años|anos|anni|années|jahren?|jaren|år", "y|ans"),
+    "month": Unit(
+        "time", DAYS_PER_YEAR / 12, "months?|mths?|meses|mesi|mois|monaten?|maanden|月齢", "mos?|mon"
+    ),
+    "week": Unit("time", 7, "weeks?|wks?|semanas|semaines|settimane|wochen|weken"),
+    "day": Unit("time", 1, "days?|dph|dah|d[ií]as|jours|giorni|tagen?|dage[nr]?|dagar|日齢", "d|dys?"),
     "hour": Unit("time", 1 / 24, "hours?|hrs?", "h"),
     "g": Unit("weight", 1, "grams?|grammes?", "g|gr|gm"),
     "kg": Unit("weight", 1000, "kgs?|kilo(gram)?s?"),
@@ -41,6 +44,11 @@ UNITS = {
 }
 _PLURALS = {"yr": "years", "month": "months", "week": "weeks", "day": "days", "hour": "hours", "in": "inches"}
 _PARTNERS = {"m": "f", "in": "out"}  # width_m beside width_f is a sex, and size_in beside size_out a time
+# As in widthcm, AGEMONTHS and 甲幅cm.
+_RUN_TOGETHER = re.compile(
+    r"([^\W\d_](?=[cm]m(?![^\W\d_]))(?<!co)(?<!su)|(?:age|time|elapsed)(?=days|weeks|months|years|yrs)"
+    r"|(?:weight|wt)(?=kg|lb))"
+)
 
 
 def spelled(unit: str) -> str:
@@ -57,26 +65,42 @@ def stated_unit(data: pd.DataFrame, heading: Hashable, like: str) -> str | None:
     """
     row = data.attrs.get("units")
     beneath = row.get(heading, "") if isinstance(row, Mapping) else ""
-    words, kind = _words(heading), UNITS[like].kind
-    if words and words[-1] in _PARTNERS and (*words[:-1], _PARTNERS[words[-1]]) in map(_words, data.columns):
-        words = words[:-1]
-    unit = _unit_in(("", *_words(str(beneath))), kind) or _unit_in(words, kind)
+    unit = _unit_in(("", *_words(str(beneath))), UNITS[like].kind)
+    if unit is None and (unit := heading_unit(heading, like)) in _PARTNERS:
+        words = _words(heading)
+        if words[-1] == unit and (*words[:-1], _PARTNERS[unit]) in map(_words, data.columns):
+            unit = _unit_in(words[:-1], UNITS[like].kind)
     return None if unit is None or _rescaled(data, heading) else unit
 
 
 @lru_cache(1024, typed=True)
+def heading_unit(heading: Hashable, like: str) -> str | None:
+    """The unit that a heading gives. One in brackets comes first.
+
+    >>> heading_unit("Age (years) at month 6", "yr"), heading_unit("age (days / 365)", "yr")
+    ('yr', None)
+    """
+    # "days/365" and "cm x 10" say what the column was before it was converted.
+    text, kind = re.sub(r"[^\W\d_]+ ?(?:/|\*| [x×]) ?\d[\d.]*", "", str(heading)), UNITS[like].kind
+    bracketed = " ".join(re.findall(r"[(\[]([^\W\d_]{2,})[)\]]", text))
+    return _unit_in(_words(bracketed), kind) or _unit_in(_words(text), kind)
+
+
+@lru_cache(1024, typed=True)
 def _words(text: Hashable) -> tuple[str, ...]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[cm]m\b)", " ", str(text)).casefold()
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", str(text))).casefold()
+    spaced = _RUN_TOGETHER.sub(r"\1 ", spaced)
     return tuple(re.findall(r"[^\W\d_]+", re.sub(r"degree[\W_]*days?|(of|per)[\W_]*(the )?year", "", spaced)))
 
 
 @lru_cache(1024)
 def _unit_in(words: tuple[str, ...], kind: str) -> str | None:
-    """The last unit of this kind that is named."""
+    """The last unit of this kind that is named, but for a time that the column was made "from"."""
     for position, word in reversed(list(enumerate(words))):
         for name, unit in UNITS.items():
             ends = 0 < position == len(words) - 1
-            if unit.kind == kind and re.fullmatch(f"{unit.spellings}|{unit.short if ends else '(?!)'}", word):
+            named = re.fullmatch(f"{unit.spellings}|{unit.short if ends else '(?!)'}", word)
+            if unit.kind == kind and named and (kind != "time" or words[:position][-1:] != ("from",)):
                 return name
     return None
 

@@ -6,12 +6,13 @@ each size comes once, whereas among single crabs some are alike.
 
 import re
 from collections.abc import Collection, Hashable, Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..core.columns import find_column
+from ..core.columns import find_name, headings_of
 from ..core.errors import InputError, listing
 from ..core.typing import Floats, Ints
 from .series.dates import readings
@@ -23,7 +24,9 @@ _COUNT = re.compile(
 )
 _SURE = re.compile(r"(?:counts?|freq|frequency|frequencies|tally)(?: (?:of )?(?:crabs|individuals))?")
 _HINT = re.compile(
-    r"\b(?:counts?|freq\w*|abundance|tally|qty|quantity|(?:number|num|no) (?:of|at)|crabs|sample size)\b|^n "
+    r"\b(?:counts?|freq\w*|abundance|tally|qty|quantity|(?:number|num|no) (?:of|at|measured|caught)|crabs|"
+    r"sample size|anzahl|häufigkeit|effectifs?|fréquence|frecuencia|cantidad|quantidade|aantal|antall?|"
+    r"個体数)\b|^n |^nb\b"
 )
 _LABEL = re.compile(
     r"\b(?:date|year|yr|month|week|days?|time|age|sex|id|tag|record|instar|unnamed|column|index)\b"
@@ -35,7 +38,7 @@ _MEASURE = re.compile(
 )
 _NUMBERED = re.compile(r"(?:year|month|week|day|age) \d+")  # the counts of one sample
 _SHARE = re.compile(r"%|percent|\bpct\b|\bprop|share")
-TOTAL = re.compile(r"(grand )?(totals?|sum|all|n)", re.IGNORECASE)
+TOTAL = re.compile(r"(grand )?(totals?|totale|totaal|gesamt|summe|somme|suma?|all|n)", re.IGNORECASE)
 
 
 class Counts(NamedTuple):
@@ -151,19 +154,41 @@ def _by_shape(numbers: dict[Hashable, Floats], sizes: Floats, samples: Ints, cla
     return Counts([], suspected=[name for name in several if name in possible or name in humped])
 
 
-def unused_counts(table: pd.DataFrame, size: Hashable, used: Collection[Hashable] = ()) -> list[str]:
-    """Warnings for a fit that takes each row as one crab, if a column that it has not `used` counts them."""
-    size, used = find_column(table, size), [find_column(table, name) for name in used if name is not None]
-    rest = [name for name in table.columns if name != size and name not in used]
+def unused_counts(
+    table: pd.DataFrame, size: Hashable, used: Iterable[Hashable] = (), *, weights: bool = False
+) -> list[str]:
+    """Warnings for a fit that takes each row as one crab, if a column that it has not `used` counts them.
+
+    A pair of dates is used as both. `weights` says that the fit has that argument.
+    """
+    headings = table.columns.tolist()
+    size, *used = (
+        find_name(headings, each)
+        for name in [size, *used]
+        if name is not None
+        for each in headings_of(table, name)
+    )
+    rest = [name for name in headings if name != size and name not in used]
+    if not any(map(_may_count_rows, rest)):  # the search takes longer than a fit
+        return []
+    table = table.loc[:, ~table.columns.duplicated()]
     named = [name for name in rest if _COUNT.fullmatch(words(name))]
     found = count_columns(table.drop(columns=named[1:]), size, used)
     return [
         f"Column {name!r} seems to count crabs, but each row was taken as one. To use the counts, repeat "
-        f"the rows: data.loc[data.index.repeat(data[{name!r}])].drop(columns={name!r}). If they are not "
-        "counts, leave the column out."
+        f"the rows: data.loc[data.index.repeat(data[{name!r}])].drop(columns={name!r}). "
+        + f"If the rows are means, give weights={name!r} instead. " * weights
+        + "If they are not counts, leave the column out."
         for name in [*found.columns, *found.suspected][:1]
         if (np.nan_to_num(_numbers(table[name]), nan=1) != 1).any()
     ]
+
+
+@lru_cache(1024, typed=True)
+def _may_count_rows(heading: Hashable) -> bool:
+    plain = words(heading)
+    is_other = not _HINT.search(plain) and (_GROUP.fullmatch(plain) or re.search("note|comment", plain))
+    return is_date(heading) or (_could_count(heading) and not is_other)
 
 
 def _numbers(column: pd.Series) -> Floats:

@@ -115,9 +115,13 @@ def read_sizes(data: SizeData, size: Hashable | None = None, keep: Collection[Ha
     """
     table, notes = as_size_table(data)
     measured = _read(table, size, [name for name in table if words(name) in map(words, keep)], notes)
-    if measured.heading is None:
-        return replace(measured, unit="cm" if str(size_headings(table)[1]).endswith("cm") else "mm")
-    return replace(measured, unit=stated_unit(table, measured.heading, "mm") or "mm")
+    heading = measured.heading
+    if heading is None:
+        classes = size_headings(table)
+    else:
+        classes = [] if table[heading].dtype.kind in "iuf" else table[heading].dropna().head(3).tolist()
+    in_classes = "cm" if any("cm" in str(label).casefold() for label in classes) else "mm"
+    return replace(measured, unit=(heading is not None and stated_unit(table, heading, "mm")) or in_classes)
 
 
 def _read(table: pd.DataFrame, size: Hashable | None, keep: list[Hashable], notes: list[str]) -> Measured:

@@ -9,20 +9,22 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..core.checks import check_array
-from ..core.columns import find_column
+from ..core.columns import as_table, find_column
 from ..core.errors import InputError, listing
+from ..core.units import heading_unit
 from .counts import is_date, words
 from .size_classes import class_ends, even_step
 
 SizeData: TypeAlias = pd.DataFrame | pd.Series | Mapping | ArrayLike
 
-_UNIT = r"(?: ?\(?[mc]m\)?)?"
+_UNIT = r"(?: ?\(?(?:[mcµ]m|in|inches)\)?| \(m\))?"
 _SIZE = (
     r"(?:carapace |mid )?(?:widths?|lengths?|sizes?|cw|cl|ml|class|bin|mid|midpoint|midlength|mm|interval)"
 )
+_LIMIT = rf"(?: (?:edge|limit|bound|{_SIZE}))?{_UNIT}"
 _HEADINGS = {
-    "lower": rf"(?:{_SIZE} )*(?:lower|low|from|l?min|left|start)(?: (?:edge|limit|bound|{_SIZE}))?{_UNIT}",
-    "upper": rf"(?:{_SIZE} )*(?:upper|high|to|l?max|right|end)(?: (?:edge|limit|bound|{_SIZE}))?{_UNIT}",
+    "lower": rf"(?:{_SIZE} )*(?:lower|low|from|l?min|left|start|von|desde){_LIMIT}",
+    "upper": rf"(?:{_SIZE} )*(?:upper|high|to|l?max|right|end|bis|hasta){_LIMIT}",
     "size": rf"{_SIZE}(?: {_SIZE})*{_UNIT}",
 }
 
@@ -56,12 +58,10 @@ def _from_dict(data: Mapping) -> pd.DataFrame:
         samples = {date: as_size_table(sample)[0] for date, sample in data.items()}
         return pd.concat(samples, names=["date"]).reset_index("date").reset_index(drop=True)
     try:
-        return pd.DataFrame(data)
-    except ValueError:
-        lengths = (f"{name!r} has {np.size(value)}" for name, value in data.items())
+        return as_table(data)
+    except InputError as error:
         raise InputError(
-            f"A table's columns must be equally long, but {listing(lengths)}. For a histogram, give "
-            "{'lower': edges[:-1], 'upper': edges[1:], 'count': counts}."
+            f"{error} For a histogram, give {{'lower': edges[:-1], 'upper': edges[1:], 'count': counts}}."
         ) from None
 
 
@@ -84,10 +84,16 @@ def _from_series(data: pd.Series) -> tuple[pd.DataFrame, list[str]]:
                 "If its values are widths, name it 'width'."
             )
     if not tally:
-        return pd.DataFrame({data.name if sized else "width": data}), []
+        return pd.DataFrame({data.name if sized else _in_unit_of(data.name, "width"): data}), []
     if index.nlevels == 1 and not any(re.fullmatch(each, words(index.name)) for each in _HEADINGS.values()):
-        data = data.rename_axis("size")
+        data = data.rename_axis(_in_unit_of(index.name, "size"))
     return data.rename("count").reset_index(), notes
+
+
+def _in_unit_of(name: Hashable, heading: str) -> str:
+    """A heading that the reader knows, with the unit that the user's own name for the sizes gives."""
+    unit = heading_unit(name, "mm")
+    return heading if unit in (None, "mm") else f"{heading} ({unit})"
 
 
 def _from_arrays(data: ArrayLike) -> pd.DataFrame:

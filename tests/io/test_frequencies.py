@@ -151,7 +151,7 @@ def test_counts_are_found_under_any_heading(heading, size):
     for table in (TALLY, TALLY.sample(frac=1, random_state=0), TALLY.iloc[:, ::-1].assign(sex="f")):
         measured = read_sizes(table.rename(columns={"count": heading}), size)
         assert crabs_and_mean(measured) == pytest.approx((300, WIDTHS.mean()))
-        assert bool(measured.notes) == (heading in ("measured", "Anzahl", "Total", "trap", "Site 2"))
+        assert bool(measured.notes) == (heading in ("measured", "Total", "trap", "Site 2"))
 
 
 @pytest.mark.parametrize(

@@ -57,7 +57,9 @@ class CohortProblem(Problem):
             self.parameters["start_mean"] = FreeParameter(
                 0, np.inf, True, start.mean, "mm", f"mean {meaning}"
             )
-            self.parameters["start_sd"] = FreeParameter(least, np.inf, False, start.sd, "mm", f"SD {meaning}")
+            self.parameters["start_sd"] = FreeParameter(
+                least, np.inf, False, start.sd, "mm", f"SD {meaning}", floor=True
+            )
         self.x, self.times, self.ruler = {"date": days}, calendar.times(days), Ruler(edges)
         self.water = calendar.water(self.times[-1])
         self.counts, self.observed, self.n = counts, counts.ravel(), round(counts.sum())
@@ -172,12 +174,18 @@ class CohortProblem(Problem):
             floor=(0.3 if rough else 0.003) / TOLERANCE,
             iterations=15 if rough else 40,
         )
-        return found.theta[0, :-1]
+        return found.theta[0, :-1].clip(*bounds(self.parameters.values()))
 
     def steps(self, theta: Floats) -> Floats:
         low, high = bounds(self.parameters.values())
         steps = 5 * STEP * _sizes(list(self.parameters.values()), theta)
         return np.where(np.minimum(theta - low, high - theta) > steps, steps, 0)
+
+    def diagnose(self, theta: Floats, stderr: Floats, loose: Bools) -> tuple[Bools, list[str]]:
+        """A value far beyond the model's own has run along a ridge, if it or a partner is that vague."""
+        scale = np.array([each.scale for each in self.parameters.values()])
+        ran = (np.abs(theta) > 20 * scale) & (loose.any() | (stderr > np.abs(theta) / 2))
+        return super().diagnose(theta, stderr, loose | ran | (stderr > 10 * np.maximum(np.abs(theta), scale)))
 
     def slopes(self, theta: Floats) -> tuple[Floats, Bools]:
         """The change in the counts by each parameter, in SDs; and which parameters move them in jumps."""

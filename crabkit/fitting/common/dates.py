@@ -82,12 +82,27 @@ def day_warnings(data: pd.DataFrame, name: Hashable) -> list[str]:
             f"convert it and name the new column: {conversion(heading, unit, 'day')}"
         ]
     seen = np.unique(days)
+    if len(seen) and seen[0] > 25_000 and seen[-1] < 60_000:  # 1968 to 2064
+        return [
+            f"Column {heading!r} holds {listing((f'{day:g}' for day in seen), 3)}, which look like a "
+            "spreadsheet's dates, but are taken as day numbers, with no time of year. Make them dates: "
+            f"data[{heading!r}] = pd.to_datetime(data[{heading!r}], unit='D', origin='1899-12-30')"
+        ]
     if unit is None and len(seen) > 1 and seen[0] >= 0 and seen[-1] <= 24 and np.median(np.diff(seen)) <= 1:
         return [
             f"Column {heading!r} holds {listing(f'{day:g}' for day in seen)}, which are taken as days. If "
             "they number the samples or the months, give dates. If they are days, call the column 'day'."
         ]
     return []
+
+
+def code_warning(codes: pd.Series, name: Hashable, used_as: str) -> str:
+    """The sentence about cells that seem to stand for "unknown"."""
+    cells = listing(f"{value:g} in row {row}" for row, value in codes.items())
+    return (
+        f"Column {name!r} has {cells}, which looks like a code for 'unknown', but is used as {used_as}. "
+        "Empty those cells to leave the rows out."
+    )
 
 
 def time_codes(column: pd.Series, name: Hashable) -> list[str]:
@@ -98,11 +113,7 @@ def time_codes(column: pd.Series, name: Hashable) -> list[str]:
     nines = np.isin(values, [99, 999, 9999, 99999, 99.9, 99.99, 999.9])
     nines &= values > 2.5 * values[~nines].max(initial=0) if not nines.all() else False
     if nines.any():
-        cells = listing(f"{value:g} in row {row}" for row, value in column[nines].items())
-        return [
-            f"Column {name!r} has {cells}, which looks like a code for 'unknown', but is used as a time. "
-            "Empty those cells to leave the rows out."
-        ]
+        return [code_warning(column[nines], name, "a time")]
     for what, year, month, day in [
         ("calendar years", values, 1, 1),
         ("years and months", values // 100, values % 100, 1),

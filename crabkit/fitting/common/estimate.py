@@ -21,6 +21,8 @@ class Estimate:
     ----------
     theta, stderr, withheld
         Arrays in the order of `names`. `theta` has a stand-in value where an estimate is withheld.
+    undetermined
+        Those withheld that leave the model in doubt. One that only cannot be told from 0 does not.
     k
         The number of parameters that AIC counts.
     warnings
@@ -33,8 +35,17 @@ class Estimate:
         self.covariance, loose = problem.covariance(self.theta)
         self.steps = problem.steps(self.theta)
         stderr = np.where(loose | (self.steps == 0), np.nan, np.sqrt(np.abs(self.covariance.diagonal())))
-        loose = loose | _ran_off(problem, self.theta, stderr)
-        self.withheld, sentences = problem.diagnose(self.theta, stderr, loose)
+        loose = loose | _ran_off(problem, self.theta, stderr, self.steps == 0)
+        self.undetermined, sentences = problem.diagnose(self.theta, stderr, loose)
+        floored = (
+            (self.steps == 0) & [each.floor for each in problem.parameters.values()] & ~self.undetermined
+        )
+        sentences += [
+            f"These data cannot tell {self.names[i]} from 0, so no estimate is given: it sank to "
+            f"{self.theta[i]:.2g}, the least that the search allows. The other errors take it as known."
+            for i in np.flatnonzero(floored)
+        ]
+        self.withheld = self.undetermined | floored
         self.stderr = np.where(self.withheld, np.nan, stderr)
         self.warnings = sentences + [
             f"{self.names[i]} stopped at {self.theta[i]:g}, the end of its allowed range, so it has no "
@@ -74,8 +85,10 @@ class Estimate:
         return fitted, problem.link.invert(centre - half), problem.link.invert(centre + half)
 
 
-def _ran_off(problem: Problem, theta: Floats, stderr: Floats) -> Bools:
+def _ran_off(problem: Problem, theta: Floats, stderr: Floats, at_bound: Bools) -> Bools:
     """Which estimates went as far towards infinity, or towards an open bound, as the search would go."""
     low, is_open, scale = np.array([(p.low, p.open, p.scale) for p in problem.parameters.values()]).T
-    sank = (is_open > 0) & (theta - low < 1e-7 * scale) & ~(stderr < (theta - low) / 2)
+    sank = (
+        (is_open > 0) & (theta - low < np.where(at_bound, 1e-4, 1e-7) * scale) & ~(stderr < (theta - low) / 2)
+    )
     return sank | ((np.abs(theta) > 1e6 * scale) & ~(stderr < np.abs(theta) / 2))

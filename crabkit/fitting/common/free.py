@@ -11,7 +11,10 @@ from ...core.typing import Floats
 
 
 class FreeParameter(NamedTuple):
-    """A parameter to estimate. It may not equal `low` if `open`. `scale` is its order of magnitude."""
+    """A parameter to estimate. It may not equal `low` if `open`. `scale` is its order of magnitude.
+
+    With `floor`, `low` is only there for the search's sake, so an estimate that reaches it is withheld.
+    """
 
     low: float = -math.inf
     high: float = math.inf
@@ -19,6 +22,7 @@ class FreeParameter(NamedTuple):
     scale: float = 1.0
     unit: str = ""
     meaning: str = ""
+    floor: bool = False
 
     @classmethod
     def declared(cls, parameter: Parameter, scale: float = 1.0) -> Self:

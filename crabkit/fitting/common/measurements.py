@@ -1,17 +1,15 @@
 """The columns that a fit is given, with their units, and the slips that are common in them."""
 
-import re
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 
 import numpy as np
 import pandas as pd
 
-from ...core.columns import Table, as_table, find_column, take_columns
+from ...core.columns import Table, as_table, find_column, headings_of, take_columns
 from ...core.errors import InputError, listing
 from ...core.typing import Bools, Floats
 from ...core.units import UNITS, as_duration, conversion, spelled, stated_unit
-from ...io.counts import unused_counts
-from .dates import day_column, time_codes
+from .dates import code_warning, day_column, time_codes
 from .rows import name_rows
 
 # The ratios between the units that get mixed up.
@@ -48,7 +46,7 @@ def take_measurements(
         wanted = units[role]
         duration = _duration(table, name, wanted) if UNITS[wanted].kind == "time" else None
         if duration is not None:
-            names[role] = f"{role} (as read)"
+            names[role] = f"_{role}"
             table = table.assign(**{str(names[role]): duration})
             continue
         heading = find_column(table, name)
@@ -72,13 +70,8 @@ def take_measurements(
     return rows, missing + notes
 
 
-def _headings(table: pd.DataFrame, name: Hashable) -> list[Hashable]:
-    """The one column that a name means, or the pair."""
-    return list(name) if isinstance(name, tuple | list) and name not in table.columns.tolist() else [name]
-
-
 def _duration(table: pd.DataFrame, name: Hashable, unit: str) -> Floats | None:
-    pair = _headings(table, name)
+    pair = headings_of(table, name)
     if len(pair) == 1:
         return as_duration(table[find_column(table, pair[0])], unit)
     if len(pair) != 2:
@@ -100,6 +93,8 @@ def odd_values(column: pd.Series, name: Hashable, unit: str, expected: Floats | 
     values, kind = column.to_numpy(float), UNITS[unit].kind
     if len(values) < 5:
         return []
+    if codes := size_codes(column, name):
+        return codes + odd_values(column[~_nines(values)], name, unit)
     odd = _apart(values, kind)
     if expected is not None:
         odd = (odd & ((values > 2 * expected) | (values < expected / 2))) | _unexpected(values, expected)
@@ -110,6 +105,19 @@ def odd_values(column: pd.Series, name: Hashable, unit: str, expected: Floats | 
         f"Column {name!r} has {cells}, far from the rest, as a value in another unit or with a slipped "
         "decimal point would be. It is used as it stands: correct it, or leave it out."
     ]
+
+
+def size_codes(column: pd.Series, name: Hashable) -> list[str]:
+    """A sentence if the greatest values are nines, which no measurement would give so often or so far off."""
+    nines = _nines(column.to_numpy(float))
+    return [code_warning(column[nines], name, "a measurement")] if nines.any() else []
+
+
+def _nines(values: Floats) -> Bools:
+    if not values.max(initial=0) >= 999:
+        return np.zeros(len(values), bool)
+    nines = np.isin(values, [999, 999.9, 999.99, 9999, 99999])
+    return nines & (values > (1 if nines.sum() > 2 else 2.5) * values[~nines].max(initial=0)) & ~nines.all()
 
 
 def _apart(values: Floats, kind: str) -> Bools:
@@ -132,26 +140,15 @@ def _apart(values: Floats, kind: str) -> Bools:
 
 @np.errstate(all="ignore")
 def _unexpected(values: Floats, expected: Floats) -> Bools:
-    """Values five times off, where nine in ten of those with a like expectation are less than twice off."""
-    misses = np.abs(np.log(values / expected))
-    odd = (misses > np.log(5)) & np.isfinite(misses)
-    for row in np.flatnonzero(odd)[:200]:
-        alike = np.abs(np.log(expected / expected[row])) < np.log(2)
-        alike[row] = False
-        odd[row] = alike.sum() >= 3 and np.mean(misses[alike] < np.log(2)) >= 0.9
-    return odd & (odd.sum() < 200)
-
-
-def ignored_counts(table: pd.DataFrame, size: Hashable, used: Iterable[Hashable | None]) -> list[str]:
-    """A sentence if a column that is not `used` counts the crabs. A pair of dates is used as both."""
-    names = [each for name in used for each in _headings(table, name) if each is not None]
-    spare = [place for place, heading in enumerate(table.columns.tolist()) if heading not in (size, *names)]
-    # The search takes longer than a fit, and only a column of numbers can count.
-    if not len(table) or not any(
-        re.fullmatch(r"[\d.]+|nan|<NA>", str(table.iat[0, place])) for place in spare
-    ):
-        return []
-    return unused_counts(table, size, names)
+    """Values five times off, where nine in ten of the others like them are less than twice off."""
+    misses, level = np.abs(np.log(values / expected)), np.log(expected).round(1)
+    far = (misses > np.log(5)) & np.isfinite(misses)
+    odd = np.zeros(len(values), bool)
+    for each in np.unique(level[far]) if far.mean() <= 0.5 else ():
+        alike = ~far & (np.abs(level - each) < np.log(2))
+        if alike.sum() >= 3 and np.mean(misses[alike] < np.log(2)) >= 0.9:
+            odd |= far & (level == each)
+    return odd
 
 
 def drop_zeros(rows: pd.DataFrame, name: Hashable, zero: Bools) -> tuple[pd.DataFrame, list[str]]:

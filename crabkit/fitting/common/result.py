@@ -99,8 +99,8 @@ class Fit:
     def model(self) -> Any:
         """The fitted model, ready for `simulate`; a dict of them for groups; None if the method has none."""
         model = self._problem.model(self._theta)
-        if model is not None and self._estimate.withheld.any():
-            names = listing(np.array(self._estimate.names)[self._estimate.withheld])
+        if model is not None and self._estimate.undetermined.any():
+            names = listing(np.array(self._estimate.names)[self._estimate.undetermined])
             warn(
                 f"The data do not determine {names}. This model "
                 "holds stand-in values that describe the data, but mean nothing alone or beyond the data."
@@ -155,7 +155,7 @@ class Fit:
             stderr = math.sqrt(
                 self._estimate.variance(lambda thetas: np.array([value(t) for t in thetas])).item()
             )
-        if self._estimate.withheld.any():
+        if self._estimate.undetermined.any():
             # A loose parameter has no variance of its own, so what rests on it would look exact.
             warn("The fit has undetermined parameters. Trust this quantity only if it lies within the data.")
         half = self._estimate.critical(level) * stderr

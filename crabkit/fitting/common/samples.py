@@ -14,7 +14,7 @@ from ...core.typing import Floats, Ints
 from ...io.counts import TOTAL, words
 from ...io.frequencies import HEADING, Measured, SizeData, read_sizes
 from .dates import as_dates, day_column, day_warnings
-from .measurements import odd_values
+from .measurements import odd_values, size_codes
 
 _MONTH = re.compile(r"(?:19|20)\d\d[-/ ](?:\d\d?|[^\W\d]{3,})|(?:[^\W\d]{3,}|\d\d?)[-/ ](?:19|20)\d\d")
 
@@ -67,13 +67,29 @@ def read_samples(data: SizeData, date: Hashable = "date", size: Hashable | None 
     if not measured.rows["count"].sum():
         raise InputError("The table has no crab with both a date and a size. Check the rows and the columns.")
     distinct, sample = np.unique(days, return_inverse=True)
-    return Samples(measured, sample, distinct, dated, notes + _pooled(measured, sample, source))
+    samples = Samples(measured, sample, distinct, dated, notes + _pooled(measured, sample, source))
+    samples.notes.extend(_stray_dates(samples))
+    return samples
+
+
+def _stray_dates(samples: Samples) -> list[str]:
+    """A sentence about a first or last date that lies so far from the others that its year may be a slip."""
+    days, sentences = samples.days, []
+    for end, rest in ((0, days[1:]), (days.size - 1, days[:-1])) if days.size > 3 else ():
+        gap, span = np.abs(rest - days[end]).min(), float(np.ptp(rest))
+        if gap > (max(span, 200) if 0 < samples.crabs[end] <= 2 else 3 * max(span, 365)):
+            when = f"{samples.dates[end]:%Y-%m-%d}" if samples.dated else f"Day {days[end]:g}"
+            sentences.append(
+                f"{when} (row {listing(samples.measured.rows.index[samples.sample == end].unique(), 3)}) is "
+                f"{gap:,.0f} days from any other sample. It is used as it stands: check it for a slip."
+            )
+    return sentences
 
 
 def size_notes(measured: Measured) -> list[str]:
-    """The reader's notes, and a sentence about single crabs that seem to be in another unit than the rest."""
-    sizes = measured.rows["size"].dropna()
-    return measured.notes + ([] if measured.counted else odd_values(sizes, measured.heading, "mm"))
+    """The reader's notes, and a sentence about sizes that seem to be codes or in another unit."""
+    sizes, name = measured.rows["size"][(measured.rows["count"] > 0).to_numpy()], measured.heading
+    return measured.notes + (size_codes(sizes, name) if measured.counted else odd_values(sizes, name, "mm"))
 
 
 def sample_days(written: pd.Series, headings: bool = False) -> tuple[Floats, bool]:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ...core.checks import check_number
 from ...core.columns import Table, as_table
 from ...core.declared import parameters as parameters_of
-from ...core.errors import InputError, collect_warnings, listing, unknown
+from ...core.errors import InputError, collect_warnings
 from ...core.model import Model, typical
 from ...core.scenarios import as_model
 from ...core.sizes import Sizes
@@ -19,13 +19,14 @@ from ...core.typing import Bools, Floats, Temperature
 from ...core.units import as_duration
 from ...core.water import DAYS_PER_YEAR, Water
 from ...engine.expected import expected_cohort
+from ...io.counts import unused_counts
 from ..common.free import FreeParameter
 from ..common.least_squares import LeastSquares, is_multiplicative
-from ..common.measurements import ignored_counts, take_measurements
+from ..common.measurements import take_measurements
+from ..common.model_parameters import free_parameters
 from ..common.result import Fit
 from ..common.rows import refuse_rows
 
-MOST_BY_DEFAULT = 4  # free parameters; with more, the search wanders along ridges for minutes
 _SLACK = 1 / DAYS_PER_YEAR  # ages are rounded, so one may lie up to a day outside the water
 
 
@@ -78,11 +79,11 @@ def fit_model(
     """
     model = as_model(model() if isinstance(model, type) and issubclass(model, Model) else model)
     log = is_multiplicative(error)
-    parameters, water = _free_parameters(model, free), as_water(temperature, days)
+    parameters, water = free_parameters(model, free), as_water(temperature, days)
     first = check_number("start_age", start_age, at_least=0, unit="yr")
     last = first + water.years[-1]
     rows, notes = take_measurements(data, {"age": age, "size": size}, units={"age": "yr", "size": "mm"})
-    notes += ignored_counts(as_table(data), size, used=[age])
+    notes += unused_counts(as_table(data), size, used=[age])
     ages, sizes = rows["age"].to_numpy(), rows["size"].to_numpy()
     covered = f"from start_age, the temperatures cover only the ages {first:.3g} to {last:.3g} years"
     covered += "".join(f". {note}" for note in notes if "says that it is in" in note)
@@ -109,29 +110,6 @@ def fit_model(
     with collect_warnings() as found:
         problem.means(problem.model(theta), water.days)
     return Fit(problem, theta, notes + found, rows)
-
-
-def _free_parameters(model: Model, free: str | Iterable[str] | None) -> dict[str, FreeParameter]:
-    continuous = {
-        name: FreeParameter.declared(declared, abs(value) or 1.0)
-        for name, (declared, value) in parameters_of(model).items()
-        if isinstance(value, float) and declared.choices is None
-    }
-    usual = [name for name in continuous if "." not in name] or list(continuous)
-    if free is None and len(usual) > MOST_BY_DEFAULT:
-        raise InputError(
-            f"{type(model).__name__} has {len(usual)} parameters, more than one cohort's widths can "
-            f"tell apart. Name those to estimate with free=, from {listing(continuous, 30)}."
-        )
-    names = list(usual if free is None else [free] if isinstance(free, str) else free)
-    for name in names:
-        if name not in continuous:
-            raise unknown("continuous parameter with a value", name, continuous)
-    if not names:
-        raise InputError(
-            f"{type(model).__name__} has nothing to estimate. Declare a ck.parameter, or name one in free=."
-        )
-    return {name: continuous[name] for name in names}
 
 
 class _Simulated(LeastSquares):

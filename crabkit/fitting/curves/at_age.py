@@ -4,17 +4,19 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ...core.columns import Table, as_table
 from ...core.errors import InputError
 from ...core.typing import Floats
 from ...core.units import UNITS
 from ...core.water import DAYS_PER_YEAR
+from ...io.counts import unused_counts
 from ...models.curves.curve import Curve
 from ...models.curves.equation import sizes_at
 from ...models.curves.starts import Sample
-from ..common.measurements import drop_zeros, ignored_counts, take_measurements
-from ..common.rows import refuse_rows
+from ..common.measurements import drop_zeros, take_measurements
+from ..common.rows import name_rows, refuse_rows
 from .birthday import find_birthday
 from .problem import CurveProblem
 from .request import CurveKind, make_request, read_curve
@@ -78,11 +80,12 @@ def fit_curve(
     rows, notes = take_measurements(
         table, columns, labels, units={"age": "yr", "size": "mm"}, any_unit=in_any, fitted=["size"]
     )
-    notes += ignored_counts(table, size, used=[age, by, weights])
-    if error != "multiplicative" and not rows["size"].to_numpy().all():  # multiplicative errors refuse a 0
-        rows, zeros = drop_zeros(rows, size, ((rows["size"] == 0) & (rows["age"] > 0)).to_numpy())
-        notes += zeros
-    ages = rows["age"].to_numpy()
+    notes += unused_counts(table, size, used=[age, by, weights], weights=True)
+    ages, sizes = rows["age"].to_numpy(), rows["size"].to_numpy()
+    if error != "multiplicative" and not sizes.all():  # multiplicative errors refuse a 0
+        zero = (sizes == 0) & (ages > 0)
+        rows, zeros = drop_zeros(rows, size, zero)
+        ages, sizes, notes = ages[~zero], sizes[~zero], notes + zeros
     refuse_rows(rows, "age", age, ages < 0, "an age cannot be negative")
     if len(ages) > 1 and ages.min() == ages.max():
         raise InputError(
@@ -92,7 +95,9 @@ def fit_curve(
     if "t2" in curve.not_fitted and len(ages) > 1:
         fixed = {"t1": ages.min(), "t2": ages.max()} | fixed
     request = make_request(curve, fixed, rows, columns, shared=shared, error=error)
-    if "age" in rows.attrs["assumed"]:
+    notes += _unaged(rows, age, ages, sizes)
+    # One odd age, which is named already, does not show the unit of the rest.
+    if "age" in rows.attrs["assumed"] and not any(note.startswith(f"Column {age!r} h") for note in notes):
         notes += _unlike_years(ages, is_crab=size == "width")
     if curve.follows_calendar and "birthday" in curve.not_fitted and not _has_birthday(model, fixed):
         groups, places = request.x.get("group", np.zeros(len(ages))), rows["position"].to_numpy()
@@ -105,6 +110,21 @@ def fit_curve(
 def _has_birthday(model: CurveKind, fixed: Mapping[str, float]) -> bool:
     """Whether the user gave one. A curve that was made without has its class's."""
     return "birthday" in fixed and not (isinstance(model, Curve) and fixed["birthday"] == 1)
+
+
+def _unaged(rows: pd.DataFrame, name: Hashable, ages: Floats, sizes: Floats) -> list[str]:
+    """A sentence if animals of age 0 are as large as the old ones, as where 0 stands for "not aged"."""
+    if ages.all():
+        return []
+    zero, aged = ages == 0, np.median(sizes[ages > 0])
+    youngest = np.median(sizes[ages == ages[ages > 0].min()])
+    large = zero & (sizes > max(aged, 1.3 * youngest))
+    if large.sum() < zero.sum() / 3:
+        return []
+    return [
+        f"Column {name!r} is 0 in {name_rows(rows, large)}, for animals larger than most. If 0 means 'not "
+        "aged', empty those cells: they are used as age 0."
+    ]
 
 
 def _unlike_years(ages: Floats, *, is_crab: bool) -> list[str]:

@@ -43,7 +43,7 @@ class Francis(Problem):
         terms = ERROR_TERMS | {
             # With no floor, one crab that neither grew nor was expected to makes the likelihood infinite.
             "error_sd": ERROR_TERMS["error_sd"]._replace(
-                low=float(f"{spread / 200:.1g}"), scale=scale, unit=unit
+                low=float(f"{spread / 200:.1g}"), scale=scale, unit=unit, floor=True
             ),
             "bias": ERROR_TERMS["bias"]._replace(scale=scale, unit=unit),
         }

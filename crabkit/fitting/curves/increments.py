@@ -13,13 +13,14 @@ from ...core.errors import InputError, unknown
 from ...core.typing import Floats
 from ...core.units import spelled
 from ...core.water import DAYS_PER_YEAR
+from ...io.counts import unused_counts
 from ...models.curves.curve import Curve
 from ...models.curves.schnute import Schnute
 from ...models.curves.starts import Sample
 from ..common.dates import as_dates, day_column
 from ..common.drawing import band_label
 from ..common.estimate import Band
-from ..common.measurements import ignored_counts, take_measurements
+from ..common.measurements import take_measurements
 from ..common.rows import refuse_rows
 from .francis import ERROR_TERMS, Francis
 from .problem import CurveProblem
@@ -97,7 +98,7 @@ def fit_increments(
         released, recaptured = elapsed
     columns = {"before": before, "elapsed": elapsed, "size": after, "weights": weights}
     times = [elapsed] if released is None and recaptured is None else [released, recaptured]
-    notes = ignored_counts(table, after, used=[before, *times, by, weights])
+    notes = unused_counts(table, after, used=[before, *times, by, weights], weights=not is_francis)
     if len(times) == 2:
         table = _with_times(table, released, recaptured)
         elapsed = f"{recaptured} - {released}"

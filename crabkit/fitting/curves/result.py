@@ -30,12 +30,14 @@ class CurveFit(Fit):
     ) -> None:
         super().__init__(problem, problem.search(), warnings, rows)
         if isinstance(problem, CurveProblem):
-            problem.ran_away = bool(self._estimate.withheld.any())
+            problem.ran_away = bool(self._estimate.undetermined.any())
         self._size = size
 
     def _examine(self) -> list[str]:
         problem, estimate, found = self._problem, self._estimate, super()._examine()
-        if self._table is not None and not any("another unit" in sentence for sentence in found):
+        if self._table is not None and not any(
+            sentence.startswith(f"Column {self._size!r} has") for sentence in found
+        ):
             found += odd_values(
                 self._table["size"], self._size, "mm", problem.predict(self._theta, **problem.x)
             )

@@ -109,9 +109,7 @@ def _observations(
     columns = {"age": age, "index": index, "log": log_index, "n": n, "stderr": stderr}
     rows, notes = take_measurements(table, columns, units={"age": "yr"})
     if n is None:
-        notes += unused_counts(
-            table, log_index if index is None else index, used=age if isinstance(age, tuple | list) else [age]
-        )
+        notes += unused_counts(table, log_index if index is None else index, used=[age])
     if rows.empty:
         raise InputError(
             "There are no crabs with both an age and an index. Check the rows that you selected."

@@ -92,7 +92,9 @@ def fit_modes(
     """
     options = ModeOptions(sd, bins, separation, criterion, shape, n)
     sample = read_sizes(data, size)
-    check_one_sample(sample, "Select its rows, or follow dated samples with ck.fit_progression.")
+    check_one_sample(
+        sample, "Keep the rows or the column of one, or follow dated samples with ck.fit_progression."
+    )
     return fit_sample(sample, n_modes, options, size_notes(sample)[len(sample.notes) :])
 
 

@@ -140,5 +140,5 @@ def check_room(mixture: Mixture) -> None:
             f"The sample has {mixture.counts.sum():g} crab(s) in {np.count_nonzero(mixture.counts)} bin(s), "
             f"which cannot bear {mixture.k} mode(s): {needed} parameters need at least {needed + 2} crabs "
             f"in {needed + 1} bins. {fewer}{'use' if fewer else 'Use'} narrower bins, or measure more "
-            "crabs. If the counts are shares, give the number measured as n=."
+            "crabs. If the counts are shares, multiply them by the number measured (n= in ck.fit_modes)."
         )

@@ -51,7 +51,8 @@ def fit_elefan(
         The odd number of size classes in the moving average (TropFishR's MA).
     bounds
         Where to search, as in ``{"l_inf": (150, 260), "k": (0.2, 2.5)}``. By default L∞ is from 0.7 to 1.5
-        times the largest crabs, K from 0.1 to 5, and C from 0 to 1.
+        times the largest crabs, K from 0.1 to 5, and C from 0 to 1. If the best curve is at a default bound
+        other than C's, no estimate is given.
     fixed
         Parameters to hold at given values. With all of them held, that one curve is scored.
     bins

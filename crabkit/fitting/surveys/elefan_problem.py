@@ -16,6 +16,7 @@ from ..common.derivatives import Covariance
 from ..common.free import FreeParameter, bounds
 from ..common.problem import Problem
 from .catches import Catches
+from .diagnosis import SHORTEST
 from .growth import Growth, Values, refuse_birthday
 from .restructuring import Peaks
 from .step_search import search_steps
@@ -66,7 +67,7 @@ class ElefanProblem(Problem):
     df = 0
 
     def __init__(self, catches: Catches, growth: Growth, window: int, given: Bounds) -> None:
-        self.catches, self.growth, self.window = catches, growth, window
+        self.catches, self.growth, self.window, self.given = catches, growth, window, given
         self.peaks = Peaks(catches.counts, catches.edges, window)
         if not self.peaks.available:
             raise InputError(
@@ -159,17 +160,27 @@ class ElefanProblem(Problem):
         return place(best[np.abs(best - np.median(best, axis=0)).sum(axis=1).argmin()])
 
     def diagnose(self, theta: Floats, stderr: Floats, loose: Bools) -> tuple[Bools, list[str]]:
-        """Nothing is withheld: ELEFAN's answer is by definition the best within its bounds."""
-        sentences = []
+        """A bound of ours is a numerical limit, so all that rests on it is withheld. The user's is not."""
+        sentences, withheld = self._no_progression(), loose
         for (name, each), value in zip(self.parameters.items(), theta, strict=True):
             ends = np.array([each.low, each.high])
             near = np.abs(value - ends) <= np.minimum(0.01 * np.ptp(ends), 0.1 * np.abs(ends) + 1e-3)
-            if self.searched and near.any() and name not in ("c", "ts", "t_anchor"):
-                sentences.append(
-                    f"The best score is at an end of the range searched for {name} ({each.low:.4g} to "
-                    f"{each.high:.4g}), so that bound set it, and not the crabs. Do not quote it: give other "
-                    "limits with bounds=, or use ck.fit_surveys."
+            if not self.searched or not near.any() or name in ("c", "ts", "t_anchor"):
+                continue
+            first, last = f"{each.low:.4g}", f"{each.high:.4g}"
+            sentence = (
+                f"The best score is at an end of the range searched for {name} ({first} to {last}), so "
+                "that bound set it, and not the crabs. "
+            )
+            if name in self.given:
+                sentence += "Do not quote it: give other limits with bounds=, or use ck.fit_surveys."
+            else:
+                withheld = np.ones_like(loose)
+                sentence += (
+                    "The other parameters go with it, so no estimate is given. Use ck.fit_surveys, or give "
+                    f"limits that suit the species; bounds={{{name!r}: ({first}, {last})}} shows this curve."
                 )
+            sentences.append(sentence)
         low, high = self.alike.get("k", (1.0, 1.0))
         if high > 2 * low:
             sentences.append(
@@ -191,7 +202,21 @@ class ElefanProblem(Problem):
                 "and ELEFAN counts every sample alike. Give neighbouring catches one date, or use "
                 "ck.fit_surveys."
             )
-        return loose, sentences
+        return withheld, sentences
+
+    def _no_progression(self) -> list[str]:
+        """A sentence if no mode can be seen to move, so that the curve only joins the peaks of one sample."""
+        counts = self.catches.counts[:, self.catches.counts.any(axis=0)]
+        due = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / counts.sum()
+        df = (len(due) - 1) * (due.shape[1] - 1)
+        if (span := np.ptp(self.catches.times)) < SHORTEST:
+            cause = f"The samples span only {span * 365:.0f} days, too few to see modes move"
+        elif np.sum((counts - due) ** 2 / due) < df + 2 * np.sqrt(2 * df):  # χ² of sizes against dates
+            cause = "The sizes differ among the dates no more than by chance"
+        else:
+            return []
+        sentence = f"{cause}, so this curve shows no growth that was seen. Sample small crabs through a year."
+        return [sentence] if self.searched else []
 
     def loglik(self, theta: Floats) -> float:
         return math.nan

@@ -89,8 +89,7 @@ def fit_molts(
     same_for_all = check_count("molts", molts) if isinstance(molts, Real) else None
     columns = {"before": before, "after": after, "molts": None if same_for_all else molts}
     crabs, unit, notes = read_returns(table, columns, (days, released, recaptured), min_gain)
-    times = days if isinstance(days, tuple | list) else (days, released, recaptured)
-    notes += unused_counts(table, before, used=[after, columns["molts"], *times])
+    notes += unused_counts(table, before, used=[after, columns["molts"], days, released, recaptured])
     if same_for_all:
         crabs.insert(2, "molts", same_for_all)
     max_molts = min(check_count("max_molts", max_molts), MOST_MOLTS)

@@ -14,10 +14,12 @@ from ..parsing.cells import batches
 ORDERS = {"mdy": "month first", "dmy": "day first", "ymd": "year first"}
 YEARS = range(1700, 2251)
 
-# English, then the German, French, Spanish and Dutch names that start differently.
+# English, then the German, French, Spanish, Portuguese, Italian, Dutch and Nordic names that start
+# differently, then the Roman numeral of 15.V.2021.
 _MONTH_NAMES = [
-    "jan ene jän", "feb fév fev", "mar mär mrz mrt", "apr avr abr", "may mai mei", "jun juin",
-    "jul juil", "aug aoû aou ago", "sep", "oct okt", "nov", "dec dez déc dic",
+    "jan ene jän gen i", "feb fév fev ii", "mar mär mrz mrt maa iii", "apr avr abr iv",
+    "may mai mei mag maj v", "jun juin giu vi", "jul juil lug vii", "aug aoû aou ago viii", "sep set ix",
+    "oct okt ott out x", "nov xi", "dec dez déc dic des xii",
 ]  # fmt: skip
 _MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _MINUTES = re.compile(r":\d\d(?::\d\d(?:\.\d+)?)?")

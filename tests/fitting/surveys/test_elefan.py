@@ -129,3 +129,23 @@ def test_the_pictures(fit):
 def test_bad_options_are_refused(crabs, options, message):
     with pytest.raises(ck.InputError, match=message):
         ck.fit_elefan(ck.VonBertalanffy, crabs, **options)
+
+
+def test_an_answer_at_a_default_bound_is_withheld_until_the_bound_is_the_users():
+    crabs = ck.datasets.load("synthetic_monthly_surveys")
+    held = {"l_inf": 1500, "t_anchor": 0.5}  # which needs a k under 0.1
+    fit = ck.fit_elefan(ck.VonBertalanffy, crabs, fixed=held)
+    assert fit.params.isna().all()
+    assert "bounds={'k': (0.1, 5)}" in " ".join(fit.warnings)
+    assert fit.plot().axes
+    shown = ck.fit_elefan(ck.VonBertalanffy, crabs, fixed=held, bounds={"k": (0.1, 5)})
+    assert (shown.params["k"], shown.score) == (pytest.approx(0.1, rel=0.11), fit.score)
+
+
+def test_catches_that_show_no_growth_are_said_to(crabs, fit):
+    held = {"fixed": {"l_inf": 160}, "bounds": {"k": (0.3, 3)}}
+    shuffled = crabs.assign(width=np.random.default_rng(0).permutation(crabs["width"]))
+    assert "no more than by chance" in ck.fit_elefan(ck.VonBertalanffy, shuffled, **held).warnings[0]
+    brief = crabs[crabs["date"].isin(crabs["date"].unique()[:2])]
+    assert "too few to see modes move" in ck.fit_elefan(ck.VonBertalanffy, brief, **held).warnings[0]
+    assert not any("shows no growth" in sentence for sentence in fit.warnings)

@@ -1,0 +1,138 @@
+"""Slips that people's own tables have, put to more than one fit. The crabs are synthetic."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import crabkit as ck
+from crabkit.fitting.common.dates import day_column
+from crabkit.fitting.common.samples import read_samples
+from crabkit.io.frequencies import read_sizes
+
+VB = ck.VonBertalanffy
+AGES = np.repeat([0.5, 1, 1.5, 2, 3, 4], 10)
+WIDTHS = (190 * (1 - np.exp(-0.8 * AGES)) + np.random.default_rng(1).normal(0, 7, 60)).round()
+CRABS = pd.DataFrame({"age": AGES, "width": WIDTHS})
+SIXTH = np.arange(60) % 6 == 2
+
+
+def said(result):
+    return " ".join(result.warnings)
+
+
+def test_many_codes_for_unknown_are_named_in_every_kind_of_table():
+    code = "999 in row 2, 999 in row 8"
+    assert code in said(ck.fit_curve(VB, CRABS.assign(width=np.where(SIXTH, 999, WIDTHS))))
+    assert code in said(ck.fit_weight(CRABS.assign(weight=np.where(SIXTH, 999, 1e-4 * WIDTHS**2.9))))
+    tally = pd.Series(np.where(SIXTH, 999, WIDTHS)).value_counts()
+    assert "code for 'unknown'" in said(ck.fit_modes(tally, 1))
+
+
+def test_a_heavy_crab_of_999_g_is_no_code():
+    weights = 1e-4 * WIDTHS**2.9
+    weights = (999 * weights / weights.max() * np.random.default_rng(0).uniform(0.95, 1, 60)).round()
+    weights[WIDTHS.argmax()] = 999
+    assert "code" not in said(ck.fit_weight(CRABS.assign(weight=weights)))
+
+
+def test_a_batch_in_cm_is_named():
+    fit = ck.fit_curve(VB, CRABS.assign(width=np.where(SIXTH, WIDTHS / 10, WIDTHS)))
+    assert "in row 44 and 2 more, far from the rest" in said(fit)
+
+
+def test_an_age_of_0_for_not_aged_is_named_but_a_hatchling_is_not():
+    assert "not aged" in said(ck.fit_curve(VB, CRABS.assign(age=np.where(SIXTH & (AGES > 1), 0, AGES))))
+    assert not ck.fit_curve(VB, CRABS.assign(age=AGES - 0.5)).warnings
+
+
+def test_one_coded_age_does_not_make_the_others_months():
+    found = said(ck.fit_curve(VB, CRABS.assign(age=np.r_[AGES[:-1], 99])))
+    assert "code for 'unknown'" in found
+    assert "months" not in found
+
+
+@pytest.mark.parametrize("heading", ["n", "Anzahl", "effectif", "Number measured"])
+def test_counts_beside_means_are_named_and_the_remedy_works(heading):
+    means = CRABS.groupby("age", as_index=False).mean().assign(**{heading: [40, 31, 22, 25, 9, 3]})
+    assert f"weights={heading!r}" in said(ck.fit_curve(VB, means))
+    assert "count" not in said(ck.fit_curve(VB, means, weights=heading))
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        ({"age": [1, 2, 3], "width": [30, 40]}, "'age' has 3, 'width' has 2"),
+        ({"age": 1, "width": 30}, "equally long lists"),
+        (CRABS.groupby("age")["width"].mean(), "reset_index"),
+        (CRABS.assign(width=CRABS["width"].astype(str) + " mm"), "any unit in the heading"),
+    ],
+)
+def test_what_is_no_table_of_numbers_is_refused_by_its_cause(data, message):
+    with pytest.raises(ck.InputError, match=message):
+        ck.fit_curve(VB, data)
+
+
+def test_spare_columns_may_share_a_heading():
+    spare = pd.DataFrame(np.ones((60, 2)), columns=["x", "x"])
+    assert ck.fit_curve(VB, pd.concat([CRABS, spare], axis=1)).n == 60
+
+
+@pytest.mark.parametrize("curve", [VB, ck.SeasonalVonBertalanffy])
+def test_only_the_users_own_columns_are_offered(curve):
+    with pytest.raises(ck.InputError, match=r"Choose from 'age', 'width'\.$"):
+        ck.fit_curve(curve, CRABS.assign(age=pd.to_timedelta(AGES * 365, "D")), size="claw")
+
+
+def test_the_unit_of_a_series_or_of_class_labels_is_kept():
+    widths = pd.Series(WIDTHS / 10, name="ancho_cm")
+    classes = {"size": ["3-4 cm", "4-5 cm", "5-6 cm"], "count": [4, 9, 2]}
+    assert [read_sizes(each).unit for each in (widths, widths.value_counts(), classes)] == ["cm"] * 3
+
+
+@pytest.mark.parametrize("written", ["15.V.2021", "15 maggio 2021", "15 de maio de 2021", "15 maj 2021"])
+def test_months_in_other_languages(written):
+    days, dated = day_column(pd.DataFrame({"date": [written]}), "date")
+    assert (pd.Timestamp(days[0], unit="D"), dated) == (pd.Timestamp("2021-05-15"), True)
+
+
+def test_a_spreadsheets_dates_are_named_and_the_remedy_works():
+    data = CRABS.assign(date=44331 + 30 * (np.arange(60) // 10))
+    (note,) = read_samples(data).notes
+    exec(note.partition("Make them dates: ")[2], {"data": data, "pd": pd})
+    samples = read_samples(data)
+    assert (samples.dates[0], samples.notes) == (pd.Timestamp("2021-05-15"), [])
+
+
+def test_a_mistyped_year_is_named_but_a_second_season_is_not():
+    dates = pd.Series(pd.date_range("2021-05-15", periods=6, freq="30D").repeat(10))
+    (note,) = read_samples(CRABS.assign(date=dates.mask(dates.index == 7, "2012-05-15"))).notes
+    assert note.startswith("2012-05-15 (row 7)")
+    assert not read_samples(CRABS.assign(date=dates.mask(dates.index >= 50, "2022-07-15"))).notes
+
+
+def returns(error_sd):
+    rng = np.random.default_rng(3)
+    before, years = rng.uniform(40, 150, 80), rng.uniform(0.2, 2, 80)
+    gain = (190 - before) * -np.expm1(-0.8 * years) * rng.normal(1, 0.1, 80) + rng.normal(0, error_sd, 80)
+    return pd.DataFrame({"before": before, "after": before + gain, "elapsed": years})
+
+
+def test_a_likelihood_that_rests_on_one_row_says_so():
+    tags = returns(3)
+    assert "rests on" not in said(ck.fit_increments(VB, tags, error="francis"))
+    tags.loc[3, "after"] += 90
+    assert "rests on row 3 alone" in said(ck.fit_increments(VB, tags, error="francis"))
+
+
+def test_an_error_at_the_searchs_floor_is_withheld_and_the_curve_kept():
+    fit = ck.fit_increments(VB, returns(0), error="francis", fixed={"growth_cv": 0.15})
+    assert fit.params.isna().to_dict() == {"l_inf": False, "k": False, "error_sd": True}
+    assert "cannot tell error_sd from 0" in said(fit)
+    assert fit.model.k == fit.params["k"]
+
+
+def test_a_cohort_that_does_not_grow_gives_no_curve():
+    widths = np.random.default_rng(2).normal(40, 4, 150).round()
+    crabs = {"date": np.repeat([0, 30, 60], 50), "width": widths}
+    fit = ck.fit_cohort(VB(), crabs, 20, measurement_sd=0.5)
+    assert fit.params[["l_inf", "k"]].isna().all()
