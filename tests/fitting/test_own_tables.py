@@ -136,3 +136,21 @@ def test_a_cohort_that_does_not_grow_gives_no_curve():
     crabs = {"date": np.repeat([0, 30, 60], 50), "width": widths}
     fit = ck.fit_cohort(VB(), crabs, 20, measurement_sd=0.5)
     assert fit.params[["l_inf", "k"]].isna().all()
+
+
+@pytest.mark.parametrize(
+    ("fit", "options"),
+    [(ck.fit_surveys, {"pulses": 1}), (ck.fit_elefan, {"fixed": {"l_inf": 16, "t_anchor": 0.5}})],
+)
+def test_a_surveys_curve_takes_timedeltas_and_says_when_it_is_in_cm(fit, options):
+    crabs = ck.datasets.load("synthetic_monthly_surveys")
+    crabs = pd.DataFrame({"date": crabs["date"], "cw_cm": crabs["width"] / 10})
+    found = fit(VB, crabs, size="cw_cm", **options)
+    assert found.predict(pd.Timedelta(days=365.25)) == pytest.approx(found.predict(1))
+    with pytest.warns(ck.CrabkitWarning, match="values are in cm"):
+        assert found.model.l_inf < 20
+
+
+def test_a_negative_width_from_increments_warns():
+    with pytest.warns(ck.CrabkitWarning, match="negative width"):
+        assert ck.fit_increments(VB, returns(3)).predict(before=20, elapsed=-2) < 0

@@ -117,7 +117,8 @@ def test_several_places_are_refused(heading):
     [
         ("time,depth,temp", "{t},0.5,{c}\n{later},20,8", "'depth' were averaged"),
         ("time,habitat,temp", "{t},marsh,{c}\n{later},channel,8", "'habitat' were averaged"),
-        ("time,rig,temp", "{t},1,{c}\n{t},2,8", "differ by about 14 °C"),
+        ("time,rig,temp", "{t},1,{c}\n{t},2,8", "differ in column 'rig'"),
+        ("time,temp", "{t},{c}\n{t},8", "differ by about 14 °C"),
         ("time,parameter_code,statistic_id,value", "{t},00010,00001,{c}", "daily extremes"),
     ],
 )

@@ -366,3 +366,10 @@ def test_a_series_survives_saving(tmp_path, text):
 def test_bad_options(option):
     with pytest.raises(ck.InputError, match=next(iter(option)).removesuffix("s")):
         read(LAYOUTS["HOBOware"], **option)
+
+
+@pytest.mark.parametrize("heading", ["Prof", "Niv"])
+def test_numbered_layers_under_any_heading_are_not_merged_unsaid(heading):
+    rows = [f"2021-06-{day},{layer},{21 - layer}" for day in range(13, 19) for layer in (1, 9)]
+    with pytest.warns(ck.CrabkitWarning, match=f"differ in column {heading!r} were averaged"):
+        ck.read_temperature("\n".join([f"date,{heading},temperature", *rows]).encode())

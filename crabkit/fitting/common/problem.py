@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ...core.errors import InputError, listing
 from ...core.progress import progress
 from ...core.typing import Bools, Floats
+from ...core.units import as_duration
 from . import search
 from .derivatives import Covariance, information, invert
 from .free import FreeParameter, difference_steps, room
@@ -74,7 +75,8 @@ class Problem:
 
     def encode(self, name: str, value: Any) -> ArrayLike:
         """A user's value for one input of `predict`, such as a date or a group's name, as numbers."""
-        return value
+        years = as_duration(value, "yr") if name == "age" else None
+        return value if years is None else years
 
     def diagnose(self, theta: Floats, stderr: Floats, loose: Bools) -> tuple[Bools, list[str]]:
         """Which estimates are no answer and must be withheld, and sentences that say why.

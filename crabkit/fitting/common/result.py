@@ -99,13 +99,16 @@ class Fit:
     def model(self) -> Any:
         """The fitted model, ready for `simulate`; a dict of them for groups; None if the method has none."""
         model = self._problem.model(self._theta)
-        if model is not None and self._estimate.undetermined.any():
-            names = listing(np.array(self._estimate.names)[self._estimate.undetermined])
+        if model is not None and (names := listing(self._stand_ins())):
             warn(
                 f"The data do not determine {names}. This model "
                 "holds stand-in values that describe the data, but mean nothing alone or beyond the data."
             )
         return model
+
+    def _stand_ins(self) -> list[str]:
+        """The parameters of the model that the data do not determine."""
+        return np.array(self._estimate.names)[self._estimate.undetermined].tolist()
 
     def predict(self, *at: ArrayLike, **named: ArrayLike) -> Any:
         """The fitted value at given inputs, such as ages. With none, at the rows of the data."""

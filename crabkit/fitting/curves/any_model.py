@@ -4,7 +4,6 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...core.checks import check_number
 from ...core.columns import Table, as_table
@@ -16,7 +15,6 @@ from ...core.sizes import Sizes
 from ...core.starts import Start, as_sizes
 from ...core.temperature import as_water
 from ...core.typing import Bools, Floats, Temperature
-from ...core.units import as_duration
 from ...core.water import DAYS_PER_YEAR, Water
 from ...engine.expected import expected_cohort
 from ...io.counts import unused_counts
@@ -137,9 +135,6 @@ class _Simulated(LeastSquares):
     def _days(self, ages: Floats) -> int:
         """The days of water that it takes to reach these ages."""
         return int(np.clip(np.searchsorted(self.ages, np.nanmax(ages, initial=0)), 1, self.water.days))
-
-    def encode(self, name: str, value: ArrayLike) -> ArrayLike:
-        return value if (years := as_duration(value, "yr")) is None else years
 
     def model(self, theta: Floats) -> Model:
         return self.given.replace(**dict(zip(self.parameters, theta.tolist(), strict=True)))

@@ -20,7 +20,46 @@ from .francis import Francis
 from .problem import CurveProblem
 
 
-class CurveFit(Fit):
+class GrowthFit(Fit):
+    """A fit whose model is a growth curve, whatever the data."""
+
+    def _other_units(self) -> list[str]:
+        """Those that the curve's values are in, other than mm and years."""
+        raise NotImplementedError
+
+    @property
+    def model(self) -> Any:
+        """The fitted curve, ready for `simulate`, or a dict of them for groups."""
+        if other := self._other_units():
+            warn(
+                f"This curve's values are in {' and '.join(map(spelled, other))}, as the data were, but its "
+                "own table and ck.simulate take them as mm and years. For those, fit columns in mm and "
+                "years, under headings that say so."
+            )
+        return super().model
+
+    def predict(self, *at: ArrayLike, **named: ArrayLike) -> Any:
+        """The fitted size at given inputs, such as ages. With none, at the rows of the data."""
+        sizes = super().predict(*at, **named)
+        if (at or named) and np.any(sizes < 0):
+            _warn_of_negative(read_inputs(self._problem, at, named), sizes)
+        return sizes
+
+    def _band_table(
+        self, x: Mapping[str, Floats], fitted: Floats, lower: Floats, upper: Floats
+    ) -> pd.DataFrame:
+        _warn_of_negative(x, fitted)
+        return super()._band_table(x, fitted, lower, upper)
+
+
+def _warn_of_negative(x: Mapping[str, Floats], sizes: Floats) -> None:
+    if "age" in x:
+        warn_of_negative(x["age"], sizes)
+    elif np.any(sizes < 0):
+        warn("The curve gives a negative width, which no animal has. Check that `elapsed` is not negative.")
+
+
+class CurveFit(GrowthFit):
     """A fitted growth curve. With groups, parameters are named as in ``l_inf[F]``."""
 
     _problem: CurveProblem | Francis
@@ -46,33 +85,10 @@ class CurveFit(Fit):
             found += lopsided(problem, self._theta, estimate.stderr)
         return found
 
-    @property
-    def model(self) -> Any:
-        """The fitted curve, ready for `simulate`, or a dict of them for groups."""
+    def _other_units(self) -> list[str]:
         own = {declared.unit for declared in declarations(self._problem.request.curve).values()}
         shown = {each.unit for each in self._problem.parameters.values()}
-        other = [spelled(unit) for kit, unit in self._problem.request.units.items() if unit != kit]
-        if other and shown - own:
-            warn(
-                f"This curve's values are in {' and '.join(other)}, as the data were, but its own table and "
-                "ck.simulate take them as mm and years. For those, fit columns in mm and years, under "
-                "headings that say so."
-            )
-        return super().model
-
-    def predict(self, *at: ArrayLike, **named: ArrayLike) -> Any:
-        """The fitted size at given inputs, such as ages. With none, at the rows of the data."""
-        sizes = super().predict(*at, **named)
-        if "age" in self._problem.x and (at or named) and np.any(sizes < 0):
-            warn_of_negative(read_inputs(self._problem, at, named)["age"], sizes)
-        return sizes
-
-    def _band_table(
-        self, x: Mapping[str, Floats], fitted: Floats, lower: Floats, upper: Floats
-    ) -> pd.DataFrame:
-        if "age" in x:
-            warn_of_negative(x["age"], fitted)
-        return super()._band_table(x, fitted, lower, upper)
+        return [unit for kit, unit in self._problem.request.units.items() if unit != kit and shown - own]
 
     def test_groups(self) -> pd.DataFrame:
         """Likelihood-ratio tests of whether the groups differ (Kimura 1980).

@@ -10,10 +10,8 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from ...core.typing import Floats
-from ...core.units import as_duration
 from ..common.free import FreeParameter
 from ..common.least_squares import LeastSquares
 
@@ -34,10 +32,6 @@ class Linear(LeastSquares):
         super().__init__(
             self.title, self.parameters, x, rows["index"].to_numpy(), log=True, counts=n, within=within
         )
-
-    def encode(self, name: str, value: ArrayLike) -> ArrayLike:
-        years = as_duration(value, "yr")
-        return value if years is None else years
 
     def predict(self, theta: Floats, age: Floats) -> Floats:
         intercept, slope = theta

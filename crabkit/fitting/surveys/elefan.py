@@ -11,8 +11,8 @@ from ...core.checks import check_count
 from ...core.errors import InputError
 from ...io.frequencies import SizeData
 from ..common.report import number
-from ..common.result import Fit
 from ..curves.request import read_curve
+from ..curves.result import GrowthFit
 from .catches import catches_for_elefan
 from .drawing import draw_elefan, draw_scores, sample_dates
 from .elefan_problem import ALIKE, ElefanProblem, read_bounds, refuse_likelihood
@@ -89,10 +89,13 @@ def fit_elefan(
     return ElefanFit(problem, problem.search(), notes + growth.season_warnings(catches.dated))
 
 
-class ElefanFit(Fit):
+class ElefanFit(GrowthFit):
     """The best-scoring curve. `loglik`, `aic`, `aicc` and `stderr` are NaN, since ELEFAN has none."""
 
     _problem: ElefanProblem
+
+    def _other_units(self) -> list[str]:
+        return sorted({self._problem.catches.unit} - {"mm"})
 
     @property
     def score(self) -> float:

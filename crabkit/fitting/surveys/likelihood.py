@@ -13,8 +13,8 @@ from ...io.frequencies import SizeData
 from ...models.curves.curve import Curve
 from ..common.free import bounds
 from ..common.intervals import Seed
-from ..common.result import Fit
 from ..curves.request import read_curve
+from ..curves.result import GrowthFit
 from .catches import Catches, catches_for_likelihood
 from .drawing import draw_fit, draw_residuals
 from .growth import CurveLike, Growth, refuse_birthday
@@ -131,24 +131,22 @@ def _held_values(
     return growth, held
 
 
-class SurveyFit(Fit):
+class SurveyFit(GrowthFit):
     """Growth, mortality and selectivity from surveys. `residuals` are Pearson's, by date and size class."""
 
     _problem: SurveyProblem
+
+    def _other_units(self) -> list[str]:
+        return sorted({self._problem.catches.unit} - {"mm"})
 
     @property
     def spread(self) -> pd.Series:
         """How much crabs, hauls and year classes differ. Any of these can be held with `fixed=`."""
         return pd.Series({name: self._problem.values[name] for name in (*SCATTER, *YEAR_CLASSES)})
 
-    @property
-    def model(self) -> Curve:
-        """The fitted curve, ready for `simulate`."""
-        names = np.array(self._estimate.names)[self._estimate.withheld]
-        # The curve is sound even if mortality or the gear is not determined.
-        return (
-            super().model if self._problem.growth.values.keys() & names else self._problem.model(self._theta)
-        )
+    def _stand_ins(self) -> list[str]:
+        """The curve is sound even if mortality or the gear is not determined."""
+        return [name for name in super()._stand_ins() if name in self._problem.growth.values]
 
     def confint(
         self, level: float = 0.95, *, method: str | None = None, n: int = 1000, seed: Seed = None

@@ -26,8 +26,8 @@ _INSTRUMENT = re.compile(
 )
 _LAYER = re.compile(r"(?i)(near.)?(surface|top|bottom|mid(dle)?|shallow|deep)|\d+(\.\d+)? ?m")
 _DEPTH = re.compile(
-    r"\b((?<!secchi )(?<!snow )depth|z|tiefe|profondeur|profundidad|dbar|decibars?)\b"
-    r"|sensor height|height above|^dep( m)?$"
+    r"\b((?<!secchi )(?<!snow )depth|z|tiefe|profondeur|profundidade?|profondità|diepte|dybde|djup|水深"
+    r"|dbar|decibars?)\b|sensor height|height above|^(dep|prof)( m)?$"
 )
 _POSITION = re.compile(r"\b(depth|lat|lon|latitude|longitude)\b")
 _CLOCK = re.compile(r"\b(time|timestamp|datetime|hh|hr|hour|mm|mn|min|minute|zeit|uhrzeit|heure|hora)\b")
@@ -118,6 +118,10 @@ def check_one_place(grid: Grid, name: str, days: Days, celsius: Floats) -> None:
         if not remedy and (_is_label(column) or _POSITION.search(words(label))):
             at_once = repeated and _distinct(moment, column.codes) > 1.1 * (moment.max() + 1)
             if at_once or _contrast(column, day, celsius) > _APART:
+                remedy = _how_to_pick(grid, label, next(filter(None, column.texts)))
+        elif not remedy and repeated and len(column.texts) <= 10:  # numbers, under an unknown heading
+            tells_apart = _distinct(moment, column.codes) > 0.9 * len(day)
+            if tells_apart and _contrast(column, day, celsius) > _APART:
                 remedy = _how_to_pick(grid, label, next(filter(None, column.texts)))
         if remedy:
             grid.doubts.append(f"Readings that differ in column {label!r} were averaged. {remedy}")
