@@ -75,8 +75,8 @@ def check_array(name: str, values: Any) -> Floats:
 def check_widths(name: str, values: Any) -> Floats:
     """Carapace widths as an array of positive floats, in the shape given."""
     widths = check_array(name, values)
-    bad = np.flatnonzero(~(np.isfinite(widths) & (widths > 0)))
-    if bad.size:
+    if widths.size and not (widths.min() > 0 and widths.max() < np.inf):
+        bad = np.flatnonzero(~(np.isfinite(widths) & (widths > 0)))
         where = f" at position {listing(bad.tolist())}" if widths.ndim else ""
         if isinstance(values, pd.Series):
             where = f" in row {listing(values.index[bad])}"

@@ -81,7 +81,10 @@ def gains(name: str, result: object, widths: Floats, matters: Bools | bool = Tru
             f"{name} must return two things, the mean and the SD of the width after a molt, as in "
             "`return 1.2 * width, 0.05 * width`. For no scatter, give an SD of 0."
         )
-    mean, sd = (numbers(name, part, widths.shape) + np.zeros(widths.shape) for part in result)
+    mean, sd = (numbers(name, part, widths.shape) for part in result)
+    gain, sd = mean - widths, sd + np.zeros(widths.shape)
+    if not widths.size or (gain.min() >= 0 and sd.min() >= 0 and np.isfinite(gain.sum() + sd.sum())):
+        return gain, sd
     grows, scatters = np.isfinite(mean) & (mean >= widths * (1 - ROUNDING)), np.isfinite(sd) & (sd >= 0)
     if not (grows.all() and scatters.all()):
         rule = "a crab cannot shrink. Return its width after the molt, not its gain"

@@ -116,14 +116,13 @@ def fraction_above(lower: Floats, upper: Floats, limit: float) -> Floats:
     return np.divide(upper - limit, upper - lower, out=(lower >= limit).astype(float), where=astride)
 
 
-def _add_stages(table: Floats, stages: Sequence[Stage], cuts: Floats) -> None:
+def _add_stages(table: Floats, stages: Sequence[Stage], shares: Floats) -> None:
     """Stages that follow one another overlap in time, so one matrix product adds several at once."""
     first, stop = min(stage.first for stage in stages), max(stage.stop for stage in stages)
     alive, group = np.zeros((stop - first, sum(len(stage.mix) for stage in stages))), 0
     for stage in stages:
         alive[stage.first - first : stage.stop - first, group : group + len(stage.mix)] = stage.alive
         group += len(stage.mix)
-    shares = np.vstack([stage.in_bins(cuts) for stage in stages])
     held = np.flatnonzero(shares.any(axis=0))
     bins = slice(held[0], held[-1] + 1) if held.size else slice(0)
     table[first:stop, bins] += alive @ shares[:, bins]
@@ -142,6 +141,11 @@ class Cohort:
         return Cohort([part for part in self.parts if part.terminal], self.deaths, self.dead_weight)
 
     @property
+    def growing(self) -> "Cohort":
+        """The rest of the living."""
+        return Cohort([part for part in self.parts if not part.terminal], self.deaths, self.dead_weight)
+
+    @property
     def survival(self) -> Floats:
         return self.total(lambda lower, upper: 1.0)
 
@@ -149,15 +153,20 @@ class Cohort:
     def largest(self) -> float:
         return max(float(part.upper.max()) for part in self.parts)
 
-    def binned(self, cuts: Floats) -> Floats:
-        """The share below, between and above the sorted `cuts`, shaped (time, len(cuts) + 1)."""
-        table = np.zeros((self.times, len(cuts) + 1))
+    def binned(self, cuts: Floats, tally: Callable[[Floats], Floats] = lambda table: table) -> Floats:
+        """The share below, between and above the sorted `cuts`, shaped (time, len(cuts) + 1).
+
+        `tally` turns those columns into sums of them. It is far quicker here than on the result.
+        """
+        paths = [part for part in self.parts if isinstance(part, Paths)]
         stages = [part for part in self.parts if isinstance(part, Stage)]
+        table = np.zeros((self.times if paths else 1, len(cuts) + 1))
+        for part in paths:
+            part.add_to_bins(table, cuts)
+        table = tally(table) if paths else np.zeros((self.times, tally(table).shape[1]))
         for start in range(0, len(stages), _STAGES_AT_ONCE):
-            _add_stages(table, stages[start : start + _STAGES_AT_ONCE], cuts)
-        for part in self.parts:
-            if isinstance(part, Paths):
-                part.add_to_bins(table, cuts)
+            some = stages[start : start + _STAGES_AT_ONCE]
+            _add_stages(table, some, tally(np.vstack([stage.in_bins(cuts) for stage in some])))
         return table
 
     def binned_at(self, time: int, cuts: Floats) -> Floats:

@@ -57,15 +57,14 @@ def solve(
         ledger.enter(index, scenario, cohort.moments, cohort.deaths, cohort.dead_weight)
         largest[index] = cohort.largest
         own_edges = default_edges(largest[index]) if edges is None else edges
-        table, above[index] = _count(cohort, own_edges, limits)
-        tables = (
-            [table]
-            if len(layers) == 1
-            else [table, np.minimum(cohort.terminal.binned(own_edges[1:-1]), table)]
-        )
-        for layer, each in zip(binned, tables, strict=True):
-            layer[index] = each[:, :bins]
-        beyond.append(np.stack([each[:, bins:] for each in tables]))
+        growing, terminal = (_count(part, own_edges, limits) for part in (cohort.growing, cohort.terminal))
+        living = growing + terminal if cohort.terminal.parts else growing
+        warn_of_strays(living[:, 0], own_edges)
+        above[index], first = living[:, 1 : 1 + len(limits)], 1 + len(limits)
+        tables = [living, terminal][: len(layers)]
+        for layer, table in zip(binned, tables, strict=True):
+            layer[index] = table[:, first : first + bins]
+        beyond.append(np.stack([table[:, first + bins :] for table in tables]))
 
     each_scenario(scenarios, run)
     binned = _with_the_largest(binned, beyond)
@@ -74,20 +73,20 @@ def solve(
     return {**dict(zip(layers, binned, strict=True)), "share_above": above, **ledger.arrays}, edges
 
 
-def _count(cohort: Cohort, edges: Floats, limits: Floats) -> tuple[Floats, Floats]:
-    """The share in each bin, of which the outer two are open, and the share at or above each limit."""
+def _count(cohort: Cohort, edges: Floats, limits: Floats) -> Floats:
+    """Columns of shares: outside the edges; at or above each limit; and in each bin, the outer two open."""
+    if not cohort.parts:
+        return np.broadcast_to(0.0, (cohort.times, len(limits) + len(edges)))
     cuts = np.union1d(edges, limits)
-    table = cohort.binned(cuts)
     from_edge, from_limit = np.searchsorted(cuts, edges, "right"), np.searchsorted(cuts, limits, "right")
-    outside = table[:, : from_edge[0]].sum(axis=1) + table[:, from_edge[-1] :].sum(axis=1)
-    warn_of_strays(outside, edges)
-    above = np.add.reduceat(table, from_limit, axis=1)[:, ::-1].cumsum(axis=1)[:, ::-1]
-    # Most bins are one column of the table; the rest were divided by a limit or are open.
-    starts = np.concatenate([[0], from_edge[1:-1]])
-    binned = table.take(starts, axis=1)
-    for column in np.setdiff1d(np.arange(table.shape[1]), starts):
-        binned[:, np.searchsorted(starts, column) - 1] += table[:, column]
-    return binned, above
+    starts = np.append(0, from_edge[1:-1])
+
+    def tally(table: Floats) -> Floats:
+        outside = table[:, : from_edge[0]].sum(axis=1) + table[:, from_edge[-1] :].sum(axis=1)
+        above = np.add.reduceat(table, from_limit, axis=1)[:, ::-1].cumsum(axis=1)[:, ::-1]
+        return np.hstack([outside[:, None], above, np.add.reduceat(table, starts, axis=1)])
+
+    return cohort.binned(cuts, tally)
 
 
 def _with_the_largest(binned: Floats, beyond: Sequence[Floats]) -> Floats:

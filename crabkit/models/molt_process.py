@@ -115,7 +115,8 @@ class MoltProcess(MoltModel):
         """On the daily reading, the molt curve itself, on any day that is warm enough."""
         if self.timing == "threshold":
             return super().chance_today(crab)
-        return np.where(self.warmth(crab.temperature) > 0, self.molted_by(crab.degree_days, crab.width), 0)
+        warm = self.warmth(crab.temperature) > 0
+        return np.multiply(warm, self.molted_by(crab.degree_days, crab.width))
 
     def after_molt(self, width: Floats) -> tuple[Floats, Floats]:
         """The mean and SD of the width in mm after a molt."""
