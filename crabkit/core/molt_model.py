@@ -265,6 +265,8 @@ def _draw_gain(model: MoltModel, widths: Floats, rng: np.random.Generator) -> Fl
 
 def _draw_last(model: MoltModel, widths: Floats, rng: np.random.Generator) -> Bools:
     chance = chance_of_last(model, widths)
+    if not chance.any():
+        return np.zeros(len(widths), bool)
     last, unsure = chance >= 1, (chance > 0) & (chance < 1)
     last[unsure] = rng.random(unsure.sum()) < chance[unsure]
     return last

@@ -148,10 +148,13 @@ def _kill(
 
 def _moments(paths: Floats) -> Floats:
     """Survival, and the mean and SD of the survivors' widths."""
-    moments = np.full((3, len(paths)), np.nan)
-    for time, row in enumerate(paths):
-        living = row[~np.isnan(row)]
-        moments[0, time] = living.size / row.size
-        if living.size:
-            moments[1:, time] = living.mean(), living.std()
+    moments, step = np.empty((3, len(paths))), 100_000 // paths.shape[1] + 1  # a few days at a time
+    for first in range(0, len(paths), step):
+        rows = paths[first : first + step]
+        alive = ~np.isnan(rows)
+        count = alive.sum(axis=1)
+        living = np.where(count > 0, count, np.nan)
+        mean = rows.sum(axis=1, where=alive) / living
+        variance = ((rows - mean[:, None]) ** 2).sum(axis=1, where=alive) / living
+        moments[:, first : first + step] = count / rows.shape[1], mean, np.sqrt(variance)
     return moments

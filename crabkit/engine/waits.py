@@ -46,12 +46,13 @@ class Renewal:
         self._open_days, self._still_waiting, self._ended = open_days, still_waiting, ended
         self._steps_by = np.searchsorted(open_days, np.arange(days + 1))  # the steps taken by each time
         self._time_of = np.concatenate([[0], open_days + 1, [days + 1]])  # when so many have been taken
-        self._blocks: dict[int, Floats] = {}
+        self._blocks: dict[int, tuple[Floats, Floats]] = {}
         self._length = _BLOCK + guess  # of the latest block, and so about that of the next
 
     def stop(self, first: int, count: int) -> int:
-        blocks = self._blocks_for(self._steps_by[first], self._steps_by[first + count - 1] + 1)
-        return int(self._time_of[max(step + stay.shape[1] for step, stay in blocks)])
+        low, high = self._steps_by[[first, first + count - 1]].tolist()
+        tops = range(low - low % _BLOCK, high + 1, _BLOCK)
+        return int(self._time_of[max(top + self._block(top)[0].shape[1] for top in tops)])
 
     def advance(self, first: int, begun: Floats, hazard: Floats | None) -> tuple[Floats, Floats]:
         stop = self.stop(first, len(begun))
@@ -61,11 +62,13 @@ class Renewal:
             low, high = np.searchsorted(self._time_of, [first + row, first + row + len(crabs)])
             beginning = crabs[self._time_of[low:high] - first - row].reshape(high - low, crabs[0].size)
             waiting, molting = np.zeros((2, steps[-1] + 1 - steps[0], beginning.shape[1]))
-            for step, stay in self._blocks_for(low, high):
+            for step, stay, go in self._blocks_for(int(low), int(high)):
                 some = beginning[step - low : step - low + len(stay)]
                 span = slice(step - steps[0], step - steps[0] + stay.shape[1])
                 waiting[span] += stay.T @ some
-                molting[span][:-1] += np.maximum(stay[:, :-1] - stay[:, 1:], 0).T @ some
+                molting[span][:-1] += go.T @ some
+            if len(steps) == len(waiting):  # every day is open
+                return waiting.reshape(-1, *crabs.shape[1:]), molting.reshape(-1, *crabs.shape[1:])
             is_open = self._time_of[steps + 1] - 1 == np.arange(first + row, stop)
             shape = (len(steps), *crabs.shape[1:])
             molts = molting[steps - steps[0]] * is_open[:, None]
@@ -74,14 +77,15 @@ class Renewal:
         waiting, molting = _with_deaths(without_deaths, begun, hazard)
         return waiting, molting
 
-    def _blocks_for(self, low: int, high: int) -> Iterator[tuple[int, Floats]]:
-        """Q for the waits that begin after `low` to `high` steps, each block with its first step."""
+    def _blocks_for(self, low: int, high: int) -> Iterator[tuple[int, Floats, Floats]]:
+        """Blocks for the waits that begin after `low` to `high` steps: the first step, Q, and its fall."""
         for block in range(low // _BLOCK, (high - 1) // _BLOCK + 1 if high > low else 0):
             top = block * _BLOCK
             skipped = max(low - top, 0)
-            yield top + skipped, self._block(top)[skipped : high - top, skipped:]
+            (stay, go), part = self._block(top), np.s_[skipped : high - top, skipped:]
+            yield top + skipped, stay[part], go[part]
 
-    def _block(self, top: int) -> Floats:
+    def _block(self, top: int) -> tuple[Floats, Floats]:
         if top not in self._blocks:
             steps = len(self._open_days)
             begins = np.arange(top, min(top + _BLOCK, steps + 1))[:, None]
@@ -95,7 +99,7 @@ class Renewal:
             self._length = max(int((stay.max(axis=0) > self._ended).sum()) + 1, len(begins))
             stay = stay[:, : self._length]
             stay[:, : len(begins)] *= _NOT_BEFORE[: len(begins), : len(begins)]
-            self._blocks[top] = stay
+            self._blocks[top] = stay, np.maximum(stay[:, :-1] - stay[:, 1:], 0)
         return self._blocks[top]
 
 
