@@ -123,22 +123,22 @@ def growth_curve():
     def width(age):
         return 1 - np.exp(-0.95 * (np.asarray(age) - 0.25))
 
-    molts = 0.25 + 3.75 * np.linspace(0, 1, 12) ** 2.1
-    line(
-        *at(np.repeat(molts, 2)[1:-1], np.repeat(width((molts[1:] + molts[:-1]) / 2), 2)), tint(BLUE, 0.55), 2
-    )
+    # Each molt multiplies the width, so it is the lengthening waits that bend the curve.
+    steps = 0.96 / 1.195 ** np.arange(13, -1, -1)
+    molts = 0.25 - np.log(1 - (steps[1:] + steps[:-1]) / 2) / 0.95
+    line(*at([molts[0], *np.repeat(molts, 2), 4], np.repeat(steps, 2)), tint(BLUE, 0.55), 2)
     line(*at([0, 4], 1), GREY, 1.4, "--")
     line(*at(age, width(age)), VERMILION, 3.5)
     text(
         *at(4, 1.05), r"$L_\infty$, the asymptote: where the average crab levels off", align="right", size=14
     )
     for step, words in enumerate(["the gap", "half", "a quarter"]):
-        now = 0.55 + step * np.log(2) / 0.95
+        now = 0.47 + step * np.log(2) / 0.95
         span(at(now, width(now) + 0.01), at(now, 0.995))
         text(*at(now - 0.04, (1 + width(now)) / 2 + 0.02), words, align="right")
     dot(*at(0.25, 0), VERMILION, 10)
     label(*at(0.75, 0.09), r"$t_0$, the age at which the curve is zero", at(0.25, 0))
-    label(*at(1.75, 0.56), "one crab, molt by molt", at(molts[6], 0.61), color=BLUE)
+    label(*at(1.75, 0.56), "one crab, molt by molt", at(molts[-2], steps[-3]), color=BLUE)
     text(*at(2.9, 0.43), r"$L = L_\infty\,(1 - e^{-K(t - t_0)})$", VERMILION, size=19)
     text(*at(2.9, 0.3), "The gap halves every 0.69 / $K$ years.", size=14)
 

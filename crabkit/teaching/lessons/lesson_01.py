@@ -58,6 +58,9 @@ def exercise_2() -> Exercise:
             "You left out the cold days, but a warm day counts only for its part above 10.8 °C.": (
                 lambda temperatures: temperatures[temperatures > t_min].sum()
             ),
+            "Take 10.8 from each temperature first, and then compare with 0.": (
+                lambda temperatures: np.maximum(temperatures, t_min).sum()
+            ),
             "That is the number of warm days. Each should count by how warm it is.": (
                 lambda temperatures: (temperatures > t_min).sum()
             ),
@@ -127,6 +130,8 @@ def _day(slip: str = "") -> Callable[[float, float, float, float], tuple[float, 
         warm = temperature > _CRAB.t_min
         gain = temperature if slip == "whole temperature" else temperature - _CRAB.t_min
         filled = pool + gain if warm or slip == "cold drains" else pool
+        if slip == "forgets pool" and warm:
+            filled = gain
         chance = _CRAB.molt_curve(pool if slip == "yesterday's pool" else filled)
         lucky = draw > chance if slip == "backwards" else draw < chance
         if lucky and slip != "never molts" and (warm or slip in ("molts in the cold", "cold drains")):
@@ -159,10 +164,11 @@ def exercise_5() -> Exercise:
             "Your crab molts on a cold day. Put the second `if` inside the first.": _day("molts in the cold"),
             "A cold day drains your pool. At or below 10.8 °C nothing should change.": _day("cold drains"),
             "The pool gains only the part of the temperature above 10.8 °C.": _day("whole temperature"),
+            "Your pool forgets the earlier days. Add to it: `pool = pool + …`.": _day("forgets pool"),
             "Add today's degree-days to the pool before you work out the chance.": _day("yesterday's pool"),
             "The test is backwards. A crab molts when the draw is below the chance.": _day("backwards"),
-            "Your crab never molts. Check the second `if`: ln is `np.log`, not `np.log10`.": _day(
-                "never molts"
+            "Your crab never molts. F needs the logarithm of the `pool`, by `np.log` and not `np.log10`.": (
+                _day("never molts")
             ),
             "Tomorrow needs the pool too. End with `return width, pool`.": lambda *day: _day()(*day)[0],
             "Give the width first: `return width, pool`.": lambda *day: _day()(*day)[::-1],
@@ -198,7 +204,8 @@ def exercise_6() -> Exercise:
         },
         hint=(
             "Start with `pool = 0`. Under `for temperature, draw in zip(temperatures, draws):` one line "
-            "is enough. If `one_day` is not right yet, mend it first."
+            "is enough, and it must store both results: `width, pool = one_day(…)`. "
+            "If `one_day` is not right yet, mend it first."
         ),
     )
 
@@ -206,6 +213,7 @@ def exercise_6() -> Exercise:
 def exercise_7(first_width: float = 45) -> Exercise:
     cold = water_temperature("wachapreague", 1996)
     expected = simulate(_CRAB, first_width, cold).mean_size.isel(time=-1).item()
+    usual = [first_width * _CRAB.growth_per_molt**molts for molts in (6, 7)]
     return Exercise(
         answer=expected,
         tolerance=0.015,  # over four standard errors of the mean of 1,000 crabs
@@ -216,6 +224,11 @@ def exercise_7(first_width: float = 45) -> Exercise:
         slips={
             "That is the width at the start. Take the mean of what `one_year` returns.": first_width,
             "That is the sum of the widths. Take their mean.": 1000 * expected,
+            **{
+                f"{width:.0f} mm is the width of a single crab. If all share their draws, they are all that "
+                "crab: call `rng.random(366)` anew for each.": width
+                for width in usual
+            },
         },
         hint=(
             "Call `one_year(first_width, cold.values, rng.random(366))` 1,000 times in a list, and give the "

@@ -69,6 +69,9 @@ def exercise_3(nearly_legal: float = 200) -> Exercise:
             "Some crabs jump to the last class, and those are legal too.": found @ legal[:, 0],
             "Only some crabs of 85 to 95 mm molt. Their row gives the share.": found[2],
             "That is with no crab skipping. Use the matrix shown above.": unskipped,
+            "That is one cell of the matrix. Two columns are legal, and two rows reach them.": (
+                found[2] * legal[2, 0]
+            ),
             "Some crabs of 75 to 85 mm make it too. Add the second row.": found[2] * legal[2].sum(),
         },
     )

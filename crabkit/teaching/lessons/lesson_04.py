@@ -40,6 +40,9 @@ def exercise_2() -> Exercise:
             "The logarithm of a fraction is negative, so it needs a minus sign.": lambda w, top, k, t0: (
                 t0 + np.log(1 - w / top) / k
             ),
+            "Only the logarithm is divided by K. Add t0 afterwards.": lambda w, top, k, t0: (
+                (t0 - np.log(1 - w / top)) / k
+            ),
             "Use the natural logarithm, `np.log`, to undo e.": lambda w, top, k, t0: (
                 t0 - np.log10(1 - w / top) / k
             ),

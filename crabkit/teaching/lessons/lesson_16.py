@@ -28,7 +28,7 @@ def _log_waits() -> tuple[Floats, Floats]:
     return logs[finished], logs[~finished]
 
 
-def _heights(mean: float, sd: float, values: Floats) -> float:
+def _heights(mean: float, sd: float | Floats, values: Floats) -> float:
     return stats.norm.logpdf(values, mean, sd).sum()
 
 
@@ -53,6 +53,9 @@ def exercise_1() -> Exercise:
             ),
             "That is a score for each molt. Add them up.": (
                 lambda mean, sd, values: stats.norm.logpdf(values, mean, sd)
+            ),
+            "`stats.norm.pdf` takes the values first, then the mean and the SD.": (
+                lambda mean, sd, values: stats.norm.logpdf(mean, sd, values).sum()
             ),
             "Use the natural logarithm, `np.log`.": lambda *guess: _heights(*guess) / np.log(10),
             "Use the `sd` that the function is given, and not 0.08.": (
@@ -87,6 +90,9 @@ def exercise_2() -> Exercise:
             "That is the score of the smallest SD, and the worst. Try them all, and return the highest.": (
                 lambda *guess: scores(*guess)[0]
             ),
+            "`log_likelihood` takes one SD at a time. Call it once for each `sd in sds`, in a list.": (
+                lambda mean, values: _heights(mean, sds, values)
+            ),
             "That keeps the SD at 0.08. Try each of `sds`.": (
                 lambda mean, values: _heights(mean, 0.08, values)
             ),
@@ -117,8 +123,9 @@ def exercise_3(molts_used: int = 60) -> Exercise:
             "That is the top of the hill. Give the two ends of the range around it.": sample.mean(),
             "Those are the ends of all the `means`. Keep only the ones near the top.": (1.13, 1.279),
         },
-        hint="`hill = np.array([profile(mean, sample) for mean in means])`. Then `means[hill > …]` keeps "
-        "those that pass a test, and `.min()` and `.max()` give their ends.",
+        hint="`hill = np.array([profile(mean, sample) for mean in means])`. The limits are means, not "
+        "heights of the hill: `means[hill > …]` keeps those that pass, and `.min()` and `.max()` give their "
+        "ends.",
     )
 
 
