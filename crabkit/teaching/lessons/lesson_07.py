@@ -105,8 +105,9 @@ def exercise_4(cents_a_day: float = 0.7) -> Exercise:
     farm = CRAB.budget({each: each for each in range(12, 31, 2)}, weight=1, days=250, p=0.8)
     days = (farm["width"] >= 127).idxmax("time")
     feed = farm["food"].where(farm["time"] < days).sum("time")
+    cost = feed + cents_a_day * days
     return Exercise(
-        answer=(feed + cents_a_day * days).idxmin().item(),
+        answer=cost.idxmin().item(),
         within=0.5,
         meaning="Between the thriftiest tank and the quickest. Dearer space would push the answer "
         "towards the quickest, and dearer clams away from it.",
@@ -115,5 +116,6 @@ def exercise_4(cents_a_day: float = 0.7) -> Exercise:
         slips={
             "That is the quickest tank, but its extra clams cost more than it saves.": days.idxmin().item(),
             "That tank uses the fewest clams, but the crab occupies it for too long.": feed.idxmin().item(),
+            "That is the lowest cost, in cents. `.idxmin()` gives its tank.": cost.min().item(),
         },
     )

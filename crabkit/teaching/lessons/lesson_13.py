@@ -46,9 +46,15 @@ def _hill(
     return _Hill
 
 
+def _without_self(*_: object) -> Floats:
+    """What Python says of an equation that begins with a bare `l_inf`."""
+    raise NameError("name 'l_inf' is not defined")
+
+
 def _thermal(
     clock: Callable[[Water, float], Floats] = Water.thermal_age,
     gap: Callable[[float, Floats], Floats] = lambda l_inf, widths: l_inf - widths,
+    shape: tuple[int, ...] = (-1, 1),
 ) -> type[Model]:
     """Von Bertalanffy's growth on a clock of degree-days, or a slip in it."""
 
@@ -58,7 +64,7 @@ def _thermal(
         t_min: float = parameter(10.0, at_least=0, at_most=25)
 
         def grow(self, widths: Floats, water: Water, rng: np.random.Generator) -> Floats:
-            closed = -np.expm1(-self.k * clock(water, self.t_min)[:, None] / 1000)
+            closed = -np.expm1(-self.k * clock(water, self.t_min).reshape(shape) / 1000)
             return widths + gap(self.l_inf, widths) * closed
 
     return _Thermal
@@ -92,6 +98,7 @@ def exercise_2() -> Exercise:
         probe=lambda curve: curve(l_inf=150, half=0.6, m=2.5).size_at(np.array([0.2, 0.6, 1.0, 2.0])),
         meaning="At the age `half` your curve gives half of `l_inf`, as it should. It is ready to fit.",
         slips={
+            "Inside a class each parameter needs its `self.`, as in `self.l_inf`.": _hill(_without_self),
             "Raise `half` to the power m as well.": _hill(lambda t, top, half, m: top * t**m / (half + t**m)),
             "The whole sum goes below the line: put brackets around it.": _hill(
                 lambda t, top, half, m: top * t**m / half**m + t**m
@@ -147,6 +154,9 @@ def exercise_4() -> Exercise:
             "Your threshold is always 10 °C. Write `self.t_min`, so that a fit can change it.": _thermal(
                 lambda water, t_min: water.thermal_age(10)
             ),
+            "Stand the degree-days up as a column, with `[:, None]`, as `Steady` does.": _thermal(
+                shape=(-1,)
+            ),
         },
         hint="Begin with the line for `warmth` from `Steady`. Then write the equation, with `np.exp`. "
         'If Python says that it "could not broadcast", the `[:, None]` is missing.',
@@ -168,7 +178,7 @@ def exercise_5(warming: float = 2) -> Exercise:
         within=0.3,
         meaning=(
             "Any curve would have said 0 mm, however well it fitted. Your rule can answer, but only by "
-            "assuming that warmer is always faster. Lesson 12 showed a model that disagrees."
+            "assuming that warmer is always faster. The energy budget of lesson 06 disagrees."
         ),
         slips={
             "That is the final width in the warmer pond. Subtract that in the pond as it was.": warm,
