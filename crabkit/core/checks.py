@@ -60,7 +60,7 @@ def random_generator(seed: Any) -> np.random.Generator:
         raise InputError(f"seed is {seed!r}, but it must be a whole number from 0 up. Try seed=1.") from None
 
 
-def check_array(name: str, values: Any) -> Floats:
+def check_array(name: str, values: object) -> Floats:
     """`values` as an array of floats, in which a missing value is NaN."""
     if isinstance(values, np.ma.MaskedArray):
         values = np.ma.filled(values.astype(float), np.nan)
@@ -72,7 +72,7 @@ def check_array(name: str, values: Any) -> Floats:
         raise InputError(f"{name} must be numbers ({error}). Correct or remove what is not.") from None
 
 
-def check_widths(name: str, values: Any) -> Floats:
+def check_widths(name: str, values: object) -> Floats:
     """Carapace widths as an array of positive floats, in the shape given."""
     widths = check_array(name, values)
     if widths.size and not (widths.min() > 0 and widths.max() < np.inf):

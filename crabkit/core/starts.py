@@ -151,7 +151,7 @@ def _between(edges: Floats, counts: Floats, description: str) -> Sizes:
     return Sizes(edges[:-1], edges[1:], counts / counts.sum(), description)
 
 
-def _measured(values: ArrayLike, tally: ArrayLike | None = None) -> Sizes:
+def _measured(values: Start, tally: ArrayLike | None = None) -> Sizes:
     measured = check_widths("start", values)
     if measured.size == 0 or measured.squeeze().ndim > 1:
         raise InputError(

@@ -160,7 +160,7 @@ class Cohort:
         """
         paths = [part for part in self.parts if isinstance(part, Paths)]
         stages = [part for part in self.parts if isinstance(part, Stage)]
-        table = np.zeros((self.times if paths else 1, len(cuts) + 1))
+        table: Floats = np.zeros((self.times if paths else 1, len(cuts) + 1))
         for part in paths:
             part.add_to_bins(table, cuts)
         table = tally(table) if paths else np.zeros((self.times, tally(table).shape[1]))

@@ -82,7 +82,7 @@ class Lot:
         self._coming = np.append(arrivals.shares(), 1)  # the share known so far to arrive at each node
 
     def follow(self, timing: Timing, deaths: Deaths) -> list[Stage]:
-        stages = []
+        stages: list[Stage] = []
         for low, high in self._bands(timing):
             self._gather(low, high)
             stages += self._wait_in_band(low, high, timing, deaths)

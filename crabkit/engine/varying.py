@@ -85,8 +85,8 @@ def smooth_paths(model: Varying, start: Sizes, water: Water, deaths: Deaths) -> 
         grids.append((mean + (values - mean) / inward).tolist())
         weights.append(weight)
     runs, warnings = [], SharedWarnings()
-    for weight, own in zip(_joint(weights).ravel(), itertools.product(*grids), strict=True):
-        with warnings.of(weight):
+    for part, own in zip(_joint(weights).ravel().tolist(), itertools.product(*grids), strict=True):
+        with warnings.of(part):
             one = with_values(model, dict(zip(spreads, own, strict=True)))
             runs.append(class_paths(one, start, water, deaths.limits))
     warnings.give()

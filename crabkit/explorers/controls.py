@@ -68,6 +68,22 @@ class Control:
         self.input.disabled = not self.enabled(values)
 
 
+class _ValueLast(widgets.Widget):
+    """The browser applies a message's changes in order, and would clip a new value to the old ends."""
+
+    def get_state(self, *args: object, **named: object) -> dict[str, object]:
+        return dict(sorted(super().get_state(*args, **named).items(), key=lambda item: item[0] == "value"))
+
+
+class _FloatSlider(_ValueLast, widgets.FloatSlider): ...
+
+
+class _FloatLogSlider(_ValueLast, widgets.FloatLogSlider): ...
+
+
+class _IntSlider(_ValueLast, widgets.IntSlider): ...
+
+
 class Slider(Control):
     """A number. It is whole if `step` is an int. With `log`, each step multiplies it."""
 
@@ -87,12 +103,12 @@ class Slider(Control):
         self._log, self._whole = log, isinstance(step, int) and isinstance(value, int) and not log
         if log:
             ends = {"min": math.log10(low), "max": math.log10(high), "step": step or 0.02}
-            self.input = widgets.FloatLogSlider(value=low, readout_format=".3", **ends, **self._text)
+            self.input = _FloatLogSlider(value=low, readout_format=".3", **ends, **self._text)
         elif self._whole:
-            self.input = widgets.IntSlider(min=low, max=high, step=step, **self._text)
+            self.input = _IntSlider(min=low, max=high, step=step, **self._text)
         else:
             ends = {"min": low, "max": high, "step": step or round_step(high - low)}
-            self.input = widgets.FloatSlider(readout_format=".5", **ends, **self._text)
+            self.input = _FloatSlider(readout_format=".5", **ends, **self._text)
         self._step = self.input.step
         Slider.set(self, value)
 

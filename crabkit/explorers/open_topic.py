@@ -41,8 +41,8 @@ class OpenTopic(Topic):
         self.given, self.fishery, self._names = given, given.fishery, Names()
         self.prefixes = _prefixes(given.models)
         # The user's daily series. There is none for a site, or for a constant temperature.
-        constant = given.temperature is None or not np.ndim(given.temperature)
-        self.record = None if constant else as_water(given.temperature)
+        water = given.temperature
+        self.record = as_water(water) if water is not None and np.ndim(water) else None
         self._comments: list[str] = []
         self._temperature = self._name(given.temperature, "temperature", "water")
         self._start = self._name(given.start, "start", "start")

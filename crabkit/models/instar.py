@@ -11,7 +11,7 @@ from ..core.declared import Published
 from ..core.errors import InputError, listing, warn
 from ..core.model import Model
 from ..core.parameters import parameter
-from ..core.typing import Floats, Temperature
+from ..core.typing import Floats, Ints, Temperature
 from ..core.water import Water
 from .instar_settlement import Dates, count_back
 
@@ -183,7 +183,7 @@ class InstarModel(Model):
         on_line = (molts - late - self.intercept) / self.slope + late / self.late_slope
         return np.where(molts == 0, np.minimum(on_line, 0), on_line)  # instar 1 has only just settled
 
-    def _width_at(self, molts: Floats | int) -> Floats:
+    def _width_at(self, molts: Floats | Ints | int) -> Floats:
         early = np.minimum(molts, self.early_molts)
         return self.settlement_width * self.early_growth**early * self.growth_per_molt ** (molts - early)
 

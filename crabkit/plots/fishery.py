@@ -32,9 +32,10 @@ def sector_color(name: str, place: int) -> str:
 def say_assumed(axes: Axes, result: xr.Dataset | xr.DataArray) -> None:
     """Print under a plot what its result took by default."""
     if assumed := result.attrs.get("assumed"):
+        below = ("axes fraction", lambda renderer: axes.xaxis.get_tightbbox(renderer) or axes.bbox)
         axes.annotate(
             assumed.replace(". ", ".\n"), (0, 0), (0, -4), textcoords="offset points", annotation_clip=False,
-            xycoords=("axes fraction", axes.xaxis.get_tightbbox), va="top", fontsize="small", color=GREY,
+            xycoords=below, va="top", fontsize="small", color=GREY,
         )  # fmt: skip
 
 

@@ -147,6 +147,20 @@ def test_one_preset_after_another_ends_on_its_own_values(lab):
         assert twin.code in explorer.locator(".ck-code").text_content()
 
 
+def test_a_fit_beyond_a_sliders_end_is_not_clipped(lab):
+    lab.open("fit.ipynb", 'import crabkit as ck\nck.explore("increments", split=35)')
+    run_all(lab)
+    explorer = lab.explorer()
+    best = ck.explore("increments", split=35)
+    best.set(**best._topic.actions()["Fit a and b"](best._run))
+    assert not 0 <= best.values["a"] <= 20
+    explorer.get_by_role("button", name="Fit a and b").click()
+    for button, pinned in [("Pin", 1), ("Unpin", 0)]:  # round trips, which any echo of the slider precedes
+        explorer.get_by_role("button", name=button).click()
+        expect(explorer.locator(".ck-pinned")).to_have_count(pinned)
+    assert explorer.locator(".ck-readout").inner_text() == best.readout
+
+
 def test_a_hint_is_one_click_away_and_the_solution_two(lab):
     lab.open("check.ipynb", 'import crabkit as ck\nck.check("01.3", 16)')
     run_all(lab)

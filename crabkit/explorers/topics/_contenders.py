@@ -48,7 +48,7 @@ CONTENDERS = {
         labelled("p", "prey_energy", "act") | {"cq": "Rise of appetite in 10 °C, cq"},
     ),
     "bertalanffy": Contender(
-        "Von Bertalanffy", VonBertalanffy(), {"l_inf": "Asymptote, L∞", "k": "Growth rate, K"}
+        "Von Bertalanffy", VonBertalanffy(), {"l_inf": "Asymptote, L∞", "k": "Growth coefficient, K"}
     ),
     "schnute": Contender(
         "Schnute",

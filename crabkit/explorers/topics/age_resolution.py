@@ -31,7 +31,7 @@ class AgeResolution(Topic):
         curve, fit = PitcherMacDonald.published(PONDS), self.calibration
         return {
             "l_inf": Slider("Asymptote, L∞", curve.l_inf, 120, 240, 1.0, unit="mm"),
-            "k": Slider("Growth rate, K", curve.k, 0.5, 3, 0.05, unit="1/yr"),
+            "k": Slider("Growth coefficient, K", curve.k, 0.5, 3, 0.05, unit="1/yr"),
             "c": Slider("Seasonal swing, C", curve.c, 0, 0.35, 0.01),
             "cv": Slider(
                 "Spread of widths",

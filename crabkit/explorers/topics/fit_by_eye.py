@@ -35,7 +35,14 @@ class FitByEye(Topic):
                 "Asymptote, L∞", 202.9, 100, 400, 0.1, unit="mm", help="The width it levels off at"
             ),
             "k": Slider(
-                "Growth rate, K", 0.82, 0.1, 7, 0.005, unit="1/yr", log=True, help="How fast it gets there"
+                "Growth coefficient, K",
+                0.82,
+                0.1,
+                7,
+                0.005,
+                unit="1/yr",
+                log=True,
+                help="How fast it gets there",
             ),
             "t0": Slider("Age at zero width, t0", 0.0, -0.5, 0.5, 0.001, unit="yr"),
             "cohort": Choice("Synthetic pond", 2, {"hatched in March": 1, "hatched in July": 2}),
