@@ -80,8 +80,8 @@ def _molted_by(slip: str) -> Callable[[Floats, Floats], Floats]:
 
     def molted_by(degree_days: Floats, width: Floats) -> Floats:
         least, mean = _least_wait(width), _mean_wait(width)
-        overdue = np.maximum(degree_days - least, -np.inf if slip == "early" else 0)
-        extra = mean if slip == "whole mean" else np.maximum(mean - least, -np.inf if slip == "giant" else 1)
+        overdue = np.maximum(degree_days - least, -np.inf if "early" in slip else 0)
+        extra = mean if slip == "whole mean" else np.maximum(mean - least, -np.inf if "giant" in slip else 1)
         waiting = np.exp(-overdue / extra)
         return waiting if slip == "waiting" else 1 - waiting
 
@@ -94,6 +94,7 @@ def exercise_3() -> Exercise:
     slips = {
         "Before the least wait your share is negative. Keep `overdue` at 0 or more.": "early",
         "That is right for real crabs, but negative for a giant. Keep `extra` at 1 or more.": "giant",
+        "Both guards are missing. Keep `overdue` at 0 or more, and `extra` at 1 or more.": "early, giant",
         "Divide by the wait beyond the least, `mean - least`, and not by the whole mean.": "whole mean",
         "That is the share still waiting. Take it from 1.": "waiting",
     }
@@ -137,6 +138,7 @@ def exercise_4() -> Exercise:
             "The whole of `1 + …` goes under the line, so it needs brackets.": _class_with(
                 last_molt=lambda width: 1 + (width / 118) ** -28.5
             ),
+            "In Python a power is `**`, not `^`.": _class_with(last_molt=lambda width: width ^ -28.5),
         },
         hint="The power is `(width / 118) ** -28.5`. Add 1 to it, and divide 1 by the sum.",
     )

@@ -26,7 +26,7 @@ def exercise_1(l_inf: float = 200) -> Exercise:
             f"{_k(300):.2f}. Two humps cannot settle both numbers."
         ),
         slips={
-            "That is e^(−K), the share of the gap that is left. Take its logarithm.": math.exp(-k),
+            "That is e^(−K), the share of the gap that is left. K is minus its logarithm.": math.exp(-k),
             "That is the ratio of the gaps. Take its logarithm.": math.exp(k),
             "That is the logarithm to base 10. Use `np.log`.": k / math.log(10),
         },
