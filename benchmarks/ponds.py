@@ -55,7 +55,7 @@ def share(what: str, hits: list[bool], **target: float) -> None:
 
 
 def families() -> None:
-    known, sampled = [], []
+    known, sampled = [], {False: [], True: []}
     for family in FAMILIES:
         chosen, errors, seconds = [], [], []
         for _ in range(PONDS):
@@ -67,13 +67,14 @@ def families() -> None:
             chosen.append(ck.compare({family: own, **others}).index[0] == family)
             errors.append((own.params / truth - 1).abs().fillna(np.inf))
             known += holds(own, truth)
-            sampled += holds(fit(family, table), truth)
+            sampled[family == "molts"] += holds(fit(family, table), truth)
         share(f"Ponds of {family}: compare picks the true family", chosen)
         for name, error in pd.DataFrame(errors).median().items():
             report(f"Ponds of {family}: median error in {name} (%)", 100 * error)
         report(f"Ponds of {family}: one fit of two parameters (s)", np.median(seconds), at_most=5)
     share("Coverage of 95% intervals, start known", known)
-    share("Coverage of 95% intervals, start from the first sample", sampled)
+    share("Coverage of 95% intervals, start from the first sample: energy and curve", sampled[False])
+    share("The same for molts, where the fit warns", sampled[True])
 
 
 def part_way() -> None:

@@ -221,7 +221,10 @@ def hand_out(*, lessons: list[str], to: Path, roster: Path | None) -> None:
         print(f"{path}: to be marked are {listing(lesson['answers'], 20) or 'no exercises'}.")
         if roster and not any(lesson["numbers"].values()):
             print("  No line of it ends in `# VARY`, so every student has the same numbers.")
-    print(f"Hand out {to}" + (f", a folder each to {len(record.students)} students." if roster else "."))
+    print(
+        f"{to} is ready to hand out"
+        + (f", with {len(record.students)} students' folders." if roster else ".")
+    )
     print(f"Keep {record.home} to yourself: `crabkit mark` needs it, and it holds the answers.")
 
 

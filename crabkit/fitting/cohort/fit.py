@@ -125,11 +125,19 @@ def fit_cohort(
         )
     runs = (run for run in progress(count(), "Simulations"))
     problem.on_run = runs.__next__
-    theta = best_values(problem)
+    theta, rivals = best_values(problem)
     problem.on_run = tuple
     runs.close()
     notes = [*samples.notes, *samples.measured.unit_warnings(), *heaps, *assumed]
-    return CohortFit(problem, theta, notes + _assumptions(problem, theta))
+    fit = CohortFit(problem, theta, notes + _assumptions(problem, theta))
+    far = [peak for peak in rivals if (np.abs(peak - theta) > 4 * fit.stderr.to_numpy()).any()]
+    if far:
+        values = listing(f"{name} = {value:.4g}" for name, value in zip(estimated, far[0], strict=False))
+        fit.warnings.append(
+            f"Quite other values fit nearly as well ({values}), as when the number of molts is in doubt. The "
+            "intervals leave those out, so they run short. Give start=, or hold a parameter at a known value."
+        )
+    return fit
 
 
 def _assumptions(problem: CohortProblem, theta: Floats) -> list[str]:

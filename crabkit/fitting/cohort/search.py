@@ -10,7 +10,8 @@ from .problem import CohortProblem
 from .start import FirstSample
 
 TRIALS = 20  # for each parameter, spread over its range
-FOLLOWED = 5  # of the best trials
+FOLLOWED = 5  # of the best trials; three times as many where peaks abound
+RIVAL = 4  # a peak this near the highest log-likelihood cannot be ruled out
 
 
 def _own_values(problem: CohortProblem) -> Floats:
@@ -20,16 +21,18 @@ def _own_values(problem: CohortProblem) -> Floats:
     return np.array([*(known[name][1] for name in problem.free), *first])
 
 
-def best_values(problem: CohortProblem) -> Floats:
-    """Score a spread of trials, take the best few to their peaks, and keep the highest."""
+def best_values(problem: CohortProblem) -> tuple[Floats, list[Floats]]:
+    """Score a spread of trials and take the best few to their peaks. Gives the highest, and its rivals."""
+    # With the start unknown too, six larger molts can look much like seven smaller ones.
+    many_peaks = problem.given.molts and isinstance(problem.start, FirstSample)
     trials = _trials(problem)
     scores = [problem.loglik(trial, problem.variance(trial, 1.0)) for trial in trials]
-    chosen = trials[np.argsort(np.negative(scores), kind="stable")[:FOLLOWED]]
+    chosen = trials[np.argsort(np.negative(scores), kind="stable")[: FOLLOWED * (3 if many_peaks else 1)]]
     peaks: list[tuple[float, Floats]] = []
     for trial in chosen:
         peak = problem.maximize(trial, rough=True)
         peaks = sorted([*peaks, (problem.loglik(peak), peak)], key=lambda each: -each[0])
-        if len(peaks) >= 3 and peaks[0][0] - peaks[2][0] < 0.5:  # three have reached the same height
+        if not many_peaks and len(peaks) >= 3 and peaks[0][0] - peaks[2][0] < 0.5:  # three agree
             break
     theta = problem.maximize(peaks[0][1])
     if problem.slopes(theta)[1].any():  # as where every crab molts on the same day
@@ -41,7 +44,7 @@ def best_values(problem: CohortProblem) -> Floats:
             problem.loglik, [theta, *chosen], free, n=problem.n, simplex=steps, tolerance=1e-4
         )
         theta = problem.maximize(theta)
-    return theta
+    return theta, [peak for height, peak in peaks[1:] if many_peaks and height > peaks[0][0] - RIVAL]
 
 
 def _trials(problem: CohortProblem) -> Floats:

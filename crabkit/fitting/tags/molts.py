@@ -185,6 +185,11 @@ def _unclear_clouds(crabs: pd.DataFrame, choice: Choice) -> list[str]:
             "molted more often than large ones, b then comes out too low and its interval too short. See "
             ".crabs and .plot()."
         )
+    elif (miscounted := (1 - mixture.chances.max(axis=0)).sum()) > max(0.007 * (crabs.molts > 0).sum(), 0.5):
+        notes.append(
+            f"The clouds touch, so about {max(round(miscounted), 1)} of the counts may be wrong, and the "
+            "intervals run a little short. Give molts= if you know them."
+        )
     miss = crabs.after.to_numpy() - after_molts(mixture.theta, crabs.before.to_numpy(), mixture.molts)
     if (stray := (mixture.molts > 0) & (np.abs(miss) > 4 * mixture.sd)).any():
         notes.append(

@@ -206,3 +206,14 @@ def test_real_catches_of_several_year_classes_are_not_passed_off_as_one_cohort(r
 def test_bad_input_is_explained(crabs, change, message):
     with pytest.raises(ck.InputError, match=message):
         ck.fit_cohort(**{"model": Thermal, "data": crabs, "temperature": WATER, "start": START, **change})
+
+
+@pytest.mark.slow
+def test_a_rival_number_of_molts_is_named():
+    """Two samples far apart show how much the crabs grew, but hardly in how many steps."""
+    water = ck.datasets.water_temperature("potomac", 2002).sel(time=slice("2002-05-15", "2002-09-15"))
+    crabs = ck.simulate_individuals(ck.MoltProcess(), ck.normal_sizes(20, 2.5), water, n=60, seed=1).width
+    widths = np.append(crabs[0, :30, 0], crabs[120, 30:, 0]).round()
+    table = pd.DataFrame({"date": water.time.values[[0, 120]].repeat(30), "width": widths})
+    fit = ck.fit_cohort(ck.MoltProcess(), table, water, free=["growth_per_molt", "t_min"])
+    assert any("Quite other values fit nearly as well" in sentence for sentence in fit.warnings)

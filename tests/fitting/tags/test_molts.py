@@ -344,3 +344,17 @@ def test_residuals_keep_the_tables_index(returns, molts):
 def test_a_column_of_counts_is_not_passed_over():
     data = clouds(1, (0, 20)).assign(count=[1, 4] * 10)
     assert "'count' seems to count crabs" in ck.fit_molts(data, molts=1).warnings[0]
+
+
+def test_clouds_that_touch_warn_of_short_intervals():
+    rng = np.random.default_rng(2)
+    before, molts = rng.uniform(82, 113, 200), np.repeat([0, 1, 2], [100, 30, 70])
+
+    def warns(sd):
+        after = before + 11 * molts + rng.normal(0, np.where(molts, sd * np.sqrt(molts), 0.5))
+        return any(
+            "a little short" in each for each in ck.fit_molts({"before": before, "after": after}).warnings
+        )
+
+    assert warns(2.3)
+    assert not warns(1.0)

@@ -18,6 +18,7 @@ from crabkit.teaching import notebooks
 
 pytestmark = pytest.mark.notebook
 LESSON = "20-molts.ipynb"
+# Made-up names, each a case for the marker.
 CLASS = ["Ann Lee", "=1+1", "007", "NA", "Copier", "Forger", "Sleeper", "Crasher", "Absent", "Damaged"]
 CELLS = [
     new_code_cell("import crabkit as ck\ngrowth = float(open('growth.txt').read())"),
