@@ -1,9 +1,9 @@
 """The exact cube against a daily loop, and how its cost grows with the length of the run.
 
-Both follow blue crabs of 30 ± 10 mm through the Potomac's temperatures from 2002. A loop is plain NumPy
-over a million crabs and keeps only their current widths; `simulate` is timed whole, from its arguments to
-the labelled Dataset. The whole-life loop draws each wait once, which is the quickest way that we know.
-Memory is the peak that Python traces during ten years.
+Both follow blue crabs, of 30 ± 10 mm unless named otherwise, through the Potomac's temperatures from
+2002. A loop is plain NumPy over a million crabs and keeps only their current widths; `simulate` is timed
+whole, from its arguments to the labelled Dataset. The whole-life loop draws each wait once, which is the
+quickest way that we know. Memory is the peak that Python traces during ten years.
 """
 
 import tracemalloc
@@ -31,7 +31,7 @@ def daily_loop(n: int = 1_000_000) -> float:
     return widths.mean()
 
 
-def whole_life_loop(n: int = 1_000_000) -> float:
+def whole_life_loop(start: object = START, n: int = 1_000_000) -> float:
     rng = np.random.default_rng(0)
 
     def wait(widths: np.ndarray) -> np.ndarray:
@@ -39,7 +39,7 @@ def whole_life_loop(n: int = 1_000_000) -> float:
         needed = least + rng.exponential(np.maximum(166.39 * 1.0115**widths - least, 0))
         return np.where(rng.random(len(widths)) < last, np.inf, needed)
 
-    widths, gathered = START.sample(n, rng), 0.0
+    widths, gathered = np.full(n, start) if isinstance(start, float) else START.sample(n, rng), 0.0
     due = wait(widths)
     for temperature in YEAR.to_numpy():
         if temperature > 8.9:
@@ -52,19 +52,20 @@ def whole_life_loop(n: int = 1_000_000) -> float:
     return widths.mean()
 
 
-def cube(model: ck.Model, water: object, repeat: int = 15) -> float:
-    return seconds(lambda: ck.simulate(model, START, water), repeat)
+def cube(model: ck.Model, water: object, repeat: int = 15, start: object = START) -> float:
+    return seconds(lambda: ck.simulate(model, start, water), repeat)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ck.CrabkitWarning)  # a decade without a terminal size grows giants
-    for name, model, loop, target in [
-        ("molt process", ck.MoltProcess(), daily_loop, 100),
-        ("whole life", ck.LifeHistory(), whole_life_loop, 20),
+    for name, model, start, loop, target in [
+        ("molt process", ck.MoltProcess(), START, daily_loop, 100),
+        ("whole life from 27.2 mm", ck.LifeHistory(), 27.2, lambda: whole_life_loop(27.2), 20),
+        ("whole life from 30 ± 10 mm", ck.LifeHistory(), START, whole_life_loop, 20),
     ]:
-        exact = ck.simulate(model, START, YEAR).mean_size[-1].item()
+        exact = ck.simulate(model, start, YEAR).mean_size[-1].item()
         assert abs(loop() - exact) < 0.15, "the two must give the same cohort"
-        slow, quick = seconds(loop, 3), cube(model, YEAR)
+        slow, quick = seconds(loop, 3), cube(model, YEAR, start=start)
         detail = f"{slow:.2f} s, {quick * 1e3:.1f} ms"
         report(f"Loop over a million crabs ÷ simulate, {name}", slow / quick, at_least=target, detail=detail)
     for name, model in [

@@ -15,8 +15,8 @@ from .gains import MATTERS, Gains
 from .intermolt import after_last_molt, intermolt
 from .timing import Timing
 
-NODES = 64  # in a lot
-NEXT_TO_NONE = 1e-14  # of the cohort
+NODES = 96  # in a lot
+NEXT_TO_NONE = 1e-13  # of the cohort
 _ALIKE = 0.05  # the mean waits within a band differ by no more than this share
 _NARROWEST = 0.04  # of its width, unless the waits differ
 _FEW_SHORT = 3e-4  # of a band's molts may fall short of the next band, and yet be counted in it

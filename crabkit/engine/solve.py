@@ -80,11 +80,16 @@ def _count(cohort: Cohort, edges: Floats, limits: Floats) -> Floats:
     cuts = np.union1d(edges, limits)
     from_edge, from_limit = np.searchsorted(cuts, edges, "right"), np.searchsorted(cuts, limits, "right")
     starts = np.append(0, from_edge[1:-1])
+    divided = [(i, starts.searchsorted(i)) for i in np.delete(np.arange(len(cuts) + 1), starts)]
 
     def tally(table: Floats) -> Floats:
         outside = table[:, : from_edge[0]].sum(axis=1) + table[:, from_edge[-1] :].sum(axis=1)
         above = np.add.reduceat(table, from_limit, axis=1)[:, ::-1].cumsum(axis=1)[:, ::-1]
-        return np.hstack([outside[:, None], above, np.add.reduceat(table, starts, axis=1)])
+        # Most bins are one column of the table; the rest were divided by a limit or are open.
+        counted = np.hstack([outside[:, None], above, table.take(starts, axis=1)])
+        for column, place in divided:
+            counted[:, len(limits) + place] += table[:, column]
+        return counted
 
     return cohort.binned(cuts, tally)
 

@@ -9,7 +9,7 @@ from ..core.molt_model import Crab, Days, MoltModel, ask, follows_molted_by
 from ..core.typing import Bools, Floats, Ints
 from ..core.water import DAYS_PER_YEAR, Water
 from .gains import MATTERS
-from .waits import NEGLIGIBLE, Memoryless, Renewal, Wait
+from .waits import BLOCK, NEGLIGIBLE, Memoryless, Renewal, Wait, asked
 
 _FEW_DATES = 12  # in a year
 _LONGEST_TRIAL = 730  # days on which crabs can molt
@@ -29,6 +29,7 @@ class Timing:
 
     def __init__(self, model: MoltModel, water: Water, smallest: float) -> None:
         self._model, self._days = model, Days(model, water)
+        self._known_places: dict[int, Ints] = {}
         self._today = np.arange(water.days)
         self._by_share = follows_molted_by(model)
         self._open_days = np.flatnonzero(self._days.warmth) if self._by_share else self._today
@@ -69,17 +70,26 @@ class Timing:
         # One width's own wait is used once, so it is not carried as far into its tail as one that all share.
         ended = min(1e4 * NEGLIGIBLE / share, 1e-3) if self.by_width else NEGLIGIBLE
         if not (quick and self._by_share and self._open_days.size):
-            return Renewal(count, self._open_days, partial(self._still_waiting, widths, share), ended)
+            blocks = asked(partial(self._still_waiting, widths, share), len(self._open_days), ended)
+            return Renewal(count, self._open_days, blocks)
         unit, ticks = self._ticks
-        table = self._not_molted(unit * np.arange(ticks[-1] + 1)[None], widths, share)[0]
+        stay = self._not_molted(unit * np.arange(ticks[-1] + 1)[None], widths, share)[0]
+        table, longest = np.concatenate([[0, 1], stay]), np.count_nonzero(stay > ended)
 
-        def still_waiting(begins: Ints, steps: Ints, before: Floats) -> Floats:
-            stay = table.take(ticks[steps + 1] - ticks[begins], mode="clip")
-            np.copyto(stay[:, : len(begins)], 1, where=steps[: len(begins)] < begins)
-            return stay
+        def block(top: int) -> Floats:
+            places = self._places(top)
+            return table[places[:, : ticks.searchsorted(ticks[top + len(places) - 1] + longest) + 2 - top]]
 
-        longest = ticks.searchsorted(np.count_nonzero(table > ended))
-        return Renewal(count, self._open_days, still_waiting, ended, int(longest))
+        return Renewal(count, self._open_days, block)
+
+    def _places(self, top: int) -> Ints:
+        """Where a block of Q is in any such table: 0 before a wait begins, 1 as it does, then its pool."""
+        if top not in self._known_places:
+            ticks = self._ticks[1][top:]
+            places = np.triu(2 + ticks - ticks[:BLOCK, None])
+            np.fill_diagonal(places, 1)
+            self._known_places[top] = places
+        return self._known_places[top]
 
     def mean_waits(self, widths: Floats) -> Floats:
         """For each width, the share of the run's first years that a starting crab spends waiting."""

@@ -15,7 +15,7 @@ import numpy as np
 from ..core.typing import Floats, Ints
 
 NEGLIGIBLE = 1e-16  # of the cohort: less than rounding adds to a sum of shares
-_BLOCK = 64  # Q is banded, so it is built for this many beginnings at a time, and only where needed
+BLOCK = 64  # Q is banded, so it is built for this many beginnings at a time, and only where needed
 _LARGEST_EXPONENT = 300.0
 
 # still_waiting(begins, steps, before) is Q after each of a row of consecutive steps, for a column of
@@ -37,21 +37,19 @@ class Wait(Protocol):
 class Renewal:
     """A wait whose end depends on when it began. Crabs can molt only on `open_days`, the steps of Q.
 
-    It counts as over once no more than `ended` of its crabs are left. `guess` is at the steps that takes.
+    `table_from(top)` gives the rows of Q for a block of beginnings from `top`, and its columns from `top`
+    until those waits are over.
     """
 
-    def __init__(
-        self, days: int, open_days: Ints, still_waiting: StillWaiting, ended: float, guess: int = 0
-    ) -> None:
-        self._open_days, self._still_waiting, self._ended = open_days, still_waiting, ended
+    def __init__(self, days: int, open_days: Ints, table_from: Callable[[int], Floats]) -> None:
+        self._table_from = table_from
         self._steps_by = np.searchsorted(open_days, np.arange(days + 1))  # the steps taken by each time
         self._time_of = np.concatenate([[0], open_days + 1, [days + 1]])  # when so many have been taken
         self._blocks: dict[int, tuple[Floats, Floats]] = {}
-        self._length = _BLOCK + guess  # of the latest block, and so about that of the next
 
     def stop(self, first: int, count: int) -> int:
         low, high = self._steps_by[[first, first + count - 1]].tolist()
-        tops = range(low - low % _BLOCK, high + 1, _BLOCK)
+        tops = range(low - low % BLOCK, high + 1, BLOCK)
         return int(self._time_of[max(top + self._block(top)[0].shape[1] for top in tops)])
 
     def advance(self, first: int, begun: Floats, hazard: Floats | None) -> tuple[Floats, Floats]:
@@ -79,31 +77,40 @@ class Renewal:
 
     def _blocks_for(self, low: int, high: int) -> Iterator[tuple[int, Floats, Floats]]:
         """Blocks for the waits that begin after `low` to `high` steps: the first step, Q, and its fall."""
-        for block in range(low // _BLOCK, (high - 1) // _BLOCK + 1 if high > low else 0):
-            top = block * _BLOCK
+        for block in range(low // BLOCK, (high - 1) // BLOCK + 1 if high > low else 0):
+            top = block * BLOCK
             skipped = max(low - top, 0)
             (stay, go), part = self._block(top), np.s_[skipped : high - top, skipped:]
             yield top + skipped, stay[part], go[part]
 
     def _block(self, top: int) -> tuple[Floats, Floats]:
         if top not in self._blocks:
-            steps = len(self._open_days)
-            begins = np.arange(top, min(top + _BLOCK, steps + 1))[:, None]
-            parts: list[Floats] = [np.ones(begins.shape)]
-            step, length = top, self._length + 16
-            while step < steps and parts[-1][:, -1].max() > self._ended:
-                some = np.arange(step, min(step + length, steps))
-                parts.append(self._still_waiting(begins, some, parts[-1][:, -1:]))
-                step, length = step + length, max(2 * _BLOCK, (step + length - top) // 2)
-            stay = np.hstack(parts)
-            self._length = max(int((stay.max(axis=0) > self._ended).sum()) + 1, len(begins))
-            stay = stay[:, : self._length]
-            stay[:, : len(begins)] *= _NOT_BEFORE[: len(begins), : len(begins)]
+            stay = self._table_from(top)
             self._blocks[top] = stay, np.maximum(stay[:, :-1] - stay[:, 1:], 0)
         return self._blocks[top]
 
 
-_NOT_BEFORE = np.triu(np.ones((_BLOCK, _BLOCK)))
+def asked(still_waiting: StillWaiting, steps: int, ended: float) -> Callable[[int], Floats]:
+    """Blocks of Q, each asked for a stretch at a time until no more than `ended` of its crabs are left."""
+    latest = BLOCK  # the length of the latest block, and so about that of the next
+
+    def block(top: int) -> Floats:
+        nonlocal latest
+        begins = np.arange(top, min(top + BLOCK, steps + 1))[:, None]
+        parts: list[Floats] = [np.ones(begins.shape)]
+        step, length = top, latest + 16
+        while step < steps and parts[-1][:, -1].max() > ended:
+            parts.append(still_waiting(begins, np.arange(step, min(step + length, steps)), parts[-1][:, -1:]))
+            step, length = step + length, max(2 * BLOCK, (step + length - top) // 2)
+        stay = np.hstack(parts)
+        latest = max(int((stay.max(axis=0) > ended).sum()) + 1, len(begins))
+        stay[:, : len(begins)] *= _NOT_BEFORE[: len(begins), : len(begins)]
+        return stay[:, :latest]
+
+    return block
+
+
+_NOT_BEFORE = np.triu(np.ones((BLOCK, BLOCK)))
 
 
 class Memoryless:

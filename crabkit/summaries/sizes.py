@@ -3,6 +3,7 @@
 import json
 from functools import partial
 from types import SimpleNamespace
+from typing import cast
 
 import numpy as np
 import xarray as xr
@@ -32,10 +33,10 @@ def is_individuals(cohort: xr.Dataset) -> bool:
     return "abundance" not in cohort
 
 
-def _per_survivor(share: xr.DataArray, living: xr.DataArray) -> xr.DataArray:
+def _per_survivor(share: xr.DataArray | xr.Variable, living: xr.DataArray) -> xr.DataArray:
     # Aligning labels would cost more than the arithmetic.
-    ratio = share.variable / living.variable.where(living.variable > 0)
-    return xr.DataArray(ratio, living.coords)
+    values = (share.variable if isinstance(share, xr.DataArray) else share).transpose(*living.dims).data
+    return living.copy(deep=False, data=values / np.where(living.data > 0, living.data, np.nan))
 
 
 def fraction_above(cohort: xr.Dataset, width: ArrayLike) -> xr.DataArray:
@@ -50,11 +51,14 @@ def fraction_above(cohort: xr.Dataset, width: ArrayLike) -> xr.DataArray:
         fraction = _per_survivor((cohort["width"] >= limit).sum("crab"), cohort["width"].count("crab"))
     else:
         if "share_above" in cohort and limit in cohort.indexes.get("limit", ()):
-            share = cohort["share_above"].sel(limit=limit, drop=True)
+            share = cohort.variables["share_above"].isel(limit=cohort.indexes["limit"].get_loc(limit))
         else:
             lower, upper = cohort["size_lower"], cohort["size_upper"]
-            share = xr.dot(cohort["abundance"], ((upper - limit) / (upper - lower)).clip(0, 1), dim="size")
-        fraction = _per_survivor(share, cohort["survival"]).clip(max=1)  # rounding can add 1e-16
+            within = ((upper - limit) / (upper - lower)).clip(0, 1)
+            share = xr.dot(cohort["abundance"], within, dim="size").variable
+        # Rounding can put the share 1e-16 above survival.
+        living = cohort["survival"]
+        fraction = _per_survivor(cast(xr.Variable, np.minimum(share, living.variable)), living)
     return named(fraction, "fraction_above", "1", f"fraction of survivors at or above {limit:g} mm")
 
 

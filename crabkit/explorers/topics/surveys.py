@@ -38,7 +38,7 @@ class Surveys(Topic):
         year = "A share of the year: 0 is 1 January, and 0.5 is 2 July"
         return {
             "l_inf": Slider("Largest width, L∞", 200.0, *_RANGES["l_inf"], 0.5, unit="mm"),
-            "k": Slider("Growth constant, K", 1.5, *_RANGES["k"], 0.005, unit="1/yr", log=True),
+            "k": Slider("Growth coefficient, K", 1.5, *_RANGES["k"], 0.005, unit="1/yr", log=True),
             "t_anchor": Slider("Date of zero width", 0.2, 0, 1, 0.005, unit="yr", help=year),
             "seasons": Switch("Seasons", False),
             "c": Slider(
