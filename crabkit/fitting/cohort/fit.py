@@ -88,7 +88,7 @@ def fit_cohort(
     >>> import crabkit as ck
     >>> pond = {"width": [30, 35, 40, 45, 50, 55], "2021-07-01": [9, 22, 9, 0, 0, 0],
     ...         "2021-08-01": [0, 0, 2, 15, 19, 4]}  # made up
-    >>> fit = ck.fit_cohort(ck.VonBertalanffy(l_inf=180), pond, 24, free="k")
+    >>> fit = ck.fit_cohort(ck.VonBertalanffy(l_inf=180), pond, 24, free="k", measurement_sd=1)
     >>> round(fit.model.k, 1)
     1.1
     """
@@ -202,6 +202,10 @@ class CohortFit(Fit):
         """The test of fit, with bins pooled to expect `pool` crabs. A small `p` speaks against the model."""
         fitted = self._estimate.k + len(self._expected) - 1
         return chi_square(self._problem.observed, self._expected.ravel(), fitted=fitted, pool=pool)
+
+    def _stand_ins(self) -> list[str]:
+        """The model is sound even if the start is not determined."""
+        return [name for name in super()._stand_ins() if name in self._problem.free]
 
     def _misfits(self) -> list[str]:
         problem, notes = self._problem, []

@@ -45,6 +45,9 @@ def diagnose(
     )
     for index in np.flatnonzero(far & ~withheld & (stderr < size / 4)).tolist():
         withheld[index] = _fits_as_well_halfway(problem, best, index)
+    if withheld.any():  # on a ridge, the search may stop at the end of a range by chance
+        for index in np.flatnonzero(np.isnan(stderr) & ~withheld).tolist():
+            withheld[index] = _fits_as_well_inside(problem, best, index)
     if not _grows(problem) and _is_meant_to_rise(request.curve):
         withheld = np.ones_like(withheld)
     beyond = is_size & (theta > 1.5 * largest)
@@ -104,6 +107,15 @@ def _fits_as_well_halfway(problem: Problem, best: Floats, index: int) -> bool:
         return any(
             problem.loglik(best) - problem.loglik(problem.maximize(each, index)) < 0.5 for each in starts
         )
+
+
+@np.errstate(all="ignore")
+def _fits_as_well_inside(problem: Problem, best: Floats, index: int) -> bool:
+    """Whether an estimate at one end of its range fits no better there than well inside it."""
+    allowed, inside = list(problem.parameters.values())[index], best.copy()
+    inward = 1 if best[index] - allowed.low < allowed.high - best[index] else -1
+    inside[index] += inward * min(allowed.scale, allowed.high - allowed.low) / 2
+    return problem.loglik(best) - problem.loglik(problem.maximize(inside, index)) < 1e-3
 
 
 @np.errstate(all="ignore")

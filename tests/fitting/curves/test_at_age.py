@@ -256,3 +256,11 @@ def test_an_empty_or_misplaced_table_is_called_that(data, message):
     model = pd.DataFrame({"age": [1]}) if data is None else ck.VonBertalanffy
     with pytest.raises(ck.InputError, match=message):
         ck.fit_curve(model, data, by="sex", shared="t0")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_swing_that_whole_ages_hide_is_withheld_wherever_the_search_stops(seed):
+    ages = np.array([1.0, 2, 3, 4, 5, 6] * 9)
+    widths = 200 * -np.expm1(-0.9 * ages) + np.random.default_rng(seed).normal(0, 4, ages.size)
+    fit = ck.fit_curve(ck.SeasonalVonBertalanffy, {"age": ages, "width": widths})
+    assert fit.params[["c", "ts"]].isna().all()

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import os
 import re
 import shutil
 import subprocess
@@ -169,6 +170,7 @@ def test_an_answer_that_ignores_the_varied_number_stops_the_hand_out(tmp_path, m
 
 def test_the_lesson_drops_into_an_nbgrader_course(home, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), os.pathsep)  # nbgrader calls alembic
     shutil.copytree(home / "crabkit-keys/week3/source", "source/week3")
     program = f"""
 import shutil, pathlib
