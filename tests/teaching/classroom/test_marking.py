@@ -19,8 +19,8 @@ from crabkit.teaching import notebooks
 
 pytestmark = pytest.mark.notebook
 LESSON = "20-molts.ipynb"
-# Made-up names, each a case for the marker.
-CLASS = ["Ann Lee", "=1+1", "007", "NA", "Copier", "Forger", "Sleeper", "Crasher", "Absent", "Damaged"]
+# Each label is a case for the marker.
+CLASS = ["student 1", "=1+1", "007", "NA", "copied", "forged", "hangs", "crashes", "absent", "damaged"]
 CELLS = [
     new_code_cell("import crabkit as ck\ngrowth = float(open('growth.txt').read())"),
     new_markdown_cell("## Exercise 1\nA **50 mm** crab molts twice. How wide is it?"),
@@ -74,19 +74,19 @@ def home(tmp_path_factory):
         Path("class.csv").write_text("\n".join(["student", *CLASS[:-1]]))
         assert crabkit("hand-out 20 --to week3 --roster class.csv")[0] == 0
         shutil.copytree("week3", "as-handed-out")
-        answer("Ann Lee")
+        answer("student 1")
         Path("class.csv").write_text("\n".join(["student", *CLASS[::-1]]))  # one enrols late
         assert crabkit("hand-out 20 --to week3 --roster class.csv")[0] == 0
 
         answer("=1+1", width="first * growth", gain="w")
         answer("007", width="first * growth", then=lambda cells: cells.pop())
-        shutil.copy(Path("week3/Ann Lee", LESSON), "week3/Copier")
-        anns = re.search(r"first = \d+", Path("week3/Ann Lee", LESSON).read_text())[0]
-        answer("Forger", width=f"1\n{anns}\nwidth = first * growth**2", gain="1", then=forge)
-        answer("Sleeper", width="0\nwhile True: print('z' * 99)")
-        answer("Crasher", then=lambda cells: cells.insert(-2, new_code_cell("import os; os._exit(1)")))
-        shutil.rmtree("week3/Absent")
-        Path("week3/Damaged", LESSON).write_text('{"cells": [')
+        shutil.copy(Path("week3/student 1", LESSON), "week3/copied")
+        theirs = re.search(r"first = \d+", Path("week3/student 1", LESSON).read_text())[0]
+        answer("forged", width=f"1\n{theirs}\nwidth = first * growth**2", gain="1", then=forge)
+        answer("hangs", width="0\nwhile True: print('z' * 99)")
+        answer("crashes", then=lambda cells: cells.insert(-2, new_code_cell("import os; os._exit(1)")))
+        shutil.rmtree("week3/absent")
+        Path("week3/damaged", LESSON).write_text('{"cells": [')
         status, said = crabkit("mark week3 --to marks.csv --timeout 5")
         assert status == 0, said
         Path("said.txt").write_text(said, "utf-8")
@@ -114,22 +114,22 @@ def test_each_student_has_their_own_number_and_nothing_that_tells(home):
 
 def test_only_right_answers_earn_marks(marks):
     assert {student: (row.twice, row.gains, row.score) for student, row in marks.iterrows()} == {
-        "Ann Lee": (1, 1, 2),
+        "student 1": (1, 1, 2),
         "'=1+1": (0, 0, 0),
         "007": (0, 1, 1),
         "NA": (0, 0, 0),
-        "Copier": (0, 0, 0),
-        "Forger": (0, 0, 0),
-        "Sleeper": (0, 1, 1),
-        "Crasher": (1, 0, 1),
-        "Absent": (0, 0, 0),
-        "Damaged": (0, 0, 0),
+        "copied": (0, 0, 0),
+        "forged": (0, 0, 0),
+        "hangs": (0, 1, 1),
+        "crashes": (1, 0, 1),
+        "absent": (0, 0, 0),
+        "damaged": (0, 0, 0),
     }
 
 
 def test_the_teacher_is_told_what_went_wrong(marks):
-    notes = {"Copier": "numbers of Ann Lee", "Sleeper": "Timed out", "Crasher": "crashed"}
-    notes |= {"Absent": "Not handed in", "Damaged": "cannot be read"}
+    notes = {"copied": "numbers of student 1", "hangs": "Timed out", "crashes": "crashed"}
+    notes |= {"absent": "Not handed in", "damaged": "cannot be read"}
     assert set(marks.index[marks["notes"] != ""]) == set(notes)
     assert [student for student, note in notes.items() if note not in marks.loc[student, "notes"]] == []
     assert marks.loc["NA", ["twice slip", "gains slip"]].tolist() == ["Not answered."] * 2
@@ -142,16 +142,18 @@ def test_each_student_has_feedback_that_names_no_other(marks):
     pages = {path.stem: path.read_text("utf-8") for path in Path("marks-feedback").glob("*.html")}
     assert set(pages) == set(CLASS)
     assert all(text in pages["007"] for text in ("1 of 2", "molted once", "Twice"))
-    assert "Ann Lee" not in pages["Copier"]
+    assert "student 1" not in pages["copied"]
 
 
 def test_a_flat_download_is_marked_from_another_folder_and_edited_marks_are_kept(home, tmp_path, monkeypatch):
     (home / "download").mkdir()
-    shutil.copy(home / "week3/Ann Lee" / LESSON, home / "download" / "leeann_LATE_4711_9_20-molts-1.ipynb")
+    shutil.copy(
+        home / "week3/student 1" / LESSON, home / "download" / "1student_LATE_4711_9_20-molts-1.ipynb"
+    )
     monkeypatch.chdir(tmp_path)
     assert crabkit(f"mark {home / 'download'}")[0] == 0
     assert pd.read_csv("marks.csv")["score"].tolist() == [2] + [0] * 9
-    Path("marks.csv").write_text("student,score\nAnn Lee,3")
+    Path("marks.csv").write_text("student,score\nstudent 1,3")
     assert crabkit(f"mark {home / 'download'}")[0] == 2
     assert Path("marks.csv").read_text().endswith("3")
 
@@ -162,7 +164,7 @@ def test_an_answer_that_ignores_the_varied_number_stops_the_hand_out(tmp_path, m
         "import crabkit as ck\nw = 5  # VARY 6, 7\nx = 2 * w  # SOLUTION\nck.check(ck.Exercise(answer=10), x)"
     )
     nbformat.write(new_notebook(cells=[new_code_cell(source)]), LESSON)
-    Path("class.csv").write_text("student\nAnn")
+    Path("class.csv").write_text("student\nstudent 1")
     status, said = crabkit(f"hand-out {LESSON} --to week3 --roster class.csv")
     assert (status, sorted(path.name for path in tmp_path.iterdir())) == (2, [LESSON, "class.csv"])
     assert re.search(r"with w = [67].*too high", said, re.S)
@@ -177,13 +179,13 @@ import shutil, pathlib
 from nbgrader.apps import NbGraderAPI
 api = NbGraderAPI()
 assert api.generate_assignment("week3")["success"]
-path = pathlib.Path(shutil.copytree("release/week3", "submitted/ann/week3"), "{LESSON}")
+path = pathlib.Path(shutil.copytree("release/week3", "submitted/student1/week3"), "{LESSON}")
 text = path.read_text()
 assert "Exercise(" not in text and "growth * growth" not in text
 blank = "raise NotImplementedError()"
 path.write_text(text.replace(blank, "width = 72", 1).replace(blank, "return w", 1))
-assert api.autograde("week3", "ann")["success"]
-print([(each["score"], each["max_score"]) for each in api.get_student_submissions("ann")])
+assert api.autograde("week3", "student1")["success"]
+print([(each["score"], each["max_score"]) for each in api.get_student_submissions("student1")])
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=False)
     assert done.stdout.strip() == "[(1.0, 2.0)]", done.stderr

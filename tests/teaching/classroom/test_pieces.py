@@ -136,26 +136,26 @@ def test_only_named_files_inside_the_folder_travel_with_a_notebook(tmp_path):
 @pytest.mark.parametrize(
     "data",
     [
-        "student\nNA\n007\nJosé Ñ\n".encode(),
-        "\ufeffID,Student \r\n1,NA\r\n2, 007\r\n,\r\n3,José Ñ".encode(),
-        "student;group\nNA;1,5\n007;2\nJosé Ñ;3".encode("cp1252"),
-        "group\tstudent\n1\tNA\n1\t007\n2\tJosé Ñ".encode("utf-16"),
+        "student\nNA\n007\nélève Ñ\n".encode(),
+        "\ufeffID,Student \r\n1,NA\r\n2, 007\r\n,\r\n3,élève Ñ".encode(),
+        "student;group\nNA;1,5\n007;2\nélève Ñ;3".encode("cp1252"),
+        "group\tstudent\n1\tNA\n1\t007\n2\télève Ñ".encode("utf-16"),
     ],
 )
 def test_a_rosters_names_stay_as_written(data, tmp_path):
     (tmp_path / "class.csv").write_bytes(data)
-    assert read_roster(tmp_path / "class.csv") == ["NA", "007", "José Ñ"]
+    assert read_roster(tmp_path / "class.csv") == ["NA", "007", "élève Ñ"]
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("name\nAnn", "no column"),
+        ("name\nstudent 1", "no column"),
         ("student", "no rows"),
         ("student,id\n,4", "no name"),
-        ("student\nLee, Ann", "in quotes"),
-        ("student\nAnn\nANN", "more than once"),
-        ("student\n../Ann", "cannot name a folder"),
+        ("student\n1, student", "in quotes"),
+        ("student\nstudent 1\nSTUDENT 1", "more than once"),
+        ("student\n../student 1", "cannot name a folder"),
         ("student\n..", "cannot name a folder"),
     ],
 )
@@ -181,45 +181,43 @@ def sorted_out(folder, students, files):
 @pytest.mark.parametrize(
     ("name", "student"),
     [
-        ("week3/Ann/01-molts.ipynb", "Ann"),
-        ("Ann Lee/my answers.ipynb", "Ann Lee"),
-        ("leeann_123_456_01-molts-1.ipynb", "Ann Lee"),
-        ("Ann Lee_123_assignsubmission_file_01-molts.ipynb", "Ann Lee"),
-        ("Jose Nunez_123_assignsubmission_file/01-molts.ipynb", "José Núñez"),
-        ("Week 1_ann_attempt_2026-01-01-10-00-00_01-molts.ipynb", "Ann"),
-        ("01-molts_Ann.ipynb", "Ann"),
+        ("week3/Student/01-molts.ipynb", "Student"),
+        ("Student Two/my answers.ipynb", "Student Two"),
+        ("twostudent_123_456_01-molts-1.ipynb", "Student Two"),
+        ("Student Two_123_assignsubmission_file_01-molts.ipynb", "Student Two"),
+        ("Eleve Troisieme_123_assignsubmission_file/01-molts.ipynb", "Élève Troisième"),
+        ("Week 1_student_attempt_2026-01-01-10-00-00_01-molts.ipynb", "Student"),
+        ("01-molts_Student.ipynb", "Student"),
         ("1_01-molts.ipynb", "1"),
-        ("01-molts (1).ipynb", "Bo"),
-        ("joanna_77_78_01-molts.ipynb", "Bo"),
+        ("01-molts (1).ipynb", "Owner"),
+        ("nonstudents_77_78_01-molts.ipynb", "Owner"),
     ],
 )
 def test_a_file_belongs_to_whom_its_path_names_and_else_to_its_first_owner(name, student, tmp_path):
-    assert sorted_out(tmp_path, ["Ann", "Ann Lee", "José Núñez", "Bo", "1"], {name: "Bo"}) == (
-        {student: name},
-        0,
-    )
+    roster = ["Student", "Student Two", "Élève Troisième", "Owner", "1"]
+    assert sorted_out(tmp_path, roster, {name: "Owner"}) == ({student: name}, 0)
 
 
 def test_a_nameless_copy_never_displaces_a_students_own_file(tmp_path):
     files = {
-        "Bo_01-molts.ipynb": None,
-        "zed.ipynb": "Bo",
+        "Owner_01-molts.ipynb": None,
+        "untitled.ipynb": "Owner",
         "01-molts.ipynb": None,
-        ".ipynb_checkpoints/a.ipynb": "Bo",
+        ".ipynb_checkpoints/a.ipynb": "Owner",
     }
-    assert sorted_out(tmp_path, ["Ann", "Bo"], files) == ({"Bo": "Bo_01-molts.ipynb"}, 1)
+    assert sorted_out(tmp_path, ["Student", "Owner"], files) == ({"Owner": "Owner_01-molts.ipynb"}, 1)
 
 
 def test_with_no_roster_the_files_name_the_students(tmp_path):
     files = {
-        "Ann": "Ann/01-molts.ipynb",
-        "Bo Li": "Bo Li_5_assignsubmission_file_01-molts.ipynb",
-        "kimjo 11": "kimjo_11_7_01-molts.ipynb",
-        "kimjo 12": "kimjo_LATE_12_8_01-molts-1.ipynb",
+        "Student": "Student/01-molts.ipynb",
+        "Student Two": "Student Two_5_assignsubmission_file_01-molts.ipynb",
+        "namesake 11": "namesake_11_7_01-molts.ipynb",
+        "namesake 12": "namesake_LATE_12_8_01-molts-1.ipynb",
         "s_2": "s_2_01-molts.ipynb",
     }
     assert sorted_out(tmp_path, [""], dict.fromkeys(files.values(), "")) == (files, 0)
 
 
 def test_with_no_roster_a_file_that_names_nobody_goes_by_its_folder(tmp_path):
-    assert sorted_out(tmp_path / "Ann", [""], {LESSON: ""}) == ({"Ann": LESSON}, 0)
+    assert sorted_out(tmp_path / "Student", [""], {LESSON: ""}) == ({"Student": LESSON}, 0)
