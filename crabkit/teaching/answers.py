@@ -2,7 +2,9 @@
 
 import datetime
 import inspect
+import re
 from collections.abc import Mapping, Set
+from types import FunctionType
 
 import numpy as np
 import pandas as pd
@@ -22,10 +24,17 @@ def is_blank(answer: object) -> bool:
 
 
 def has_blank_code(answer: object) -> bool:
-    """Whether a function, or a method of a class or its instance, still holds a `...`."""
+    """Whether a function, or a method of a class or its instance, still holds a student's `...`."""
     kind = answer if isinstance(answer, type) else type(answer)
     functions = [inspect.unwrap(each) for each in [answer, *vars(kind).values()] if inspect.isfunction(each)]
-    return any(constant is ... for function in functions for constant in function.__code__.co_consts)
+    own = [function.__code__ for function in functions if not _is_from_a_library(function)]
+    return any(constant is ... for code in own for constant in code.co_consts)
+
+
+def _is_from_a_library(function: FunctionType) -> bool:
+    """There a `...` is an index or a default, as in the methods of a Dataset."""
+    is_installed = re.search(r"(site|dist)-packages", function.__code__.co_filename)
+    return bool(is_installed) or str(function.__module__).startswith("crabkit.")
 
 
 def as_numbers(value: object) -> Floats | None:

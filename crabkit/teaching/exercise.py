@@ -26,6 +26,7 @@ _LOOKS = {
     "wrong": ("✗ Not yet.", "#E69F00"),
 }
 _WAITING: tuple[Status, str] = ("unanswered", "Put your answer in place of `...` and run the cell again.")
+_TRIED = "I tried your code on examples of my own."
 
 
 @dataclass(frozen=True, repr=False)
@@ -153,7 +154,7 @@ def _agree(exercise: Exercise, given: object, expected: object) -> bool:
 def _diagnose(exercise: Exercise, given: object, expected: object) -> str:
     """What can be said of a wrong answer that is not a known slip."""
     if isinstance(given, Exception):
-        return f"Trying your answer out gave this {type(given).__name__}: {given}"
+        return f"{_TRIED} It stopped with this {type(given).__name__}: {given}"
     if exercise.choices and word(given) not in map(word, exercise.choices):
         return f"Choose from {listing(map(repr, exercise.choices), 20)}."
     if isinstance(expected, datetime.date | np.datetime64):
@@ -170,24 +171,44 @@ def _diagnose(exercise: Exercise, given: object, expected: object) -> str:
     ours = as_numbers(expected)
     if ours is None or exercise.choices:
         return "Think it through again, or open the hint."
-    return _diagnose_numbers(exercise, given, ours)
-
-
-def _diagnose_numbers(exercise: Exercise, given: object, ours: Floats) -> str:
     theirs = as_numbers(given)
+    if theirs is None or theirs.shape != ours.shape:
+        return (
+            _diagnose_form(given, theirs, ours) if exercise.probe is None else _diagnose_return(theirs, ours)
+        )
+    said = _diagnose_values(exercise, theirs, ours)
+    return said if exercise.probe is None else f"{_TRIED} {said}"
+
+
+def _diagnose_form(given: object, theirs: Floats | None, ours: Floats) -> str:
+    said, kind = f"I expected {_count(ours)}, but", type(given).__name__
+    if isinstance(given, xr.Dataset):
+        variables = listing((f"`{name}`" for name in given.data_vars), 20) or "none"
+        return f"{said} got a Dataset. Pick one of its variables first. It has {variables}."
     if theirs is None:
-        kind = type(given).__name__
         if isinstance(given, tuple | list):
-            return f"I expected {_count(ours)}, but some parts of your {kind} are not single numbers."
-        return f"I expected {_count(ours)}, but got {'an' if kind[0] in 'aeiouAEIOU' else 'a'} {kind}."
-    if theirs.shape != ours.shape:
-        said = f"I expected {_count(ours)}, but got {_count(theirs)}"
-        if theirs.size == ours.size:
-            return f"{said} in another arrangement."
-        if ours.size == 1 and isinstance(given, xr.DataArray):
-            sides = " and ".join(f"`{side}`" for side in given.squeeze().dims)
-            return f"{said}, one for each {sides}. Pick the one that you want with `.sel`."
-        return f"{said}."
+            return f"{said} some parts of your {kind} are not single numbers."
+        return f"{said} got {'an' if kind[0] in 'aeiouAEIOU' else 'a'} {kind}."
+    if theirs.size == ours.size:
+        return f"{said} got {_count(theirs)} in another arrangement."
+    if ours.size == 1 and isinstance(given, xr.DataArray):
+        sides = " and ".join(f"`{side}`" for side in given.squeeze().dims)
+        return f"{said} got {_count(theirs)}, one for each {sides}. Pick the one that you want with `.sel`."
+    return f"{said} got {_count(theirs)}."
+
+
+def _diagnose_return(theirs: Floats | None, ours: Floats) -> str:
+    """No counts: a probe pools the results of several calls, which the student never sees."""
+    if theirs is None:
+        returned = "something other than the numbers asked for"
+    elif theirs.size == ours.size:
+        returned = "its numbers in another arrangement"
+    else:
+        returned = f"too {'many' if theirs.size > ours.size else 'few'} numbers"
+    return f"{_TRIED} It returns {returned}. Call it yourself, and compare its result with the question."
+
+
+def _diagnose_values(exercise: Exercise, theirs: Floats, ours: Floats) -> str:
     if np.isnan(theirs).any() and not np.isnan(ours).any():
         return "Your answer holds NaN, which marks a missing value. Find the step where it first appears."
     if _agree(exercise, theirs / 100, ours) or _agree(exercise, theirs, ours / 100):
@@ -197,7 +218,8 @@ def _diagnose_numbers(exercise: Exercise, given: object, ours: Floats) -> str:
     if ours.size == 1 and theirs == float(f"{ours:.2g}"):
         return "That is close, but rounded too far. Give one more digit."
     if ours.size == 1:
-        return f"{theirs:.4g} is too {'high' if theirs > ours else 'low'}."
+        value = f"{theirs:.4g}" if exercise.probe is None else "Its result"
+        return f"{value} is too {'high' if theirs > ours else 'low'}."
     return "Some of the values differ from mine. Try one of them by hand, or open the hint."
 
 

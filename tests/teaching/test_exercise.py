@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -193,3 +195,25 @@ def test_a_step_that_rests_on_a_blank_only_prompts():
 )
 def test_a_solution_can_be_pasted(written, shown):
     assert says(..., answer=1, solution=written).solution == shown
+
+
+def test_a_librarys_object_is_never_taken_for_unfinished_code():
+    cohort = ck.simulate(ck.MoltProcess(), 30, 20, days=5)
+    for wrong in (cohort, cohort.mean_size, cohort.mean_size.to_pandas(), cohort.crab, ck.LifeHistory()):
+        assert says(wrong, answer=127).status == "wrong"
+    assert re.search(
+        "got a Dataset. Pick one of its variables.*`mean_size`", says(cohort, answer=127).message
+    )
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        (lambda x: (x, x), "It returns too many numbers."),
+        (lambda x: "wide", "It returns something other than the numbers asked for."),
+        (lambda x: x, "Some of the values differ"),
+    ],
+)
+def test_wrong_code_is_not_told_of_the_list_that_its_probe_makes(code, message):
+    said = says(code, answer=lambda x: 2 * x, probe=lambda f: [f(1), f(2), f(3)]).message
+    assert said.startswith(f"I tried your code on examples of my own. {message}")

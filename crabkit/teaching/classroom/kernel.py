@@ -107,6 +107,7 @@ def verdict(key: Key, report: str) -> Feedback:
         hint=key["hint"],
         tolerance=key["tolerance"],
         within=key["within"],
+        probe=(lambda outcome: outcome) if key["probe"] else None,  # the kernel has applied the real one
     )
     outcome, has_blanks = json.loads(report)
     feedback = judge(exercise, from_plain(outcome))
