@@ -1,6 +1,6 @@
 """The explorer of any model: a control for each declared parameter."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 from ..core.declared import parameters
@@ -13,7 +13,7 @@ from ..engine.simulate import simulate
 from .cohort_topic import CohortTopic
 from .controls import Control, Slider
 from .given import Given
-from .open_topic import OpenTopic, assumed, in_tabs
+from .open_topic import OpenTopic, in_tabs
 from .parts import parameter_controls, start_code
 from .script import Outcome, Values
 from .spelling import control_name, model_code
@@ -77,9 +77,6 @@ class AnyModel(OpenTopic, CohortTopic):
         legal = run.legal.to_numpy().flat[-1]
         living = f", and {legal:.0%} of the living are legal" if legal >= 0 else ""
         return f"{super().readout(run)} The fishery has caught {caught:.0%} of those that started{living}."
-
-    def notes(self, run: Outcome) -> Sequence[str]:
-        return self.limit_notes(run.values) + assumed(run.result)
 
 
 def _has_chance(model: Model, start: Start) -> bool:

@@ -19,6 +19,7 @@ from ..core.temperature import as_water
 from ..core.water import DAYS_PER_YEAR
 from ..models.fishery import Fishery, in_force
 from ..models.seasons import Sector
+from ..plots.fishery import assumed
 from .controls import Choice, Common, Control, OptionalSlider, Slider, Switch, round_step
 from .given import ARGUMENTS, Given
 from .parts import parameter_controls, start_controls, warming_code, water_code, water_controls
@@ -164,24 +165,28 @@ class OpenTopic(Topic):
         """The share of a cohort's survivors that is of legal size."""
         if self.given.fishery is None:
             return f"{cohort}.crab.fraction_above({values['limit']:g})"
-        sex = getattr(model, "sex", None)
-        sector = main_sector(self.given.fishery, sex)
-        if sex and sector.sex not in (None, sex):
-            return f'0 * {cohort}["survival"]  # no sector may keep a {sex}'
+        sector = main_sector(self.given.fishery, model)
+        if spares(sector, model):
+            return f'0 * {cohort}["survival"]  # only {sector.sex}s may be kept'
         return f"{cohort}.crab.fraction_legal(fishery.sector({literal(sector.name)}))"
 
-    def limit_notes(self, values: Values) -> list[str]:
-        """Say so if the size limit is the one that nobody chose."""
-        by_default = self.given.fishery is None and values["limit"] == MARYLAND_LIMIT
-        return [MARYLAND_NOTE] if by_default else []
+    def runs(self, run: Outcome) -> list[tuple[Model, xr.Dataset]]:
+        """Each model in the picture, with its result."""
+        return [(run.model, run.result)]
 
     def notes(self, run: Outcome) -> Sequence[str]:
-        return assumed(run.result)
-
-
-def assumed(*results: xr.Dataset) -> list[str]:
-    """What the runs took by default: Maryland's rules, or the blue crab's width-weight key."""
-    return [text for result in results if (text := result.attrs.get("assumed"))]
+        """What was taken by default, and what a sector for one sex makes of each model."""
+        by_default = self.given.fishery is None and run.values.get("limit") == MARYLAND_LIMIT
+        notes = [MARYLAND_NOTE] if by_default else []
+        for model, result in self.runs(run):
+            notes.append(assumed(result))
+            for sector in self.fishery.sectors if self.fishery else ():
+                only = f"The {sector.name!r} sector takes only {sector.sex}s"
+                if spares(sector, model):
+                    notes.append(f"{only}, so no crab of the other sex is legal for it.")
+                elif sector.sex and not getattr(model, "sex", None):
+                    notes.append(f"{only}. A model that has no sex is judged here by width alone.")
+        return list(filter(None, notes))
 
 
 def when(cohort: xr.Dataset, time: int, month: str = "%B") -> str:
@@ -217,9 +222,15 @@ def rate_controls(fishery: Fishery, **common: Unpack[Common]) -> dict[str, Contr
     }
 
 
-def main_sector(fishery: Fishery, sex: str | None = None) -> Sector:
-    """The largest sector for hard crabs, of those that take this sex if any does."""
-    return max(in_force(fishery), key=lambda s: (s.sex in (None, sex or s.sex), not s.days_per_molt, s.share))
+def spares(sector: Sector, model: Model | None) -> bool:
+    """Whether a sector takes only the sex that a model is not."""
+    sex = getattr(model, "sex", None)
+    return bool(sex and sector.sex and sector.sex != sex)
+
+
+def main_sector(fishery: Fishery, model: Model | None = None) -> Sector:
+    """The largest sector for hard crabs, of those that take a model's sex if any does."""
+    return max(in_force(fishery), key=lambda s: (not spares(s, model), not s.days_per_molt, s.share))
 
 
 def size_limit(fishery: Fishery) -> float:

@@ -25,6 +25,22 @@ LABELS = {
     "act": "Cost of activity, act",
     "shell_loss": "Energy shed with the shell",
 }
+_MODEL_NAMES = {
+    "MoltProcess": "Molt process",
+    "InstarModel": "Instar model",
+    "VonBertalanffy": "Von Bertalanffy",
+    "SeasonalVonBertalanffy": "Seasonal von Bertalanffy",
+}
+
+
+def model_name(kind: str) -> str:
+    """The name of one of the kit's classes, in words. Any other is as its writer gave it."""
+    return _MODEL_NAMES.get(kind, kind)
+
+
+def model_options(*kinds: str) -> dict[str, str]:
+    """The options of a `Choice` among classes."""
+    return {model_name(kind): kind for kind in kinds}
 
 
 def labelled(*names: str) -> dict[str, str]:

@@ -13,6 +13,7 @@ from matplotlib.ticker import PercentFormatter
 from matplotlib.typing import ColorType
 
 from ..core.typing import Floats
+from ..core.weight import BLUE_CRAB_KEY
 from .cohort import scenario_colors, scenario_label, scenarios_of, time_axis
 from .style import BLACK, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, WIDTH_LABEL, Panels, panels, plain
 
@@ -29,12 +30,19 @@ def sector_color(name: str, place: int) -> str:
     return usual.get(name, SECTOR_COLORS[(place + 2) % len(SECTOR_COLORS)])
 
 
+def assumed(result: xr.Dataset | xr.DataArray) -> str:
+    """What a result's picture rests on by default. Only that of yield per recruit shows weights."""
+    said = result.attrs.get("assumed", "")
+    shows_weights = isinstance(result, xr.Dataset) and "yield_per_recruit" in result
+    return said if shows_weights else said.replace(BLUE_CRAB_KEY, "").strip()
+
+
 def say_assumed(axes: Axes, result: xr.Dataset | xr.DataArray) -> None:
     """Print under a plot what its result took by default."""
-    if assumed := result.attrs.get("assumed"):
+    if said := assumed(result):
         below = ("axes fraction", lambda renderer: axes.xaxis.get_tightbbox(renderer) or axes.bbox)
         axes.annotate(
-            assumed.replace(". ", ".\n"), (0, 0), (0, -4), textcoords="offset points", annotation_clip=False,
+            said.replace(". ", ".\n"), (0, 0), (0, -4), textcoords="offset points", annotation_clip=False,
             xycoords=below, va="top", fontsize="small", color=GREY,
         )  # fmt: skip
 

@@ -57,7 +57,7 @@ def test_a_lobster_in_southern_water_is_what_a_plain_call_gives(subject):
     xr.testing.assert_equal(explorer.result, plain)
     xr.testing.assert_equal(variables["result"], plain)
     assert "Maryland" not in words(explorer)
-    assert "blue crab&#x27;s width-weight key" in words(explorer)
+    assert ("blue crab&#x27;s width-weight key" in words(explorer)) == (subject == "yield")
 
 
 @pytest.mark.parametrize("subject", OPEN, ids=str)
@@ -95,13 +95,31 @@ def test_the_limit_follows_the_fishery_and_its_slider_changes_it():
     assert explorer.result["catch"].sum() == 0
 
 
+class Female(ck.VonBertalanffy):
+    sex = "female"
+
+
+class Male(ck.VonBertalanffy):
+    sex = "male"
+
+
+@pytest.mark.parametrize("mortality", [True, False])
+def test_the_season_gives_each_sector_only_its_own_sex(mortality):
+    sectors = [ck.Sector(name="pots", sex="male", share=0.5), ck.Sector(name="dredge", share=0.5)]
+    models = {"F": Female(), "M": Male(), "Neither": ck.VonBertalanffy()}
+    fishery = ck.Fishery(size_limit=100, sectors=sectors)
+    explorer = ck.explore("season", models=models, start=120, fishery=fishery, mortality=mortality)
+    assert ", 0% are legal for the sector 'pots' and 100% for" in explorer.readout
+    assert "no crab of the other sex" in words(explorer)
+    exec(explorer.code, {"Female": Female})
+    explorer.set(model="M")
+    assert "100% are legal for the sector 'pots' and 100% for" in explorer.readout
+    assert "only males" not in words(explorer)
+    explorer.set(model="Neither")
+    assert ("sex is None" if mortality else "by width alone") in words(explorer)
+
+
 def test_no_female_is_legal_in_a_fishery_for_males():
-    class Female(ck.VonBertalanffy):
-        sex = "female"
-
-    class Male(ck.VonBertalanffy):
-        sex = "male"
-
     fishery = ck.Fishery(size_limit=100, sectors=ck.Sector(sex="male"))
     explorer = ck.explore("comparison", models={"F": Female(), "M": Male()}, start=120, fishery=fishery)
     assert "Half are legal by: M 1 Jan 1996. Legal when the run ends: F 0%." in explorer.readout

@@ -126,6 +126,8 @@ def test_results_and_plots_say_what_was_taken_by_default():
     for said in (result.assumed, text(result.crab.plot()), fished.crab.harvest().assumed):
         assert "Maryland's" in said
         assert "blue crab's width-weight key" in said
+    shares = text(fished.crab.plot_harvest())
+    assert ("Maryland's" in shares, "key" in shares) == (True, False)
     unfished = ck.simulate(ck.MoltProcess(), 100, YEAR[150:160])
     assert "Maryland's" in unfished.crab.recruitment().assumed
     assert "Maryland's" in text(unfished.crab.plot_recruitment())

@@ -18,7 +18,7 @@ from ...core.temperature import as_water
 from ...core.typing import Floats
 from ...models.curves.curve import Curve
 from ...plots.style import BLACK, GREY, WIDTH_LABEL, month_axis, plain
-from ..open_topic import OpenTopic, assumed, first_date, slot_ends
+from ..open_topic import OpenTopic, first_date, slot_ends
 from ..picture import PINNED, width_top
 from ..script import Outcome, Values
 from ..spelling import literal
@@ -112,8 +112,8 @@ class SideBySide(OpenTopic):
         """The percentages in each of the `strips`."""
         return [grown.legal]
 
-    def notes(self, run: Outcome) -> Sequence[str]:
-        return self.limit_notes(run.values) + assumed(*(each.cohort for each in self.grown(run)))
+    def runs(self, run: Outcome) -> list[tuple[Model, xr.Dataset]]:
+        return [(each.entry.model, each.cohort) for each in self.grown(run)]
 
     def axes(self, figure: Figure) -> list[Axes]:
         ratios = {"width_ratios": [2.8, 1], "height_ratios": [3] + [1] * len(self.strips)}

@@ -10,16 +10,17 @@ from matplotlib.ticker import PercentFormatter
 from ...core.typing import Floats
 from ...core.water import NOMINAL_YEAR
 from ...models.fishery import Fishery, in_force
-from ...models.seasons import calendar, calendar_day
+from ...models.seasons import Sector, calendar, calendar_day
 from ...plots.fishery import ALIVE_COLOR, fates, sector_color
 from ...plots.style import BLUE, GREY, WIDTH_LABEL, month_axis, plain
 from ..controls import Choice, Control, Slider, Switch
-from ..open_topic import WARMER, OpenTopic, first_date, rate_controls, size_limit, when
+from ..open_topic import WARMER, OpenTopic, first_date, rate_controls, size_limit, spares, when
+from ..parts import model_options
 from ..picture import PINNED, headroom, width_top
 from ..script import Outcome, Values
 from ..spelling import literal
 
-_MODELS = {"Instar model": "InstarModel", "Molt process": "MoltProcess"}
+_MODELS = model_options("InstarModel", "MoltProcess")
 _RULES = {"Maryland 2002": "maryland_2002", "Maryland 2003": "maryland_2003"}
 _KINDS = {"peeler": "peelers", "hard": "hard crabs"}
 _TOP, _BARS = 250, 50  # mm, and the bars that fill them
@@ -76,10 +77,22 @@ class SeasonTopic(OpenTopic):
             f"fishery = {self.fishery_code(values) if self.fishery else maryland()}",
             f"result = ck.simulate(model, start, {self.water}{self.days_code(values)}{mortality})",
             "legal = result.crab.fraction_legal(fishery)",
+            *(
+                f'legal = legal.where(legal["sector"] != {literal(sector.name)}, 0)  # {sector.sex}s only'
+                for sector in self._sparing(values)
+            ),
         )
 
+    def _sparing(self, values: Values) -> list[Sector]:
+        """The sectors that take only the other sex."""
+        model = self.given.models.get(values["model"])
+        return [sector for sector in self.fishery.sectors if spares(sector, model)] if self.fishery else []
+
     def plot_code(self, values: Values) -> str:
-        return "result.crab." + ("plot_harvest()" if values["mortality"] else "plot_recruitment(fishery)")
+        if values["mortality"]:
+            return "result.crab.plot_harvest()"
+        by_width = "result.crab.plot_recruitment(fishery)"
+        return 'legal.isel(scenario=0).plot.line(x="time")' if self._sparing(values) else by_width
 
     def axes(self, figure: Figure) -> list[Axes]:
         legal, fate, sizes = figure.subplots(1, 3)
@@ -106,7 +119,8 @@ class SeasonTopic(OpenTopic):
             legal.plot(
                 time, run.legal.to_numpy()[:, place, 0], color=color, linewidth=2, label=plain(sector.name)
             )
-            for limit in filter(np.isfinite, (rules.size_limit[today], rules.too_large[today])):
+            limits = () if spares(sector, run.model) else (rules.size_limit[today], rules.too_large[today])
+            for limit in filter(np.isfinite, limits):
                 sizes.axvline(float(limit), color=color, linewidth=1.2)
         if "catch" in cohort:
             layers, _, colors = fates(cohort)
@@ -137,7 +151,7 @@ class SeasonTopic(OpenTopic):
         fate = f"On {date}, {alive:.0%} of the crabs are alive and {caught:.0%} have been caught."
         kinds = [_KINDS.get(sector.name, f"the sector {sector.name!r}") for sector in run.fishery.sectors]
         first, *others = zip(run.legal.to_numpy()[day, :, 0], kinds, strict=True)
-        verb = "are of legal size" if self.fishery else "are wide enough"
+        verb = "are legal" if self.fishery else "are wide enough"
         legal = " and ".join(
             [f"{first[0]:.0%} {verb} for {first[1]}", *(f"{s:.0%} for {k}" for s, k in others)]
         )

@@ -20,7 +20,7 @@ from ...io.saving import save_csv
 from ...models.curves.curve import Curve
 from ...plots.style import BLACK, GREY, WIDTH_LABEL, model_color, month_axis, plain
 from ..controls import Choice, Control, File, OptionalSlider, Slider
-from ..parts import warming_code
+from ..parts import model_name, model_options, warming_code
 from ..picture import PINNED, headroom
 from ..script import Outcome, Values
 from ..spelling import literal, notebook_variables
@@ -65,8 +65,8 @@ class Upload(Topic):
             controls[role] = column(f"Column of {role}s", "measurements", "Measurements")
             controls[f"{role}_unit"] = Choice(f"Unit of {role}", None, units, group="Measurements")
         curves = [name for name, kind in self.own.items() if issubclass(kind, Curve)]
-        choices = {"The best by AICc": None} | {name: name for name in [*CURVES, *curves]}
-        rules = [*RULES, *(name for name in self.own if name not in curves)]
+        choices = {"The best by AICc": None} | model_options(*CURVES, *curves)
+        rules = model_options(*RULES, *(name for name in self.own if name not in curves))
         return controls | {
             "column": column("Column of temperatures", "logger", "Logger"),
             "units": Choice("Unit", None, AUTOMATIC | {"°C": "C", "°F": "F", "K": "K"}, group="Logger"),
@@ -114,7 +114,7 @@ class Upload(Topic):
         spelt = {name: self._spelt(name) for name in self._curves(values)}
         if SEASONAL in spelt:
             spelt[SEASONAL] += f"(birthday={values['birthday'] or 'hatched.day_of_year'})"
-        curves = ", ".join(f'"{name}": {code}' for name, code in spelt.items())
+        curves = f"\n{' ' * 16}".join(f'"{name}": {code},' for name, code in spelt.items())
         youngest = 'crabs.dropna().query("age == age.min()")["width"]'
         return f"""
             import pandas as pd
@@ -124,7 +124,9 @@ class Upload(Topic):
             crabs = pd.DataFrame({{"age": {age.code}, "width": {width.code}}})
             first_day = pd.Timestamp(logger["time"].values[0])
             hatched = first_day - pd.Timedelta(days=crabs["age"].min() % 1 * 365.25)
-            curves = {{{curves}}}
+            curves = {{
+                {curves}
+            }}
             fits = {{name: ck.fit_curve(curves[name], crabs, error="{values["error"]}") for name in curves}}
             ranking = ck.compare(fits)
             name = {literal(chosen) if chosen else "ranking.index[0]"}
@@ -190,10 +192,12 @@ class Upload(Topic):
         axes[2].plot(run.result["mean_size"].to_numpy(), **PINNED)
 
     def readout(self, run: Outcome) -> str:
-        weights = ", ".join(f"{name} {weight:.0%}" for name, weight in run.ranking["weight"].items())
+        weights = ", ".join(
+            f"{model_name(name)} {weight:.0%}" for name, weight in run.ranking["weight"].items()
+        )
         means = run.result["mean_size"].to_numpy()
         ends = " and ".join(
-            f"{mean:.0f} mm by {name}" for name, mean in zip(run.models, means[-1], strict=True)
+            f"{mean:.0f} mm ({model_name(name)})" for name, mean in zip(run.models, means[-1], strict=True)
         )
         days, start = len(means) - 1, means[0, 0]
         return f"Akaike weights: {weights}. In {days:,} days, crabs of {start:.0f} mm reach {ends}."
@@ -221,7 +225,7 @@ class Upload(Topic):
             " ".join(
                 [crabs, *run.table.attrs["notes"], *unused_counts(run.table, width.heading, [age.heading])]
             ),
-            " ".join([f"{run.name}: {estimates}.", *fit.warnings, *guessed]),
+            " ".join([f"{model_name(run.name)}: {estimates}.", *fit.warnings, *guessed]),
         ]
 
     def _save(self, run: Outcome) -> str:
@@ -243,7 +247,7 @@ class Upload(Topic):
 
 def _label(name: str) -> str:
     """Short enough for the key to stay on one line, so that pinning does not move the panels."""
-    return "Seasonal" if name == SEASONAL else plain(name)
+    return "Seasonal" if name == SEASONAL else plain(model_name(name))
 
 
 def _path(values: Values, file: str) -> Path:

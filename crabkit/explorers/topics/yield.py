@@ -13,6 +13,7 @@ from ...plots.fishery import FISHING_LABEL, POINTS, YIELD_LABEL
 from ...plots.style import BLACK, BLUE, GREY
 from ..controls import Control, Slider, Switch
 from ..open_topic import WARMER, OpenTopic
+from ..parts import model_options
 from ..picture import PINNED, headroom
 from ..script import Outcome, Values
 from ..spelling import literal
@@ -20,9 +21,7 @@ from ..spelling import literal
 _YEARS = 4
 _MOST = 5  # per year: the end of the axis of F, unless the user's is higher
 _MODELS = {
-    "Instar model": "InstarModel",
-    "Molt process": "MoltProcess",
-    "Von Bertalanffy": "VonBertalanffy",
+    **model_options("InstarModel", "MoltProcess", "VonBertalanffy"),
     "Whole life, female": "blue_crab_female",
     "Whole life, male": "blue_crab_male",
 }
