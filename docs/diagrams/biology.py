@@ -4,7 +4,8 @@ import numpy as np
 from animals import EMPTY, LIVE, NOTCH, SOFT, blue_crab, carapace, clam, megalopa, paddles, snow_crab, zoea
 from pen import area, arrow, box, caption, dot, graph, label, line, oval, shape, sheet, span, text, tint
 
-from crabkit.plots.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION
+from crabkit.plots.fishery import sector_color
+from crabkit.plots.style import BLACK, BLUE, GREEN, GREY, ORANGE, SKY, VERMILION
 
 
 def blue_crab_widths():
@@ -253,16 +254,16 @@ def fishing_year():
         "Nov",
         "Dec",
     ]
-    box(60 + 8 * 42, 50, 8.5 * 42, 300, tint(ORANGE, 0.13))
+    box(60 + 8 * 42, 50, 8.5 * 42, 300, tint(GREY, 0.1))
     box(60 + 4 * 42, 50, 4 * 42, 300, tint(SKY, 0.18))
     at = graph(60, 50, 714, 300, (0, 17), (0, 175), y_label="Carapace width")
     for index, month in enumerate(months):
         text(at(index + 0.5, 0)[0], 366, month, size=12)
     caption(at(6, 0)[0], 32, "Winter survey", color=BLUE)
-    caption(at(12.25, 0)[0], 32, "Fishing season", color="#A56B00")
-    for low, high, color, name in [(82.5, 88.9, PURPLE, "peelers"), (127, 133.3, VERMILION, "hard crabs")]:
-        line(*at([8, 11.5, 11.5, 16.5], [low, low, high, high]), color, 2.2, "--")
-        text(*at(8.15, low + 7), f"limit for {name}", color, "left", 12, bold=True)
+    caption(at(12.25, 0)[0], 32, "Fishing season")
+    for low, high, sector, name in [(82.5, 88.9, "peeler", "peelers"), (127, 133.3, "hard", "hard crabs")]:
+        line(*at([8, 11.5, 11.5, 16.5], [low, low, high, high]), sector_color(sector, 0), 2.6, "--")
+        text(*at(8.15, low + 7), f"limit for {name}", align="left", size=12, bold=True)
     text(*at(11.5, 162), "both rise on 15 July", size=12)
     line(*at(11.5, [136, 156]), GREY, 0.9)
     days = [0.7, 1, 1.35, 1.75, 2.3, 3.1, 9.4, 10.2, 10.9, 11.7, 12.8, 14.1]
