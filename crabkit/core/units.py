@@ -135,11 +135,15 @@ def conversion(heading: Hashable, unit: str, wanted: str) -> str:
     >>> conversion("CW (cm)", "cm", "mm")
     "data['CW_mm'] = data['CW (cm)'] * 10"
     """
-    factor = UNITS[unit].size / UNITS[wanted].size
     words = re.findall(r"[^\W_]+", str(heading))
     stem = "_".join(word for word in words if not _unit_in(("", *_words(word)), UNITS[unit].kind))
-    change = f"* {factor:.8g}" if factor >= 1 else f"/ {1 / factor:.8g}"
-    return f"data['{stem or UNITS[unit].kind}_{spelled(wanted)}'] = data[{heading!r}] {change}"
+    return f"data['{stem or UNITS[unit].kind}_{spelled(wanted)}'] = data[{heading!r}] {scaling(unit, wanted)}"
+
+
+def scaling(unit: str, wanted: str) -> str:
+    """What follows a value in code to put it into the `wanted` unit, such as "* 10"."""
+    factor = UNITS[unit].size / UNITS[wanted].size
+    return f"* {factor:.8g}" if factor >= 1 else f"/ {1 / factor:.8g}"
 
 
 def relabel(unit: str, changes: Mapping[str, str]) -> str:

@@ -56,8 +56,7 @@ class AnyModel(OpenTopic, CohortTopic):
     def code(self, values: Values) -> str:
         # A parameter of the model may have the name of a control that this explorer lacks.
         setting = {name: values[name] for name in self.setting}
-        arguments = f"model, start, {self.water}{self.days_code(setting)}"
-        arguments += ", mortality=fishery" if setting.get("mortality") else ""
+        arguments = f"model, start, {self.water}{self.arguments(setting)}"
         call = (
             f"simulate_individuals({arguments}, n=300, seed=1)" if self.sampled else f"simulate({arguments})"
         )

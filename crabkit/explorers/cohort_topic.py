@@ -32,12 +32,12 @@ class CohortTopic(Topic):
 
     def draw(self, run: Outcome, axes: list[Axes]) -> None:
         water, cube, day = axes
-        cohort, shown = run.result.isel(scenario=0), _day(run)
+        cohort, shown = run.result.isel(scenario=0), shown_day(run)
         days, mean = cohort.sizes["time"] - 1, cohort["mean_size"].to_numpy()
         reach = np.nanmax(mean + cohort["sd_size"].to_numpy())
         top = width_top(reach, _TOP)
         edges = np.linspace(0, top, _ROWS + 1)
-        shares, middles = _shares(cohort, edges), (edges[1:] + edges[:-1]) / 2
+        shares, middles = shares_between(cohort, edges), (edges[1:] + edges[:-1]) / 2
 
         water.plot(cohort["temperature"].to_numpy(), color=GREY)
         water.set_xlim(0, days)
@@ -51,7 +51,7 @@ class CohortTopic(Topic):
         day.fill_betweenx(middles, shares[shown], color=BLUE, alpha=0.6, linewidth=0, label="crabs")
         day.set_xlim(0, max(0.05, headroom(shares[shown].max())))
         day.text(
-            0.97, 0.99, when(run.result, _day(run)), transform=day.transAxes, ha="right", va="top", fontsize=9
+            0.97, 0.99, when(run.result, shown), transform=day.transAxes, ha="right", va="top", fontsize=9
         )
         for ax in (cube, day):
             ax.axhline(_limit(run), color=GREY, linestyle=":", label=f"{_limit(run):g} mm")
@@ -62,12 +62,12 @@ class CohortTopic(Topic):
         cohort, edges = run.result.isel(scenario=0), np.linspace(*cube.get_ylim(), _ROWS + 1)
         water.plot(cohort["temperature"].to_numpy(), **PINNED)
         cube.plot(cohort["mean_size"].to_numpy(), **PINNED)
-        day.plot(_shares(cohort, edges)[_day(run)], (edges[1:] + edges[:-1]) / 2, **PINNED)
+        day.plot(shares_between(cohort, edges)[shown_day(run)], (edges[1:] + edges[:-1]) / 2, **PINNED)
 
     def readout(self, run: Outcome) -> str:
-        then = run.result.isel(time=[_day(run)])
+        then = run.result.isel(time=[shown_day(run)])
         mean, sd, limit = then["mean_size"].item(), then["sd_size"].item(), _limit(run)
-        date = when(run.result, _day(run))
+        date = when(run.result, shown_day(run))
         if np.isnan(mean):
             return f"On {date} no crab is alive."
         spread = millimetres(sd) if mean < 20 else round(sd)
@@ -77,7 +77,8 @@ class CohortTopic(Topic):
         )
 
 
-def _day(run: Outcome) -> int:
+def shown_day(run: Outcome) -> int:
+    """The control `day`, within the run; or else its last day."""
     last = run.result.sizes["time"] - 1
     return int(np.clip(run.values.get("day", last), 0, last))
 
@@ -86,7 +87,7 @@ def _limit(run: Outcome) -> float:
     return run.values.get("limit", MARYLAND_LIMIT)
 
 
-def _shares(cohort: xr.Dataset, edges: Floats) -> Floats:
+def shares_between(cohort: xr.Dataset, edges: Floats) -> Floats:
     """The share of the survivors between these edges, with a row for each time."""
     alive = np.maximum(cohort["survival"].to_numpy()[:, None], 1e-300)
     if "width" in cohort:

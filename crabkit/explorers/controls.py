@@ -312,15 +312,11 @@ def round_step(span: float) -> float:
     return float(f"{next(n * power for n in (1, 2, 5, 10) if n * power * 200.001 >= span):.1g}")
 
 
-def is_plain(value: object) -> bool:
-    """Whether a value is of the kind that a control holds, and not a series, a table or a model."""
-    return not isinstance(value, Declared) and (
-        isinstance(value, Hashable) or getattr(value, "shape", None) == ()
-    )
-
-
 def _plain(label: str, value: object) -> object:
-    if not is_plain(value):
+    """A value of the kind that a control holds, and not a series, a table or a model."""
+    if isinstance(value, Declared) or not (
+        isinstance(value, Hashable) or getattr(value, "shape", None) == ()
+    ):
         raise InputError(
             f"The control {label!r} got a {type(value).__name__}, but it takes one number, name or switch. "
             "Give your own water, crabs, models or rules to ck.explore as temperature=, start=, "

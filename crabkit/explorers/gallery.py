@@ -8,7 +8,6 @@ import ipywidgets as widgets
 import nbformat
 from nbformat.v4 import new_code_cell, new_notebook
 
-from ..teaching.notebooks import KERNEL
 from .explore import explore, find_topic, topic_names
 
 
@@ -38,5 +37,5 @@ def write_gallery(folder: Path, names: Sequence[str]) -> Path:
     for name in names:
         find_topic(name)
     cell = new_code_cell(f"from {__name__} import gallery\n\ngallery({names!r})")
-    nbformat.write(new_notebook(cells=[cell], metadata={"kernelspec": KERNEL}), folder / "crabkit.ipynb")
+    nbformat.write(new_notebook(cells=[cell]), folder / "crabkit.ipynb")
     return folder / "crabkit.ipynb"

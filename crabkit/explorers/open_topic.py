@@ -124,6 +124,10 @@ class OpenTopic(Topic):
             return ""
         return f", days={int(chosen * DAYS_PER_YEAR)}"
 
+    def arguments(self, values: Values) -> str:
+        """What follows the water in a call of simulate."""
+        return self.days_code(values) + (", mortality=fishery" if values.get("mortality") else "")
+
     def start_controls(
         self, mean: float = 30, sd: float = 10, **common: Unpack[Common]
     ) -> dict[str, Control]:
@@ -155,11 +159,11 @@ class OpenTopic(Topic):
 
     def fishery_code(self, values: Values) -> str:
         """The fishery, with the values of those of its controls that `values` has."""
-        assert self.fishery is not None
+        fishery = self.fishery or Fishery()
         changes = {name: values[name] for name in ("natural", "fishing", "size_limit") if name in values}
-        if values.get("limit", size_limit(self.fishery)) != size_limit(self.fishery):
+        if values.get("limit", size_limit(fishery)) != size_limit(fishery):
             changes["size_limit"] = values["limit"]
-        return model_code(self.fishery, changes, names=self._names)
+        return model_code(fishery, changes, names=self._names)
 
     def legal_code(self, cohort: str, model: Model, values: Values) -> str:
         """The share of a cohort's survivors that is of legal size."""

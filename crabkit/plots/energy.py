@@ -1,7 +1,5 @@
 """Where a meal goes, the scope for growth, and what growth costs in food."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import xarray as xr
 from matplotlib import colormaps
@@ -10,20 +8,8 @@ from matplotlib.figure import Figure
 
 from ..core.errors import InputError
 from ..core.typing import Floats
-from .style import (
-    BLACK,
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    PALETTE,
-    PURPLE,
-    SKY,
-    VERMILION,
-    month_axis,
-    panels,
-    plain,
-)
+from .cohort import time_axis
+from .style import BLACK, BLUE, GREEN, GREY, ORANGE, PALETTE, PURPLE, SKY, VERMILION, Panels, panels, plain
 
 # From the bottom of the stack: (label, colour)
 LOSSES = {
@@ -34,7 +20,6 @@ LOSSES = {
     "shell": ("shed shell", PURPLE),
 }
 TEMPERATURE_LABEL = "Temperature (°C)"
-Target = Axes | Sequence[Axes] | None  # where to draw; None makes a new figure
 
 
 def draw_meal(ax: Axes, x: Floats, flows: xr.Dataset) -> None:
@@ -58,7 +43,7 @@ def so_far(daily: xr.DataArray) -> Floats:
     return values.cumsum(axis=0) - values
 
 
-def meal_plot(scope: xr.Dataset, ax: Target = None) -> Figure:
+def meal_plot(scope: xr.Dataset, ax: Panels = None) -> Figure:
     """The budget of one weight against temperature."""
     figure, (ax,) = panels(1, ax, size=(7.5, 3.7))
     draw_meal(ax, scope["temperature"].to_numpy(), scope)
@@ -73,7 +58,7 @@ def meal_plot(scope: xr.Dataset, ax: Target = None) -> Figure:
     return figure
 
 
-def energy_plot(result: xr.Dataset, ax: Target = None) -> Figure:
+def energy_plot(result: xr.Dataset, ax: Panels = None) -> Figure:
     """The picture of a result of `budget`, `food_needed`, `demand` or `scope_for_growth`."""
     if "time" in result.dims:
         return _through_time(result, ax)
@@ -84,7 +69,7 @@ def energy_plot(result: xr.Dataset, ax: Target = None) -> Figure:
     return _scope_plot(result, ax) if "weight" in result.dims else meal_plot(result, ax)
 
 
-def _scope_plot(scope: xr.Dataset, ax: Target) -> Figure:
+def _scope_plot(scope: xr.Dataset, ax: Panels) -> Figure:
     figure, axes = panels(2, ax)
     count = scope.sizes["weight"]
     for index, color in enumerate(colormaps["viridis"](np.linspace(0, 0.85, count))):
@@ -104,7 +89,7 @@ def _scope_plot(scope: xr.Dataset, ax: Target) -> Figure:
     return figure
 
 
-def _through_time(result: xr.Dataset, ax: Target) -> Figure:
+def _through_time(result: xr.Dataset, ax: Panels) -> Figure:
     result = result if "scenario" in result.dims else result.expand_dims("scenario")
     result, count = result.transpose("time", ..., "scenario"), result.sizes["scenario"]
     time, days = result["time"].to_numpy(), result.isel(time=slice(-1))
@@ -134,13 +119,7 @@ def _through_time(result: xr.Dataset, ax: Target) -> Figure:
         axes[1].legend(loc="upper left", reverse=True, frameon=False, fontsize="small")
     elif count > 1 and named:
         axes[0].legend(lines, map(plain, result["scenario"].to_numpy()), frameon=False, fontsize="small")
-    first = (
-        np.ravel(result["date"].isel(time=0))[0] - np.timedelta64(time[0], "D")
-        if "date" in result.coords
-        else None
-    )
     for each in axes:
-        month_axis(each, int(time[-1]), first, most=6 if len(axes) > 2 else 8)
-        each.set_xlim(left=time[0])
+        time_axis(each, result, most=6 if len(axes) > 2 else 8)
         each.set_ylim(bottom=0)
     return figure

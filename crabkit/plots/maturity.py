@@ -7,11 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
 
 from ..core.typing import Floats
 from .fits import Series, dots, fit_plot
-from .style import BLUE, GREY, VERMILION, panels, plain
+from .style import BLUE, GREY, VERMILION, Panels, panels, plain, plain_log_ticks
 
 
 class ClawLines(NamedTuple):
@@ -31,7 +30,7 @@ def plot_maturity(
     claws: Sequence[ClawLines],
     labels: tuple[str, str],
     band: str,
-    ax: Axes | Sequence[Axes] | None,
+    ax: Panels,
 ) -> Figure:
     """A panel for each group's claws, if there are any, and then one for the ogives."""
     figure, (*left, last) = panels(len(claws) + 1, ax)
@@ -61,6 +60,5 @@ def _draw_claws(ax: Axes, lines: ClawLines) -> None:
         ax.plot(ends, np.exp(intercept) * ends**slope, color=color, linewidth=1.5, label=name)
     ax.set(xscale="log", yscale="log")
     for axis in (ax.xaxis, ax.yaxis):
-        ticks = LogLocator(subs=(1, 1.5, 2, 3, 5, 7))
-        axis.set(major_locator=ticks, major_formatter="{x:g}", minor_formatter=NullFormatter())
+        plain_log_ticks(axis, (1, 1.5, 2, 3, 5, 7))
     ax.legend(frameon=False, loc="upper left")

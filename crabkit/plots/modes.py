@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from ..core.typing import Floats
 from .fits import MARKERS
-from .style import BLACK, GREY, PALETTE, WIDTH_LABEL, panels, plain
+from .style import BLACK, GREY, PALETTE, WIDTH_LABEL, Panels, panels, plain
 
 BAR_COLOR = "#D0D0D0"
 MODE_COLORS = PALETTE[:6]  # black is for their sum, and grey for the bars
@@ -76,7 +76,7 @@ def distribution_panels(
     titles: Sequence[str],
     color: str,
     title: str,
-    ax: Axes | Sequence[Axes] | None,
+    ax: Panels,
 ) -> Figure:
     """A histogram for each row of `observed`, under the line of the crabs `expected` in the same bins."""
     columns = 1 if len(titles) < 7 else 2

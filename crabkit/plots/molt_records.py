@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 
 from ..core.typing import Floats
 from .fits import MARKERS, Series, dots
-from .style import BLUE, GREY, PALETTE, VERMILION, panels
+from .style import BLUE, GREY, PALETTE, VERMILION, Panels, panels
 
 if TYPE_CHECKING:
     from ..models.molt_process import MoltProcess
@@ -57,7 +57,7 @@ def plot_rearing(
     molted: Series,
     band: str,
     unit: str,
-    ax: Axes | Sequence[Axes] | None,
+    ax: Panels,
 ) -> Figure:
     """Growth per molt, the back-calculation of t_min, and the molt curve beside what the crabs showed."""
     figure, (growth, line, curve) = panels(3, ax, size=(10, 3.6))

@@ -7,9 +7,11 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import AutoLocator, FixedLocator, ScalarFormatter
+from matplotlib.ticker import AutoLocator, FixedLocator, LogLocator, NullFormatter, ScalarFormatter
 
 from ..core.errors import InputError
 from ..core.water import DAYS_PER_YEAR
@@ -61,6 +63,17 @@ def tidy(ax: Axes) -> Axes:
     """Take the frame off the top and right."""
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def plain_log_ticks(axis: Axis, steps: Sequence[float] = (1, 2, 5)) -> None:
+    """Label a logarithmic axis with plain numbers, at these steps of each power of ten."""
+    axis.set(major_locator=LogLocator(subs=steps), major_formatter="{x:g}", minor_formatter=NullFormatter())
+
+
+def add_to_legend(ax: Axes, artist: Artist) -> None:
+    """Keep what the legend holds, which may be more than was plotted."""
+    legend = ax.get_legend()
+    ax.legend(handles=[*(legend.legend_handles if legend else []), artist], frameon=False)
 
 
 def panels(

@@ -1,5 +1,6 @@
 """Surveys: histograms along the dates with the cohorts' curves through them, and ELEFAN's map of scores."""
 
+from calendar import month_abbr
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -7,14 +8,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import MaxNLocator
 
 from ..core.typing import Bools, Floats
 from ..core.water import DAYS_PER_YEAR
-from .style import BLACK, BLUE, HEAT_MAP, VERMILION, panels, plain
+from .style import BLACK, BLUE, HEAT_MAP, VERMILION, panels, plain, plain_log_ticks
 
 BAR, PEAK = "#C4CCD4", "#4A6378"
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 class Histograms(NamedTuple):
@@ -108,7 +108,7 @@ def frame_survey(ax: Axes, survey: Histograms) -> float:
     step = next(n for n in (1, 2, 3, 6, 12, 24, 60, 120, 1200) if (last - first) * 12 / n <= 14)
     months = np.arange(np.ceil(first * 12 / step), last * 12 / step).astype(int) * step
     labels = [
-        f"{month // 12}" if step >= 12 else MONTHS[month % 12] + f"\n{month // 12}" * with_year
+        f"{month // 12}" if step >= 12 else month_abbr[month % 12 + 1] + f"\n{month // 12}" * with_year
         for month in months.tolist()
         for with_year in [survey.calendar == "dates" and (month % 12 == 0 or month == int(months[0]))]
     ]
@@ -147,8 +147,7 @@ def score_map(
     ):
         if not np.allclose(np.diff(grid, 2), 0):
             set_scale("log")
-            axis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
-            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+            plain_log_ticks(axis)
     ax.set(xlabel=plain(labels[0]), ylabel=plain(labels[1]), xlim=grids[0][[0, -1]], ylim=grids[1][[0, -1]])
     ax.legend(loc="upper right")
     return figure

@@ -8,7 +8,7 @@ from ..core.errors import InputError
 
 _BLOCK = re.compile(r"^(?P<indent> *)# BEGIN SOLUTION *\n(?P<code>.*?)\n *# END SOLUTION *$", re.M | re.S)
 _LINE_END = re.compile(r"(?<=\S) +# SOLUTION *$", re.M)
-_VARY = re.compile(r" +# VARY\b.*$", re.M)
+VARY = re.compile(r" *# *VARY\b.*")
 _MARK = re.compile(r"#+ *(BEGIN |END )?SOLUTION")
 
 
@@ -19,7 +19,7 @@ def has_solution(source: str) -> bool:
 
 def without_marks(source: str) -> str:
     """The solved cell, as a student would have written it."""
-    return _VARY.sub("", _LINE_END.sub("", _BLOCK.sub(r"\g<code>", source)))
+    return VARY.sub("", _LINE_END.sub("", _BLOCK.sub(r"\g<code>", source)))
 
 
 def blank(source: str) -> str:
@@ -38,7 +38,7 @@ def blank(source: str) -> str:
             "statement with '# SOLUTION', or put '# BEGIN SOLUTION' and '# END SOLUTION' around several."
             f"\n\n{source}"
         )
-    return _VARY.sub("", blanked)
+    return VARY.sub("", blanked)
 
 
 def _blank_block(match: re.Match[str]) -> str:

@@ -48,11 +48,11 @@ class Feedback:
         heading, colour = _LOOKS[self.status]
         code = f'<pre style="margin:4px 0;white-space:pre-wrap">{escape(self.solution)}</pre>'
         more = _folded("Solution", code) if self.solution else ""
-        more = _folded("Hint", f"<div>{_prose(self.hint)}</div>{more}") if self.hint else more
+        more = _folded("Hint", f"<div>{prose(self.hint)}</div>{more}") if self.hint else more
         return (
             f'<div class="ck-check ck-{self.status} tex2jax_ignore mathjax_ignore" '
             f'style="border-left:4px solid {colour};padding:6px 12px">'
-            f"<b>{heading}</b> {_prose(self.message)}{more}</div>"
+            f"<b>{heading}</b> {prose(self.message)}{more}</div>"
         )
 
 
@@ -236,7 +236,8 @@ def _flush_left(code: str) -> str:
     return dedent(code).strip()
 
 
-def _prose(text: str) -> str:
+def prose(text: str) -> str:
+    """A message as HTML, with what is in backticks set as code."""
     return re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(text))
 
 

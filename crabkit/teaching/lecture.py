@@ -17,8 +17,7 @@ def write_lecture(path: Path, folder: Path) -> Path:
     """
     lecture, home = notebooks.for_readers(notebooks.read(path)), str(path.resolve().parent)
     prose = [cell for cell in lecture.cells if cell.cell_type == "markdown"]
-    if path.resolve().parent != folder.resolve():
-        notebooks.copy_files(notebooks.named_files(prose, path.parent), folder)
+    notebooks.copy_files(notebooks.named_files(prose, path.parent), folder)
     opening = new_code_cell(
         f"import os, sys, IPython.display\nos.chdir({home!r})\nsys.path.insert(0, {home!r})\n"
         f"IPython.display.HTML({_FIT.read_text('utf-8')!r})"

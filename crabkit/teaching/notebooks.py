@@ -14,7 +14,6 @@ from nbformat import NotebookNode
 
 from ..core.errors import InputError
 from .blanks import blank, without_marks
-from .varying import without_ranges
 
 COMPARED = "nbval-check-output"
 KERNEL = {"name": "python3", "display_name": "Python 3 (ipykernel)", "language": "python"}
@@ -75,7 +74,7 @@ def student_copy(solved: NotebookNode) -> NotebookNode:
         if tags:
             cell.metadata.tags = tags
         if cell.cell_type == "code":
-            cell.source, cell.outputs, cell.execution_count = without_ranges(blank(cell.source)), [], None
+            cell.source, cell.outputs, cell.execution_count = blank(cell.source), [], None
         else:
             cell.source = cell.source.replace("](../glossary.md", "](glossary.md")
         if "solution" in tags:
@@ -117,7 +116,7 @@ def for_readers(solved: NotebookNode) -> NotebookNode:
     shown.cells = [cell for cell in shown.cells if not is_teachers(cell)]
     for cell in shown.cells:
         if cell.cell_type == "code":
-            cell.source = without_ranges(without_marks(cell.source))
+            cell.source = without_marks(cell.source)
     return shown
 
 

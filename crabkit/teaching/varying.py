@@ -11,9 +11,9 @@ from decimal import Decimal
 from nbformat import NotebookNode
 
 from ..core.errors import InputError
+from .blanks import VARY
 
 _NUMBER = r"-?\d+(?:\.\d+)?"
-_MARK = re.compile(r" *# *VARY\b.*")
 _LINE = re.compile(rf"(?P<name>\w+) *= *(?P<value>{_NUMBER}) *# VARY (?P<values>.+?) *")
 _MOST_VALUES = 100_000
 
@@ -35,13 +35,8 @@ def varied_numbers(solved: NotebookNode) -> list[Varied]:
         _varied(place, row, line)
         for place, cell in enumerate(solved.cells)
         for row, line in enumerate(cell.source.split("\n"))
-        if cell.cell_type == "code" and _MARK.search(line)
+        if cell.cell_type == "code" and VARY.search(line)
     ]
-
-
-def without_ranges(source: str) -> str:
-    """A cell as a student sees it, with no `# VARY`."""
-    return _MARK.sub("", source)
 
 
 def deal(varied: Sequence[Varied], dealt: Sequence[Sequence[str]], seed: str) -> list[str]:

@@ -49,6 +49,7 @@ def test_the_seasons_of_the_simulated_curve_are_those_of_the_sample(explorer):
         ("AgeDays", 365.25, "CW_cm", 0.1),
         ("Months", 12, "Size (in)", 1 / 25.4),
         ("age in weeks", 365.25 / 7, "width in mm", 1),
+        ("age (days / 365)", 1, "width (Zentimeter)", 0.1),
     ],
 )
 def test_columns_and_units_are_found(explorer, age, per_year, width, per_mm):

@@ -35,3 +35,8 @@ def test_scenarios_get_a_line_each():
     budget = CRAB.budget(20, weight=1, days=20, p=[0.2, 0.4])
     assert budget.crab.plot().axes[1].lines[1].get_ydata()[-1] == pytest.approx(budget.food[:, 1].sum())
     assert legend(CRAB.scope_for_growth(weight=[1, 10]).crab.plot().axes[0]) == ["1 g", "10 g"]
+
+
+def test_budgets_that_start_in_different_months_are_not_given_the_first_ones():
+    budget = CRAB.budget({"spring": YEAR[90:190], "autumn": YEAR[240:340]}, weight=1)
+    assert budget.crab.plot().axes[0].get_xlabel() == "Days since the start"

@@ -97,7 +97,7 @@ def test_a_stock_lesson_is_handed_out_with_its_diagrams_and_nothing_that_tells(p
     assert varied, "give at least one exercise a number that varies"
     cut = parts(with_numbers(solved, [number.values[0] for number in varied]))
     code = "\n".join(cell.source for cell in solved.cells if cell.cell_type == "code")
-    assert list(copies.labelled(cut)) == re.findall(r'ck\.check\(\s*"([^"]+)"', code)
+    assert list(copies.checks(cut)) == re.findall(r'ck\.check\(\s*"([^"]+)"', code)
     student = copies.for_student(cut, "student 1", ())
     code = "\n".join(cell.source for cell in student.cells if cell.cell_type == "code")
     assert not re.search(r"ck\.check\(|SOLUTION|VARY", code)

@@ -10,38 +10,21 @@ import pandas as pd
 
 from ...core.columns import number_column
 from ...core.errors import InputError, collect_warnings, listing
+from ...core.units import scaling, spelled, stated_unit
 from ...io.table import read_table
 from ..spelling import literal
 
 
-class Unit(NamedTuple):
-    """How a heading names a unit, and the code that converts from it."""
-
-    pattern: str
-    conversion: str
-
-
 class Quantity(NamedTuple):
-    """How a heading names a quantity, likeliest first, and its units, of which the first is the kit's."""
+    """How a heading names a quantity, likeliest first, and the units on offer. The first is the kit's."""
 
     patterns: tuple[str, ...]
-    units: dict[str, Unit]
+    units: tuple[str, ...]
 
 
 QUANTITIES = {
-    "age": Quantity(
-        ("age", "days?|weeks?|months?"),
-        {
-            "years": Unit("years?|yrs?|y", ""),
-            "months": Unit("months?|mo", " / 12"),
-            "weeks": Unit("weeks?|wks?", " * 7 / 365.25"),
-            "days": Unit("days?|d", " / 365.25"),
-        },
-    ),
-    "width": Quantity(
-        ("width|cw", "size|length|carapace|cl"),
-        {"mm": Unit("mm", ""), "cm": Unit("cm", " * 10"), "inches": Unit("inch|inches|in$", " * 25.4")},
-    ),
+    "age": Quantity(("age", "days?|weeks?|months?"), ("yr", "month", "week", "day")),
+    "width": Quantity(("width|cw", "size|length|carapace|cl"), ("mm", "cm", "in")),
 }
 
 
@@ -96,11 +79,15 @@ def understand(table: pd.DataFrame, role: str, heading: str | None, unit: str | 
         raise InputError(
             f"Column {heading!r} is empty. Choose another as the {role}, in the Measurements tab."
         )
-    about = f"{heading} {table.attrs['units'].get(heading, '')}"
-    unit = unit or next((name for name, each in quantity.units.items() if _says(about, each.pattern)), None)
-    used = unit or next(iter(quantity.units))
-    words = f"{role} is {heading!r}, {'in' if unit else 'taken to be in'} {used}"
-    return Column(heading, f"table[{literal(heading)}]{quantity.units[used].conversion}", words)
+    wanted = quantity.units[0]
+    stated = (
+        {spelled(each): each for each in quantity.units}[unit]
+        if unit
+        else stated_unit(table, heading, wanted)
+    )
+    change = f" {scaling(stated, wanted)}" if stated and stated != wanted else ""
+    words = f"{role} is {heading!r}, {'in' if stated else 'taken to be in'} {spelled(stated or wanted)}"
+    return Column(heading, f"table[{literal(heading)}]{change}", words)
 
 
 def _says(heading: object, pattern: str) -> bool:

@@ -68,10 +68,6 @@ class SideBySide(OpenTopic):
         """The time whose widths are drawn on the right."""
         return self.grown(run)[0].mean.size - 1
 
-    def arguments(self, values: Values) -> str:
-        """What follows the water in a call of simulate."""
-        return self.days_code(values) + (", mortality=fishery" if values.get("mortality") else "")
-
     def simulate_code(self, values: Values, *first_lines: str) -> str:
         return self.join(
             *first_lines,

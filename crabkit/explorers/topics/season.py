@@ -13,6 +13,7 @@ from ...models.fishery import Fishery, in_force
 from ...models.seasons import Sector, calendar, calendar_day
 from ...plots.fishery import ALIVE_COLOR, fates, sector_color
 from ...plots.style import BLUE, GREY, WIDTH_LABEL, month_axis, plain
+from ..cohort_topic import shares_between, shown_day
 from ..controls import Choice, Control, Slider, Switch
 from ..open_topic import WARMER, OpenTopic, first_date, rate_controls, size_limit, spares, when
 from ..parts import model_options
@@ -69,13 +70,13 @@ class SeasonTopic(OpenTopic):
             changes = ", ".join(f"{name}={values[name]:g}" for name in changed)
             return f"ck.Fishery.published({literal(values['rules'])}).replace({changes})"
 
-        name, mortality = values["model"], ", mortality=fishery" if values["mortality"] else ""
+        name = values["model"]
         return self.join(
             f"model = {self.own_model_code(name, values) if self.given.models else f'ck.{name}()'}",
             self.start_line(start),
             f"{self.water} = {self.water_code(values)}",
             f"fishery = {self.fishery_code(values) if self.fishery else maryland()}",
-            f"result = ck.simulate(model, start, {self.water}{self.days_code(values)}{mortality})",
+            f"result = ck.simulate(model, start, {self.water}{self.arguments(values)})",
             "legal = result.crab.fraction_legal(fishery)",
             *(
                 f'legal = legal.where(legal["sector"] != {literal(sector.name)}, 0)  # {sector.sex}s only'
@@ -107,7 +108,7 @@ class SeasonTopic(OpenTopic):
 
     def draw(self, run: Outcome, axes: list[Axes]) -> None:
         legal, fate, sizes = axes
-        cohort, day = run.result.isel(scenario=0), _day(run)
+        cohort, day = run.result.isel(scenario=0), shown_day(run)
         time, first = cohort["time"].to_numpy(), first_date(cohort)
         today = calendar_day(
             (np.datetime64(f"{NOMINAL_YEAR}-01-01") if first is None else first) + np.timedelta64(day, "D")
@@ -144,7 +145,7 @@ class SeasonTopic(OpenTopic):
         sizes.step(*_sizes(run, sizes), where="post", **PINNED)
 
     def readout(self, run: Outcome) -> str:
-        day = _day(run)
+        day = shown_day(run)
         alive = run.result["survival"].to_numpy()[day, 0]
         caught = run.result["catch"].to_numpy()[:day].sum() if "catch" in run.result else 0
         date = when(run.result, day)
@@ -162,15 +163,8 @@ class SeasonTopic(OpenTopic):
         return ["The size limits are Maryland's, for blue crabs."] if unfished else super().notes(run)
 
 
-def _day(run: Outcome) -> int:
-    return int(np.clip(run.values["day"], 0, run.result.sizes["time"] - 1))
-
-
 def _sizes(run: Outcome, ax: Axes) -> tuple[Floats, Floats]:
     """Edges, and the percent of survivors in the bar after each. The last bar holds any wider crabs."""
-    edges, shares = (
-        np.linspace(*ax.get_xlim(), _BARS + 1),
-        run.result["abundance"].to_numpy()[_day(run), :, 0],
-    )
-    below = np.interp(edges[:-1], np.r_[0, run.result["size_upper"].to_numpy()], np.r_[0, shares.cumsum()])
-    return edges, np.append(np.diff(below, append=shares.sum()), 0) * 100 / (shares.sum() or 1)
+    edges = np.linspace(*ax.get_xlim(), _BARS + 1)
+    then = run.result.isel(scenario=0, time=[shown_day(run)])
+    return edges, 100 * np.append(shares_between(then, np.append(edges[:-1], np.inf)), 0)

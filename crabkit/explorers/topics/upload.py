@@ -15,6 +15,7 @@ from ... import datasets
 from ...core.declared import declarations
 from ...core.errors import InputError
 from ...core.model import Model
+from ...core.units import spelled
 from ...io.counts import unused_counts
 from ...io.saving import save_csv
 from ...models.curves.curve import Curve
@@ -61,7 +62,7 @@ class Upload(Topic):
             "measurements": File("Measurements", placeholder=sample),
         }
         for role, quantity in QUANTITIES.items():
-            units = AUTOMATIC | {unit: unit for unit in quantity.units}
+            units = AUTOMATIC | {unit: unit for unit in map(spelled, quantity.units)}
             controls[role] = column(f"Column of {role}s", "measurements", "Measurements")
             controls[f"{role}_unit"] = Choice(f"Unit of {role}", None, units, group="Measurements")
         curves = [name for name, kind in self.own.items() if issubclass(kind, Curve)]

@@ -91,11 +91,7 @@ class YieldTopic(OpenTopic):
 
     def code(self, values: Values) -> str:
         # Every F is in the result, so its slider runs nothing.
-        rules = {name: values[name] for name in ("natural", "size_limit")}
-        limit = "" if values["size_limit"] is None else f", size_limit={values['size_limit']:g}"
-        fishery = (
-            self.fishery_code(rules) if self.fishery else f"ck.Fishery(natural={values['natural']:g}{limit})"
-        )
+        fishery = self.fishery_code({name: values[name] for name in ("natural", "size_limit")})
         closed = [] if values.get("peelers") and self._molts(values) else self._peelers()
         steps = 100 * math.ceil(values["fishing"] / _MOST)
         more = self.days_code(values, _YEARS) + (

@@ -3,7 +3,6 @@
 All are in nbgrader's format. Each check gives way to a locked cell, which only shows the answer.
 """
 
-import ast
 import copy
 import difflib
 import re
@@ -23,17 +22,9 @@ _NOTICE = (
 )
 
 
-def labelled(parts: list[Part]) -> dict[str, Part]:
-    """The parts that end in a check, by the exercise's number or name. Its last check counts."""
-    labels: dict[str, Part] = {}
-    for part in parts:
-        if part.check:
-            match ast.parse(part.check.exercise, mode="eval").body:
-                case ast.Constant(value=str(label)) | ast.Name(id=label):
-                    labels[label] = part
-                case _:
-                    labels[f"exercise_{len(labels) + 1}"] = part
-    return labels
+def checks(parts: list[Part]) -> dict[str, Check]:
+    """The checks that will be marked, by their labels."""
+    return {part.check.label: part.check for part in parts if part.check}
 
 
 def grade_id(label: str) -> str:
@@ -67,7 +58,7 @@ def for_student(parts: list[Part], student: str, beside: Collection[str]) -> Not
                 lambda link: link[0] if link[2] in beside else link[1],
                 cell.source,
             )
-    if labelled(parts):
+    if checks(parts):
         owner = " is for " + re.sub(r"([\\`*_$<\[])", r"\\\1", student) + ", and" if student else ""
         notebook.cells.insert(0, new_markdown_cell(_NOTICE.format(owner=owner), id="hand-out-notice"))
     return student_copy(notebook)
@@ -76,11 +67,10 @@ def for_student(parts: list[Part], student: str, beside: Collection[str]) -> Not
 def for_nbgrader(parts: list[Part]) -> NotebookNode:
     """The source that `nbgrader generate_assignment` takes, with each check as a hidden test."""
     notebook, secrets, tests = _notebook(parts), [], {}
-    labels = {id(part): label for label, part in labelled(parts).items()}
     for part in parts:
         secrets += [part.secret] if part.secret else []
-        if part.check and id(part) in labels:
-            tests[grade_id(labels[id(part)])] = _hidden_test(part.check, secrets)
+        if part.check:
+            tests[grade_id(part.check.label)] = _hidden_test(part.check, secrets)
     for cell in notebook.cells:
         if cell.id in tests:
             cell.source += tests[cell.id]
@@ -94,7 +84,6 @@ def for_nbgrader(parts: list[Part]) -> NotebookNode:
 
 
 def _notebook(parts: list[Part], *, whole: bool = False) -> NotebookNode:
-    labels = {id(part): label for label, part in labelled(parts).items()}
     cells = []
     for part in parts:
         cell = copy.deepcopy(part.cell)
@@ -110,8 +99,8 @@ def _notebook(parts: list[Part], *, whole: bool = False) -> NotebookNode:
             cell.metadata.nbgrader = _nbgrader(f"answer-{cell.id}", solution=True, **written)
         if cell.source.strip():
             cells.append(cell)
-        if part.check and id(part) in labels:
-            cells.append(_locked_cell(labels[id(part)], part.check))
+        if part.check:
+            cells.append(_locked_cell(part.check.label, part.check.answer))
     return new_notebook(cells=cells, metadata={"kernelspec": KERNEL})
 
 
@@ -120,10 +109,10 @@ def _nbgrader(name: str, **settings: float) -> dict[str, object]:
     return {"schema_version": 3, "grade_id": name, **kinds, **settings}
 
 
-def _locked_cell(label: str, check: Check) -> NotebookNode:
+def _locked_cell(label: str, answer: str) -> NotebookNode:
     marks = _nbgrader(grade_id(label), grade=True, locked=True, points=1)
     return new_code_cell(
-        f'print("{announcement(label)}", {check.answer})',
+        f'print("{announcement(label)}", {answer})',
         id=grade_id(label)[:64],
         metadata={"nbgrader": marks, "editable": False, "deletable": False},
     )

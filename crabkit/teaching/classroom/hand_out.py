@@ -83,7 +83,7 @@ def hand_out(paths: Sequence[Path], folder: Path, roster: Sequence[str] = ()) ->
 def make_keys(path: Path, hands: list[list[str]]) -> list[dict[str, kernel.Key]]:
     """Run a solved lesson with each set of numbers. It is an error if a solution then fails its check."""
     solved = notebooks.read(path)
-    if not copies.labelled(_parts(solved)):
+    if not copies.checks(_parts(solved)):
         return [{} for _ in hands]
     client = NotebookClient(new_notebook(), kernel_name="python3", timeout=600)
     made = {}
@@ -110,7 +110,7 @@ def _run_for_keys(
         return kernel.reported(kernel.run(client, source))
 
     cut = _parts(solved, numbers)
-    waiting = {id(part): label for label, part in copies.labelled(cut).items()}
+    waiting = copies.checks(cut)
     given: dict[str, str] = {}
     run(_AFRESH)
     for part in cut:
@@ -118,7 +118,8 @@ def _run_for_keys(
             continue
         run(without_marks(part.cell.source))
         given |= dict(re.findall(r"^(\w+) = (\S+)  # given", part.cell.source, re.M))
-        if part.check and (label := waiting.pop(id(part), None)):
+        if part.check:
+            label = waiting.pop(part.check.label).label
             key = json.loads(run(kernel.key_call(part.check.exercise, given)))
             feedback = kernel.verdict(key, run(kernel.answer_call(part.check.answer, key)))
             if not feedback:
@@ -138,7 +139,7 @@ def _describe(solved: NotebookNode) -> Lesson:
     cut = _parts(solved)
     student = copies.for_student(cut, EVERYONE, ())
     before = {cell.id: previous.id for previous, cell in itertools.pairwise(student.cells)}
-    checks = {label: part.check for label, part in copies.labelled(cut).items() if part.check}
+    checks = copies.checks(cut)
     return Lesson(
         fingerprint=notebooks.fingerprint(student.cells),
         answers={label: check.answer for label, check in checks.items()},

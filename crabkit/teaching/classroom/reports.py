@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...core.errors import InputError
 from ...io.saving import save_csv
-from ..exercise import Feedback
+from ..exercise import Feedback, prose
 from .marking import Marked, Marks
 
 _MADE = ".as-made"
@@ -101,19 +101,15 @@ def _page(student: str, lessons: dict[str, Marked]) -> str:
     for name, marked in lessons.items():
         parts.append(f"<h2>{escape(Path(name).stem)}</h2>")
         # Whose notebook it may be is for the teacher alone.
-        parts += [f"<p>{_prose(note)}</p>" for note in marked.notes if note.startswith(("Timed", "Python"))]
+        parts += [f"<p>{prose(note)}</p>" for note in marked.notes if note.startswith(("Timed", "Python"))]
         for label, feedback in marked.feedback.items():
             heading, colour = _LOOKS.get(feedback.status, ("✗", "#E69F00"))
-            hint = f"<br><i>Hint:</i> {_prose(feedback.hint)}" if feedback.hint else ""
+            hint = f"<br><i>Hint:</i> {prose(feedback.hint)}" if feedback.hint else ""
             parts.append(
                 f'<p style="border-left:4px solid {colour};padding-left:12px">'
                 f"<b>{escape(label)} {heading}</b> "
-                f"{_prose(feedback.message)}{hint}</p>"
+                f"{prose(feedback.message)}{hint}</p>"
             )
     score = _score(lessons)
     result = "not marked" if score is None else f"{score} of {len(_by_column(lessons))}"
     return _PAGE.format(student=escape(student), result=result, lessons="\n".join(parts))
-
-
-def _prose(text: str) -> str:
-    return re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(text))

@@ -8,6 +8,7 @@ from collections import Counter
 from pathlib import Path
 
 from ...core.errors import InputError, listing
+from ...io.parsing.sources import as_utf8
 
 _NOT_IN_A_FOLDER = r'[/\\\x00-\x1f<>:"|?*]|\.$' if sys.platform == "win32" else r"[/\\\x00-\x1f]"
 
@@ -42,16 +43,11 @@ def read_roster(path: Path) -> list[str]:
 
 
 def _rows(path: Path) -> list[list[str]]:
-    data = path.read_bytes()
-    try:
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", "replace")  # what Excel calls plain CSV
+    text = as_utf8(path.read_bytes(), str(path))[0].decode()
     for separator in ",;\t":
         try:
             rows = [
-                [cell.strip() for cell in row]
-                for row in csv.reader(io.StringIO(text, newline=None), delimiter=separator)
+                [cell.strip() for cell in row] for row in csv.reader(io.StringIO(text), delimiter=separator)
             ]
         except csv.Error:
             continue

@@ -3,7 +3,7 @@
 import ast
 import copy
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from nbformat import NotebookNode, from_dict
 
@@ -19,6 +19,7 @@ class Check:
     exercise: str
     answer: str
     kept_as: frozenset[str] = frozenset()  # the names that its feedback is given
+    label: str = ""  # the exercise's number or name
 
 
 @dataclass
@@ -41,7 +42,22 @@ def parts(solved: NotebookNode) -> list[Part]:
     cells = (from_dict({"id": f"cell-{place}", **cell}) for place, cell in enumerate(solved.cells))
     cut = [part for cell in cells for part in _cut(cell, checks)]
     _set_secrets_apart(cut, modules)
+    _label_checks(cut)
     return cut
+
+
+def _label_checks(cut: list[Part]) -> None:
+    """Of an exercise that is checked twice, only the last check is kept."""
+    labelled: dict[str, Part] = {}
+    for part in cut:
+        if part.check:
+            match ast.parse(part.check.exercise, mode="eval").body:
+                case ast.Constant(value=str(label)) | ast.Name(id=label):
+                    if label in labelled:
+                        labelled[label].check = None
+                case _:
+                    label = f"exercise_{len(labelled) + 1}"
+            part.check, labelled[label] = replace(part.check, label=label), part
 
 
 def _parse(source: str) -> list[ast.stmt]:
