@@ -5,9 +5,10 @@ import io
 import re
 import sys
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
-from ...core.errors import InputError, listing
+from ...core.errors import InputError, collect_warnings, listing
 from ...io.parsing.sources import as_utf8
 
 _NOT_IN_A_FOLDER = r'[/\\\x00-\x1f<>:"|?*]|\.$' if sys.platform == "win32" else r"[/\\\x00-\x1f]"
@@ -43,7 +44,10 @@ def read_roster(path: Path) -> list[str]:
 
 
 def _rows(path: Path) -> list[list[str]]:
-    text = as_utf8(path.read_bytes(), str(path))[0].decode()
+    text = ""
+    # The reader's remedies are arguments that the command lacks. Saving as CSV mends them all.
+    with suppress(InputError), collect_warnings():
+        text = as_utf8(path.read_bytes(), str(path))[0].decode()
     for separator in ",;\t":
         try:
             rows = [

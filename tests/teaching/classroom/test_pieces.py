@@ -147,10 +147,16 @@ def test_a_rosters_names_stay_as_written(data, tmp_path):
     assert read_roster(tmp_path / "class.csv") == ["NA", "007", "élève Ñ"]
 
 
+def test_a_roster_in_another_scripts_code_page_is_read(tmp_path):
+    (tmp_path / "class.csv").write_bytes("student\nстудент один\nстудент два".encode("cp1251"))
+    assert read_roster(tmp_path / "class.csv") == ["студент один", "студент два"]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         ("name\nstudent 1", "no column"),
+        ("<html>student", "save the file as CSV"),
         ("student", "no rows"),
         ("student,id\n,4", "no name"),
         ("student\n1, student", "in quotes"),
