@@ -192,3 +192,9 @@ def test_settings_of_the_same_names_keep_their_meaning():
 def test_what_cannot_be_used_is_refused_with_the_remedy(subject, settings, message):
     with pytest.raises(ck.InputError, match=message):
         ck.explore(subject, **settings)
+
+
+def test_the_yield_says_whose_recruits_it_took():
+    own = {"models": {"Curve": MODELS["Curve"]}, "fishery": POTS}
+    assert "Chesapeake" in words(ck.explore("yield", **own))
+    assert "Chesapeake" not in words(ck.explore("yield", start=400, **own))

@@ -1,7 +1,7 @@
 """Yield per recruit: what fishing harder, or waiting for larger crabs, does to the catch."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -153,6 +153,13 @@ class YieldTopic(OpenTopic):
             f"At F = {f:.2f} a recruit yields {taken:{'.1f' if taken >= 1 else '.2g'}} g over {span}, and "
             f"{caught:.0%} of recruits are caught. {cautious}, and {peak}."
         ) + ("" if np.isnan(left) else f" Spawning potential is {left:.0f}% of the unfished.")
+
+    def notes(self, run: Outcome) -> Sequence[str]:
+        start = (
+            f"The recruits, of {_RECRUITS[0]} to {_RECRUITS[-1]} mm, are Chesapeake Bay's blue crabs in "
+            "winter. For your own, give start= to ck.explore."
+        )
+        return [*super().notes(run), *([start] if self.given and self.given.start is None else [])]
 
 
 def _curves(run: Outcome) -> tuple[Floats, Floats, Floats, Floats]:
