@@ -15,11 +15,11 @@ from .typing import Bools, Floats
 ROUNDING = 1e-9
 
 
+@np.errstate(all="ignore")
 def call(name: str, method: Callable[..., object], *arguments: object) -> object:
     """What a method returns, with the usual slip of treating an array as one number explained."""
     try:
-        with np.errstate(all="ignore"):
-            return method(*arguments)
+        return method(*arguments)
     except (TypeError, ValueError) as error:
         if not any(sign in str(error) for sign in ("truth value of an array", "to Python scalars")):
             raise
@@ -35,7 +35,7 @@ def numbers(name: str, result: object, shape: tuple[int, ...]) -> Floats:
         raise InputError(f"{name} returns nothing. End it with `return ...`.")
     try:
         values = np.asarray(result, dtype=float)
-        if values.shape == shape or np.broadcast_shapes(values.shape, shape) == shape:
+        if values.shape in (shape, ()) or np.broadcast_shapes(values.shape, shape) == shape:
             return values
     except (TypeError, ValueError):
         pass
@@ -81,9 +81,9 @@ def gains(name: str, result: object, widths: Floats, matters: Bools | bool = Tru
             f"{name} must return two things, the mean and the SD of the width after a molt, as in "
             "`return 1.2 * width, 0.05 * width`. For no scatter, give an SD of 0."
         )
-    mean, sd = (numbers(name, part, widths.shape) for part in result)
+    mean, sd = numbers(name, result[0], widths.shape), numbers(name, result[1], widths.shape)
     gain, sd = mean - widths, sd + np.zeros(widths.shape)
-    if not widths.size or (gain.min() >= 0 and sd.min() >= 0 and np.isfinite(gain.sum() + sd.sum())):
+    if not widths.size or (np.minimum(gain, sd).min() >= 0 and (gain + sd).max() < np.inf):
         return gain, sd
     grows, scatters = np.isfinite(mean) & (mean >= widths * (1 - ROUNDING)), np.isfinite(sd) & (sd >= 0)
     if not (grows.all() and scatters.all()):

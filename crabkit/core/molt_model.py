@@ -163,7 +163,9 @@ class MoltModel(Model):
 
     def grow(self, widths: Floats, water: Water, rng: np.random.Generator) -> Floats:
         """Follow single crabs from day to day. Do not replace this: `simulate` could not follow you."""
-        return follow_crabs(self, widths, water, rng)[0]
+        paths = np.tile(np.asarray(widths, dtype=float), (water.days + 1, 1))
+        follow_crabs(self, paths, water, rng)
+        return paths
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -205,7 +207,8 @@ def gain_at_molt(model: MoltModel, widths: Floats, matters: Bools | bool = True)
 
 def chance_of_last(model: MoltModel, widths: Floats, matters: Bools | bool = True) -> Floats:
     """`last_molt`, for each of these widths."""
-    return chances(*ask(model, "last_molt", widths.shape, widths), widths, matters) + np.zeros(widths.shape)
+    name, given = ask(model, "last_molt", widths.shape, widths)
+    return np.zeros(widths.shape) + (chances(name, given, widths, matters) if np.count_nonzero(given) else 0)
 
 
 def gamma_shape_scale(mean: Floats, sd: Floats) -> tuple[Floats, Floats]:
@@ -213,60 +216,55 @@ def gamma_shape_scale(mean: Floats, sd: Floats) -> tuple[Floats, Floats]:
     return (mean / sd) ** 2, sd**2 / mean
 
 
-def follow_crabs(
-    model: MoltModel, widths: Floats, water: Water, rng: np.random.Generator
-) -> tuple[Floats, Bools]:
-    """Each crab's width at each time, and whether it has made its last molt by then."""
-    days, width = Days(model, water), np.array(widths, dtype=float)
-    by_share, n = follows_molted_by(model), len(width)
-    paths, terminal = np.empty((water.days + 1, n)), np.empty((water.days + 1, n), bool)
-    began, share_before = np.zeros(n, int), np.zeros(n)
-    done = _draw_last(model, width, rng)
+def follow_crabs(model: MoltModel, paths: Floats, water: Water, rng: np.random.Generator) -> Ints:
+    """Fill in `paths` (time, crab) from its first row. Gives the time of each crab's last molt, if any."""
+    days, width, n = Days(model, water), paths[0].copy(), paths.shape[1]
+    by_share, began, share_before = follows_molted_by(model), np.zeros(n, int), np.zeros(n)
+    growing = ~_draw_last(model, width, rng)
     spent = not days.warmth.any()
     draw = rng.random(0 if spent else n)  # a crab molts when its share, or its chance, passes its draw
-    for day in range(water.days):
-        paths[day], terminal[day] = width, done
-        warm, crab = days.warmth[day] > 0, Crab(width, began, np.array([day]), days)
-        if by_share and warm:
-            name, share = ask(model, "molted_by", (n,), crab.degree_days, width)
-            level = chances(name, share, width, ~done)
-            check_rising(name, share_before - level, width, ~done)
-        elif by_share:
+    for today, warm in zip(np.arange(water.days)[:, None], (days.warmth > 0).tolist(), strict=True):
+        paths[today[0]] = width
+        if by_share and not warm:
             continue
+        crab = Crab(width, began, today, days)
+        if by_share:
+            level = chances(*ask(model, "molted_by", (n,), crab.degree_days, width), width, growing)
+            check_rising(f"{type(model).__name__}.molted_by", share_before - level, width, growing)
         else:
-            level = chances(*ask(model, "chance_today", (n,), crab), width, ~done)
-            if not (warm or level.any()):
+            name, given = ask(model, "chance_today", (n,), crab)
+            if not (warm or np.count_nonzero(given)):
                 continue
+            level = chances(name, given, width, growing)
         if spent:
             draw = rng.random(n)
-        molting = (draw < level) & ~done
-        if molting.any():
-            width[molting] += _draw_gain(model, width[molting], rng)
-            done[molting] = _draw_last(model, width[molting], rng)
-            began[molting] = day + 1
+        molting = ((draw < level) & growing).nonzero()[0]
+        if molting.size:
+            width[molting] = after = _draw_width(model, width[molting], rng)
+            growing[molting], began[molting] = ~_draw_last(model, after, rng), today + 1
         # A share is met once in each intermolt, whereas a chance is tried anew each day. Drawing for
         # tomorrow at the end of a warm day, and otherwise when needed, keeps the crabs that a seed gives.
         spent = not warm
         if by_share:
-            draw[molting], share_before = rng.random(molting.sum()), np.where(molting, 0, level)
+            share_before[:] = level
+            draw[molting], share_before[molting] = rng.random(molting.size), 0
         elif warm:
             draw = rng.random(n)
-    paths[-1], terminal[-1] = width, done
+    paths[-1] = width
     model.check_range(paths[0].mean(), paths[-1].mean())
-    return paths, terminal
+    return np.where(growing, len(paths), began)
 
 
-def _draw_gain(model: MoltModel, widths: Floats, rng: np.random.Generator) -> Floats:
+def _draw_width(model: MoltModel, widths: Floats, rng: np.random.Generator) -> Floats:
     gain, sd = gain_at_molt(model, widths)
-    varies = (gain > 0) & (sd > 0)
-    gain[varies] = rng.gamma(*gamma_shape_scale(gain[varies], sd[varies]))
-    return gain
+    if np.count_nonzero(varies := (gain > 0) & (sd > 0)):
+        gain[varies] = rng.gamma(*gamma_shape_scale(gain[varies], sd[varies]))
+    return widths + gain
 
 
 def _draw_last(model: MoltModel, widths: Floats, rng: np.random.Generator) -> Bools:
     chance = chance_of_last(model, widths)
-    if not chance.any():
-        return np.zeros(len(widths), bool)
-    last, unsure = chance >= 1, (chance > 0) & (chance < 1)
-    last[unsure] = rng.random(unsure.sum()) < chance[unsure]
+    last = chance >= 1
+    if count := np.count_nonzero(unsure := (chance > 0) ^ last):
+        last[unsure] = rng.random(count) < chance[unsure]
     return last

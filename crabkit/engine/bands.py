@@ -4,6 +4,8 @@ No crab shrinks, so the widths can be taken in order. All the crabs that ever re
 are known once the bands below it are done. They share one wait, and their molts feed the bands above.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..core.molt_model import MoltModel, chance_of_last, gain_at_molt
@@ -13,7 +15,7 @@ from .batches import Batch, product
 from .cohort import Stage
 from .deaths import Deaths
 from .gains import FINE, MATTERS, Gains
-from .intermolt import after_last_molt
+from .intermolt import CLASSES_AT_ONCE, after_last_molt, intermolt
 from .lot import NEXT_TO_NONE, NODES, Lot, Table
 from .timing import Timing
 
@@ -27,53 +29,61 @@ class Bands:
         self.gains = Gains(model, _grid_step(model, start), by_density=True)
         self._timing, self._deaths, self._cuts = timing, deaths, cuts
         self._floor = int(np.log(_lowest_width(start)) // self.gains.step)  # the first node of lot 0
-        self._start = Batch(0, np.ones((1, 1, 1)), np.zeros((1, 0)), np.zeros(0), np.zeros(0))
+        self._stages: list[Stage] = []
         self._arrivals: dict[int, Table] = {}  # for each lot, the crabs that molt into it from below
+        self._first_molts: dict[int, Table] = {}  # and the starting crabs that molt from it
 
     def add(self, crabs: Batch) -> None:
-        if crabs.first > 0:
-            self._arrive(crabs.first, crabs.begun, *self.gains.onto_grid(crabs.mix, crabs.lower, crabs.upper))
-            return
-        # Starting crabs keep their exact widths until they molt. A class molts as its middle does, so
-        # none may be wide.
-        narrow = float(crabs.share @ crabs.middle) / 50
-        wide = (crabs.upper - crabs.lower > narrow) & (crabs.share > MATTERS)
-        self._start = crabs.cut(
-            np.union1d(self._cuts, np.arange(0, crabs.upper[wide].max(initial=0), narrow))
-        )
+        if crabs.first == 0:
+            self._start(crabs)
+        else:
+            self._onto_grid(self._arrivals, crabs)
 
     def follow(self) -> list[Stage]:
-        last = chance_of_last(self.gains.model, self._start.middle, self._start.share > MATTERS)
-        stages = after_last_molt(self._start.times(last).trimmed(), self._deaths)
-        start = self._start.times(1 - last)
-        node = np.maximum(np.rint(np.log(start.middle) / self.gains.step).astype(int) - self._floor, 0)
-        number = 0
-        while self._arrivals or (node >= number * NODES).any():
-            inside, first = node // NODES == number, self._floor + number * NODES
-            if number in self._arrivals or inside.any():
-                arrivals = self._arrivals.pop(number, None) or Table(self._deaths.days, NODES)
-                lot = Lot(
-                    first, arrivals, start.classes(inside), node[inside] % NODES, self.gains, self._cuts
-                )
-                stages += lot.follow(self._timing, self._deaths)
-                for time, crabs, chances in lot.leaving():
-                    self._arrive(time, crabs, first + NODES, chances)
-            number += 1
-        return stages
+        while self._arrivals or self._first_molts:
+            number = min([*self._arrivals, *self._first_molts])
+            first, tables = self._floor + number * NODES, (self._arrivals, self._first_molts)
+            arrivals, molts = (each.pop(number, None) or Table(self._deaths.days) for each in tables)
+            lot = Lot(first, arrivals, molts, self.gains, self._cuts)
+            self._stages += lot.follow(self._timing, self._deaths)
+            for time, crabs, chances in lot.leaving():
+                self._enter(self._arrivals, time, crabs, first + NODES, chances)
+        return self._stages
 
-    def _arrive(self, time: int, crabs: Floats, lowest: int, chances: Floats) -> None:
-        """Enter `crabs` (time, effort, group), which land on the nodes from `lowest` with these chances."""
+    def _start(self, crabs: Batch) -> None:
+        """Starting crabs keep their exact widths, and each class its own wait, until they molt."""
+        narrow = float(crabs.share @ crabs.middle) / 50  # a class molts as its middle does
+        wide = (crabs.upper - crabs.lower > narrow) & (crabs.share > MATTERS)
+        crabs = crabs.cut(np.union1d(self._cuts, np.arange(0, crabs.upper[wide].max(initial=0), narrow)))
+        last = chance_of_last(self.gains.model, crabs.middle, crabs.share > MATTERS)
+        self._stages += after_last_molt(crabs.times(last).trimmed(), self._deaths)
+        for growing in crabs.times(1 - last).trimmed():
+            for first in range(0, len(growing.lower), CLASSES_AT_ONCE):
+                some = growing.classes(slice(first, first + CLASSES_AT_ONCE))
+                each = replace(some, begun=some.share[None, None], mix=np.eye(len(some.share)))
+                wait = self._timing.first_waits(some.middle, some.share)
+                stage, molting, _ = intermolt(each, wait, self._deaths)
+                self._stages.append(stage)
+                self._onto_grid(self._first_molts, molting)
+
+    def _onto_grid(self, tables: dict[int, Table], crabs: Batch) -> None:
+        self._enter(
+            tables, crabs.first, crabs.begun, *self.gains.onto_grid(crabs.mix, crabs.lower, crabs.upper)
+        )
+
+    def _enter(
+        self, tables: dict[int, Table], time: int, crabs: Floats, lowest: int, chances: Floats
+    ) -> None:
+        """Enter `crabs` (time, effort, group), which are on the nodes from `lowest` with these chances."""
         node = np.maximum(lowest - self._floor + np.arange(chances.shape[1]), 0)
         if (lifted := int(np.count_nonzero(node == 0))) > 1:
-            chances, node = (
-                np.add.reduceat(chances, [0, *range(lifted, len(node))], axis=1),
-                node[lifted - 1 :],
-            )
-        share = crabs[:, 0].sum(axis=0) @ chances
+            chances = np.add.reduceat(chances, [0, *range(lifted, len(node))], axis=1)
+            node = node[lifted - 1 :]
+        share = np.ones(len(crabs)) @ crabs[:, 0] @ chances
         for number in range(node[0] // NODES, node[-1] // NODES + 1):
             own = slice(*node.searchsorted([number * NODES, (number + 1) * NODES]))
             if share[own].sum() > NEXT_TO_NONE:
-                table = self._arrivals.setdefault(number, Table(self._deaths.days, NODES))
+                table = tables.setdefault(number, Table(self._deaths.days))
                 table.add(time, node[own][0] % NODES, product(crabs, chances[:, own]))
 
 

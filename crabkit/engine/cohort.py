@@ -1,16 +1,26 @@
 """The expected cohort of one scenario, as a solver leaves it: exact sizes, not yet in bins."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ..core.sizes import cut_classes, squared_distance
 from ..core.typing import Floats
 
-_STAGES_AT_ONCE = 16
+_GROUPS_AT_ONCE = 32
+_CELLS_AT_ONCE = 40_000  # stay in the processor's cache
+_NONE = 1e-300  # stands for a share of 0 in a divisor
+
+
+class Counts(NamedTuple):
+    """Shares by time from `first`, and by the number of cuts below a crab from `lowest`."""
+
+    first: int
+    lowest: int
+    table: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,20 +53,15 @@ class Stage:
         """The sum over the living of a value for each class, at each time."""
         return self.alive @ (self.mix * value).sum(axis=1)
 
-    def in_bins(self, cuts: Floats) -> Floats:
-        """`mix` counted into bins, shaped (group, len(cuts) + 1)."""
-        parent, place, fraction, *_ = cut_classes(self.lower, self.upper, cuts)
-        groups, bins = len(self.mix), len(cuts) + 1
-        cell = np.arange(groups)[:, None] * bins + place
-        counted = np.bincount(cell.ravel(), (self.mix[:, parent] * fraction).ravel(), groups * bins)
-        return np.asarray(counted, float).reshape(groups, bins)
-
     def moments(self) -> tuple[Floats, Floats, Floats]:
-        """Share (time, group), and each group's mean and variance."""
-        count = np.maximum(self.mix.sum(axis=1), 1e-300)
-        mean = self.mix @ (self.lower + self.upper) / 2 / count
-        variance = (self.mix * squared_distance(self.lower, self.upper, mean[:, None])).sum(axis=1) / count
-        return self.alive * count, mean, variance
+        """At each time: the share alive, their mean width, and their sum of squares about it."""
+        middle, weight = (self.lower + self.upper) / 2, self.mix.sum(axis=0)
+        # Sums about the stage's own centre, because E[x²] − E[x]² loses the SD of crabs of nearly one size.
+        centre = weight @ middle / max(weight.sum(), _NONE)
+        powers = np.ones(len(middle)), middle - centre, squared_distance(self.lower, self.upper, centre)
+        share, off, squares = np.array(powers) @ self.mix.T @ self.alive.T
+        shift = off / np.maximum(share, _NONE)
+        return share, centre + shift, np.maximum(squares - off * shift, 0)
 
     def at(self, time: int) -> tuple[Floats, Floats, Floats]:
         """Share, lower and upper end of each class."""
@@ -87,22 +92,22 @@ class Paths:
         """The sum over the living of a value for each time and class, at each time."""
         return np.einsum("tk,tk->t", self.share, np.broadcast_to(value, self.share.shape))
 
-    def add_to_bins(self, table: Floats, cuts: Floats) -> None:
-        step = 40_000 // self.share.shape[1] + 1  # a few weeks at a time stay in the processor's cache
+    def counted(self, cuts: Floats) -> Iterator[Counts]:
+        step = _CELLS_AT_ONCE // self.share.shape[1] + 1
         for start in range(0, len(self.share), step):
-            days = slice(start, start + step)
-            parent, place, fraction, *_ = cut_classes(
-                self.lower[days].ravel(), self.upper[days].ravel(), cuts
+            share, lower, upper = (
+                each[start : start + step] for each in (self.share, self.lower, self.upper)
             )
-            rows = table[self.first :][days]
-            cell = parent // self.share.shape[1] * table.shape[1] + place
-            rows += np.bincount(cell, fraction * self.share[days].ravel()[parent], rows.size).reshape(
-                rows.shape
-            )
+            parent, place, fraction, *_ = cut_classes(lower.ravel(), upper.ravel(), cuts)
+            cell, shape = parent // share.shape[1] * (len(cuts) + 1) + place, (len(share), len(cuts) + 1)
+            table = np.bincount(cell, fraction * share.ravel()[parent], shape[0] * shape[1])
+            yield Counts(self.first + start, 0, np.asarray(table, float).reshape(shape))
 
     def moments(self) -> tuple[Floats, Floats, Floats]:
-        """Share, mean and variance of each class."""
-        return self.share, (self.lower + self.upper) / 2, (self.upper - self.lower) ** 2 / 12
+        """At each time: the share alive, their mean width, and their sum of squares about it."""
+        share = self.total(1.0)
+        mean = self.total(self.lower + self.upper) / 2 / np.maximum(share, _NONE)
+        return share, mean, self.total(squared_distance(self.lower, self.upper, mean[:, None]))
 
     def at(self, time: int) -> tuple[Floats, Floats, Floats]:
         """Share, lower and upper end of each class."""
@@ -116,16 +121,24 @@ def fraction_above(lower: Floats, upper: Floats, limit: float) -> Floats:
     return np.divide(upper - limit, upper - lower, out=(lower >= limit).astype(float), where=astride)
 
 
-def _add_stages(table: Floats, stages: Sequence[Stage], shares: Floats) -> None:
-    """Stages that follow one another overlap in time, so one matrix product adds several at once."""
+def _counted(stages: Sequence[Stage], cuts: Floats) -> Iterator[Counts]:
+    """Stages that follow one another overlap in time, so one matrix product counts several at once."""
+    lower, upper = (np.concatenate([getattr(stage, end) for stage in stages]) for end in ("lower", "upper"))
+    parent, place, fraction, *_ = cut_classes(lower, upper, cuts)
     first, stop = min(stage.first for stage in stages), max(stage.stop for stage in stages)
-    alive, group = np.zeros((stop - first, sum(len(stage.mix) for stage in stages))), 0
+    lowest, groups = int(place.min()), sum(len(stage.mix) for stage in stages)
+    bins, alive, shares = int(place.max()) + 1 - lowest, np.zeros((stop - first, groups)), []
+    group = done = 0
     for stage in stages:
-        alive[stage.first - first : stage.stop - first, group : group + len(stage.mix)] = stage.alive
-        group += len(stage.mix)
-    held = np.flatnonzero(shares.any(axis=0))
-    bins = slice(held[0], held[-1] + 1) if held.size else slice(0)
-    table[first:stop, bins] += alive @ shares[:, bins]
+        count, own = len(stage.mix), slice(*parent.searchsorted([done, done + len(stage.lower)]))
+        alive[stage.first - first : stage.stop - first, group : group + count] = stage.alive
+        cell = np.arange(-lowest, count * bins - lowest, bins)[:, None] + place[own]
+        pieces = stage.mix.take(parent[own] - done, axis=1) * fraction[own]
+        shares.append(np.bincount(cell.ravel(), pieces.ravel(), count * bins).reshape(count, bins))
+        group, done = group + count, done + len(stage.lower)
+    in_bins, step = np.vstack(shares), _CELLS_AT_ONCE // bins + 1
+    for start in range(0, len(alive), step):
+        yield Counts(first + start, lowest, alive[start : start + step] @ in_bins)
 
 
 class Cohort:
@@ -153,24 +166,22 @@ class Cohort:
     def largest(self) -> float:
         return max(float(part.upper.max()) for part in self.parts)
 
-    def binned(self, cuts: Floats, tally: Callable[[Floats], Floats] = lambda table: table) -> Floats:
-        """The share below, between and above the sorted `cuts`, shaped (time, len(cuts) + 1).
-
-        `tally` turns those columns into sums of them. It is far quicker here than on the result.
-        """
-        paths = [part for part in self.parts if isinstance(part, Paths)]
-        stages = [part for part in self.parts if isinstance(part, Stage)]
-        table: Floats = np.zeros((self.times if paths else 1, len(cuts) + 1))
-        for part in paths:
-            part.add_to_bins(table, cuts)
-        table = tally(table) if paths else np.zeros((self.times, tally(table).shape[1]))
-        for start in range(0, len(stages), _STAGES_AT_ONCE):
-            some = stages[start : start + _STAGES_AT_ONCE]
-            _add_stages(table, some, tally(np.vstack([stage.in_bins(cuts) for stage in some])))
-        return table
+    def counted(self, cuts: Floats) -> Iterator[Counts]:
+        """The living between the sorted `cuts`, in pieces that add up."""
+        stages: list[Stage] = []
+        for part in self.parts:
+            if isinstance(part, Paths):
+                yield from part.counted(cuts)
+                continue
+            if stages and sum(len(stage.mix) for stage in (*stages, part)) > _GROUPS_AT_ONCE:
+                yield from _counted(stages, cuts)
+                stages = []
+            stages.append(part)
+        if stages:
+            yield from _counted(stages, cuts)
 
     def binned_at(self, time: int, cuts: Floats) -> Floats:
-        """One row of `binned`."""
+        """The share below, between and above the sorted `cuts` at one time."""
         classes = [part.at(time) for part in self.parts if part.first <= time < part.stop]
         share, lower, upper = map(np.concatenate, zip(*classes, strict=True))
         parent, place, fraction, *_ = cut_classes(lower, upper, cuts)
@@ -190,15 +201,13 @@ class Cohort:
     @cached_property
     def moments(self) -> tuple[Floats, Floats, Floats]:
         """Survival, and the mean and SD of the survivors' widths, which are NaN when none is left."""
-        parts = [(part.first, *part.moments()) for part in self.parts]
+        parts = [(slice(part.first, part.stop), *part.moments()) for part in self.parts]
         survival, total, squares = np.zeros((3, self.times))
-        for first, share, mean, _ in parts:
-            survival[first : first + len(share)] += share.sum(axis=1)
-            total[first : first + len(share)] += (share * mean).sum(axis=1)
+        for times, share, mean, _ in parts:
+            survival[times] += share
+            total[times] += share * mean
         living = np.where(survival > 0, survival, np.nan)
-        center = total / living
-        # A second pass, because E[x²] − E[x]² loses the SD of crabs that are nearly one size.
-        for first, share, mean, variance in parts:
-            times = slice(first, first + len(share))
-            squares[times] += (share * (variance + (mean - center[times, None]) ** 2)).sum(axis=1)
-        return survival, center, np.sqrt(squares / living)
+        centre = total / living
+        for times, share, mean, own in parts:
+            squares[times] += own + share * (mean - centre[times]) ** 2
+        return survival, centre, np.sqrt(squares / living)

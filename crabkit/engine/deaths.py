@@ -4,7 +4,7 @@ import numpy as np
 
 from ..core.model import Model
 from ..core.mortality import NO_MORTALITY, Mortality, causes_of
-from ..core.typing import Floats
+from ..core.typing import Floats, Ints
 from ..core.water import Water
 from ..core.weight import Key
 
@@ -23,6 +23,10 @@ class Deaths:
         self.key, self.efforts, self.days = key, efforts, water.days
         self.share = 1.0  # of the cohort, that the crabs now being followed stand for
         self.numbers, self.grams = np.zeros((2, len(efforts), 1 + len(causes.sectors), water.days + 1))
+
+    def zones(self, widths: Floats) -> Ints:
+        """A number for each width, the same for those that run the same risks."""
+        return np.arange(len(widths)) if self.smooth else self.limits.searchsorted(widths, "right")
 
     def total(self, rates: Floats) -> Floats:
         """Z (day, effort, class) from rates (cause, day, class). If unfished, one effort serves all."""

@@ -75,9 +75,11 @@ def simulate_individuals(
         paths = widths[index]
         model, key = with_one_key(scenario.model, scenario.mortality)
         warn_if_forgetful(model, scenario.start, scenario.water)
-        paths[:], last = _follow(model, scenario.start.sample(n, rng), scenario.water, rng)
+        paths[0] = scenario.start.sample(n, rng)
+        last = _follow(model, paths, scenario.water, rng)
         fate, deaths, dead_weight = _kill(paths, scenario, key, rng)
-        terminal.append(last & ~np.isnan(paths) if last is not None and has_last_molt(model) else None)
+        ends = last is not None and has_last_molt(model)
+        terminal.append((np.arange(times)[:, None] >= last) & ~np.isnan(paths) if ends else None)
         ledger.enter(index, scenario, _moments(paths), deaths, dead_weight)
         fates.append(np.array(["natural", *causes_of(scenario.mortality).sectors, "alive"])[fate])
 
@@ -97,23 +99,21 @@ def simulate_individuals(
     return crabs
 
 
-def _follow(
-    model: Model, widths: Floats, water: Water, rng: np.random.Generator
-) -> tuple[Floats, Bools | None]:
-    """Each crab's widths and, where the model can tell, whether it has made its last molt."""
+def _follow(model: Model, paths: Floats, water: Water, rng: np.random.Generator) -> Ints | None:
+    """Fill in `paths` from its first row. Gives the time of each crab's last molt, if the model can tell."""
     if isinstance(model, Varying):
-        shape = (water.days + 1, len(widths))
-        paths, terminal, last = np.empty(shape), np.zeros(shape, bool), None
-        warnings = SharedWarnings()
-        for own, crabs in draw_models(model, len(widths), rng):
-            with warnings.of(len(crabs) / len(widths)):
-                paths[:, crabs], last = _follow(own, widths[crabs], water, rng)
-            terminal[:, crabs] = False if last is None else last
+        ends, last, warnings = np.zeros(paths.shape[1], int), None, SharedWarnings()
+        for own, crabs in draw_models(model, len(ends), rng):
+            some = paths.take(crabs, axis=1)
+            with warnings.of(len(crabs) / len(ends)):
+                last = _follow(own, some, water, rng)
+            paths[:, crabs], ends[crabs] = some, 0 if last is None else last
         warnings.give()
-        return paths, None if last is None else terminal
+        return None if last is None else ends
     if isinstance(model, MoltModel) and type(model).grow is MoltModel.grow:
-        return follow_crabs(model, widths, water, rng)
-    return grown(model, widths, water, rng), None
+        return follow_crabs(model, paths, water, rng)
+    paths[:] = grown(model, paths[0], water, rng)
+    return None
 
 
 def _kill(

@@ -1,6 +1,7 @@
 """Solving scenarios and counting their crabs into the cube's bins."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -47,7 +48,7 @@ def solve(
     bins = USUAL_BINS if edges is None else len(edges) - 1
     check_fits({"scenarios": count, "times": days + 1, "sizes": bins}, TOO_LARGE, len(layers))
     ledger = Ledger(count, days, sectors)
-    binned: Floats = np.empty((len(layers), count, days + 1, bins))
+    binned: Floats = np.zeros((len(layers), count, days + 1, bins))
     above = np.empty((count, days + 1, len(limits)))
     beyond: list[Floats] = []
     largest = np.empty(count)
@@ -57,14 +58,16 @@ def solve(
         ledger.enter(index, scenario, cohort.moments, cohort.deaths, cohort.dead_weight)
         largest[index] = cohort.largest
         own_edges = default_edges(largest[index]) if edges is None else edges
-        growing, terminal = (_count(part, own_edges, limits) for part in (cohort.growing, cohort.terminal))
-        living = growing + terminal if cohort.terminal.parts else growing
-        warn_of_strays(living[:, 0], own_edges)
-        above[index], first = living[:, 1 : 1 + len(limits)], 1 + len(limits)
-        tables = [living, terminal][: len(layers)]
-        for layer, table in zip(binned, tables, strict=True):
-            layer[index] = table[:, first : first + bins]
-        beyond.append(np.stack([table[:, first + bins :] for table in tables]))
+        tail = np.zeros((len(layers), days + 1, len(own_edges) - 1 - bins))
+        sums = _count(cohort.growing, own_edges, limits, binned[0, index], tail[0])
+        if cohort.terminal.parts:
+            sums += _count(cohort.terminal, own_edges, limits, binned[-1, index], tail[-1])
+            if len(layers) > 1:
+                binned[0, index] += binned[1, index]
+                tail[0] += tail[1]
+        warn_of_strays(sums[:, 0], own_edges)
+        above[index] = sums[:, 1:]
+        beyond.append(tail)
 
     each_scenario(scenarios, run)
     binned = _with_the_largest(binned, beyond)
@@ -73,25 +76,22 @@ def solve(
     return {**dict(zip(layers, binned, strict=True)), "share_above": above, **ledger.arrays}, edges
 
 
-def _count(cohort: Cohort, edges: Floats, limits: Floats) -> Floats:
-    """Columns of shares: outside the edges; at or above each limit; and in each bin, the outer two open."""
-    if not cohort.parts:
-        return np.broadcast_to(0.0, (cohort.times, len(limits) + len(edges)))
+def _count(cohort: Cohort, edges: Floats, limits: Floats, usual: Floats, beyond: Floats) -> Floats:
+    """Add a cohort to the `usual` bins and those `beyond`. Gives the shares outside, and above each limit."""
     cuts = np.union1d(edges, limits)
-    from_edge, from_limit = np.searchsorted(cuts, edges, "right"), np.searchsorted(cuts, limits, "right")
-    starts = np.append(0, from_edge[1:-1])
-    divided = [(i, starts.searchsorted(i)) for i in np.delete(np.arange(len(cuts) + 1), starts)]
-
-    def tally(table: Floats) -> Floats:
-        outside = table[:, : from_edge[0]].sum(axis=1) + table[:, from_edge[-1] :].sum(axis=1)
-        above = np.add.reduceat(table, from_limit, axis=1)[:, ::-1].cumsum(axis=1)[:, ::-1]
-        # Most bins are one column of the table; the rest were divided by a limit or are open.
-        counted = np.hstack([outside[:, None], above, table.take(starts, axis=1)])
-        for column, place in divided:
-            counted[:, len(limits) + place] += table[:, column]
-        return counted
-
-    return cohort.binned(cuts, tally)
+    lower, split = np.append(-np.inf, cuts)[:, None], usual.shape[1]
+    summed = 1.0 * np.hstack([(lower < edges[0]) | (lower >= edges[-1]), lower >= limits])
+    # Most bins lie between two cuts, so they are filled in runs. A limit or an open end begins a new run.
+    bins = edges[1:-1].searchsorted(lower[:, 0], "right")
+    starts = np.flatnonzero((np.diff(bins, prepend=0) == 0) | (bins == split)).tolist()
+    sums = np.zeros((cohort.times, summed.shape[1]))
+    for first, lowest, table in cohort.counted(cuts):
+        times, highest = slice(first, first + len(table)), lowest + table.shape[1]
+        sums[times] += table @ summed[lowest:highest]
+        for start, stop in pairwise([lowest, *(i for i in starts if lowest < i < highest), highest]):
+            target, at = (usual, bins[start]) if bins[start] < split else (beyond, bins[start] - split)
+            target[times, at : at + stop - start] += table[:, start - lowest : stop - lowest]
+    return sums
 
 
 def _with_the_largest(binned: Floats, beyond: Sequence[Floats]) -> Floats:

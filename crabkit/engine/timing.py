@@ -9,11 +9,14 @@ from ..core.molt_model import Crab, Days, MoltModel, ask, follows_molted_by
 from ..core.typing import Bools, Floats, Ints
 from ..core.water import DAYS_PER_YEAR, Water
 from .gains import MATTERS
-from .waits import BLOCK, NEGLIGIBLE, Memoryless, Renewal, Wait, asked
+from .waits import BLOCK, NEGLIGIBLE, FirstWait, LongWait, Memoryless, Renewal, Steps, Wait, asked
 
 _FEW_DATES = 12  # in a year
 _LONGEST_TRIAL = 730  # days on which crabs can molt
+_SPACED = np.linspace(0, 1, 80)  # powers of its length, at which a trial looks
 _TABLE_STEPS = 12  # at least so many entries in a table of `molted_by` for a typical day's degree-days
+_STRIDE = 0.05  # the most of a band's crabs that may molt within one stride of a `LongWait`
+_TAIL = 1e-10  # of the cohort: when no more of a band are waiting, they all molt
 
 
 class Timing:
@@ -32,8 +35,8 @@ class Timing:
         self._known_places: dict[int, Ints] = {}
         self._today = np.arange(water.days)
         self._by_share = follows_molted_by(model)
-        self._open_days = np.flatnonzero(self._days.warmth) if self._by_share else self._today
-        self._pool = self._days.thermal_age[np.concatenate([[0], self._open_days + 1])]
+        self._steps = Steps(water.days, np.flatnonzero(self._days.warmth) if self._by_share else self._today)
+        self._pool = self._days.thermal_age[self._steps.time_of[:-1]]
         # The trial spans all widths and waits, in case the model answers more simply for some of them.
         self._any_width = np.geomspace(smallest, max(2000, 2 * smallest), 128)[:, None]
         widths, began = self._any_width[..., None], np.array([[0], [water.days - 1]])
@@ -59,28 +62,46 @@ class Timing:
             max(len(days), len(widths))
         )
 
-    def wait(self, width: float, share: float = 1.0, quick: bool = False) -> Wait:
-        """The wait of crabs of one width, which are this share of the cohort.
-
-        If `quick`, `molted_by` is read from a table, with each pool right to a twelfth of a typical day.
-        """
-        widths, count = np.full((1, 1), width), len(self._today)
+    def wait(self, width: float, share: float = 1.0) -> Wait:
+        """The wait of crabs of one width, which are this share of the cohort."""
+        widths = np.full((1, 1), width)
         if not self.remembers:
             return Memoryless(self.chance_on(self._today, widths[0], share > MATTERS))
         # One width's own wait is used once, so it is not carried as far into its tail as one that all share.
         ended = min(1e4 * NEGLIGIBLE / share, 1e-3) if self.by_width else NEGLIGIBLE
-        if not (quick and self._by_share and self._open_days.size):
-            blocks = asked(partial(self._still_waiting, widths, share), len(self._open_days), ended)
-            return Renewal(count, self._open_days, blocks)
-        unit, ticks = self._ticks
-        stay = self._not_molted(unit * np.arange(ticks[-1] + 1)[None], widths, share)[0]
-        table, longest = np.concatenate([[0, 1], stay]), np.count_nonzero(stay > ended)
+        return Renewal(
+            self._steps, asked(partial(self._still_waiting, widths, share), self._steps.count, ended)
+        )
+
+    def band_wait(self, width: float, share: float) -> Wait:
+        """The same, with `molted_by` read from a table in which each pool is right to a twelfth of a day."""
+        if not (self._by_share and self._steps.count):
+            return self.wait(width, share)
+        (unit, ticks), pools = self._ticks, self._table_pools
+        stay = self._not_molted(pools, np.full((1, 1), width), share > MATTERS)[0]
+        longest = np.count_nonzero(stay > min(_TAIL / share, 1e-3))
+        day = -(-int(ticks[-1]) // self._steps.count)  # the ticks of a typical day
+        daily = np.concatenate([[1], stay[day : longest + day : day]])
+        if (
+            stride := day * int(_STRIDE / max(np.max(daily[:-1] - daily[1:], initial=0), _STRIDE / 30))
+        ) > day:
+            molted = 1 - stay.take(np.arange(0, longest + 2 * stride, stride), mode="clip")
+            return LongWait(self._steps, self._pool / (unit * stride), molted)
+        table = np.concatenate([[0, 1], stay])
 
         def block(top: int) -> Floats:
             places = self._places(top)
             return table[places[:, : ticks.searchsorted(ticks[top + len(places) - 1] + longest) + 2 - top]]
 
-        return Renewal(count, self._open_days, block)
+        return Renewal(self._steps, block)
+
+    def first_waits(self, widths: Floats, shares: Floats) -> Wait:
+        """The waits of starting crabs, each width with its own."""
+        steps, begin = np.arange(self._steps.count), np.zeros((1, 1), int)
+        stay = np.ones((1 + len(steps), len(widths)))
+        if steps.size:
+            stay[1:] = self._still_waiting(widths[:, None], shares[:, None], begin, steps, np.ones((1, 1))).T
+        return FirstWait(self._steps, stay[: 1 + np.count_nonzero(stay @ shares > _TAIL / 100)])
 
     def _places(self, top: int) -> Ints:
         """Where a block of Q is in any such table: 0 before a wait begins, 1 as it does, then its pool."""
@@ -93,18 +114,23 @@ class Timing:
 
     def mean_waits(self, widths: Floats) -> Floats:
         """For each width, the share of the run's first years that a starting crab spends waiting."""
-        steps, begin = np.arange(min(len(self._open_days), _LONGEST_TRIAL)), np.zeros((1, 1), int)
+        steps, begin = np.arange(min(self._steps.count, _LONGEST_TRIAL)), np.zeros((1, 1), int)
         if not steps.size:
             return np.ones(len(widths))
         if self._by_share:
-            steps = steps[np.unique(np.geomspace(1, len(steps), 80).astype(int)) - 1]
+            steps = np.unique((len(steps) ** _SPACED).astype(int)) - 1
         stay = self._still_waiting(widths[:, None], 0, begin, steps, np.ones((1, 1)))
         return (1 + stay @ np.diff(steps, prepend=-1)) / (steps[-1] + 2)
 
     @cached_property
+    def _table_pools(self) -> Floats:
+        unit, ticks = self._ticks
+        return unit * np.arange(ticks[-1] + 1.0)[None]
+
+    @cached_property
     def _ticks(self) -> tuple[float, Ints]:
         """A small unit of degree-days, and the pool in such units. Even or whole-degree water is exact."""
-        daily = self._days.warmth[self._open_days]
+        daily = self._days.warmth[self._steps.days]
         unit = daily[0] if np.ptp(daily) == 0 else 2 ** np.floor(np.log2(daily.mean() / _TABLE_STEPS))
         return float(unit), np.rint(self._pool / unit).astype(np.intp)
 
@@ -112,19 +138,18 @@ class Timing:
         shape = np.broadcast_shapes(widths.shape, began.shape, today.shape)
         return ask(self._model, "chance_today", shape, Crab(widths, began, today, self._days))
 
-    def _not_molted(self, pool: Floats, widths: Floats, share: float) -> Floats:
+    def _not_molted(self, pool: Floats, widths: Floats, matters: Bools | bool) -> Floats:
         """1 − `molted_by`, for pools that rise along each row."""
         shape = (max(len(widths), len(pool)), pool.shape[1])
         name, given = ask(self._model, "molted_by", shape, pool, widths)
         stay = np.subtract(1, given, out=np.empty(shape))
         if not are_chances(stay):
-            stay[:] = 1 - chances(name, given, widths, share > MATTERS)
-        if share > MATTERS:
-            check_rising(name, stay[:, 1:] - stay[:, :-1], widths)
+            stay[:] = 1 - chances(name, given, widths, matters)
+        check_rising(name, stay[:, 1:] - stay[:, :-1], widths, matters)
         return stay
 
     def _still_waiting(
-        self, widths: Floats, share: float, begins: Ints, steps: Ints, before: Floats
+        self, widths: Floats, share: Floats | float, begins: Ints, steps: Ints, before: Floats
     ) -> Floats:
         """The chance of not having molted after each step, for a column of widths or of beginnings."""
         early = np.s_[:, : len(begins)]
@@ -132,7 +157,7 @@ class Timing:
         if self._by_share:
             pool = self._pool[steps + 1] - self._pool[begins]
             np.maximum(pool[early], 0, out=pool[early])
-            stay = self._not_molted(pool, widths, share)
+            stay = self._not_molted(pool, widths, share > MATTERS)
             np.copyto(stay[early], 1, where=not_begun)
             return stay
         name, given = self._chance(widths, begins, steps)

@@ -7,16 +7,18 @@ s to t is e^(H[s]) · e^(−H[t]), with H the cumulative hazard of death, so it 
 Arrays of crabs have time on their first axis, and their first row is at the time `first`.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
+from scipy import sparse
 
 from ..core.typing import Floats, Ints
 
 NEGLIGIBLE = 1e-16  # of the cohort: less than rounding adds to a sum of shares
 BLOCK = 64  # Q is banded, so it is built for this many beginnings at a time, and only where needed
 _LARGEST_EXPONENT = 300.0
+_ROUNDING = 1e-14  # of those waiting: a smaller fall in their number is no molt
 
 # still_waiting(begins, steps, before) is Q after each of a row of consecutive steps, for a column of
 # beginnings. `before` is Q before the first of those steps.
@@ -34,60 +36,132 @@ class Wait(Protocol):
         """
 
 
+class Steps:
+    """A run's `open_days`, on which crabs can molt. They are the rows and the columns of Q."""
+
+    def __init__(self, days: int, open_days: Ints) -> None:
+        self.days, self.count = open_days, len(open_days)
+        self.taken_by = np.searchsorted(open_days, np.arange(days + 1))  # the steps taken by each time
+        self.time_of = np.concatenate([[0], open_days + 1, [days + 1]])  # when so many have been taken
+        self.is_open = np.diff(self.taken_by, append=self.count)[:, None, None] * 1.0
+
+    def by_time(self, first: int, stop: int, waiting: Floats, molting: Floats) -> tuple[Floats, Floats]:
+        """From a row for each step to a row for each time. Through closed days, crabs only wait."""
+        steps = self.taken_by[first:stop] - self.taken_by[first]
+        if len(steps) > len(waiting):
+            waiting, molting = waiting.take(steps, axis=0), molting.take(steps, axis=0)
+        return waiting, molting * self.is_open[first:stop]
+
+    def by_step(self, first: int, crabs: Floats) -> tuple[int, Floats]:
+        """The reverse, for crabs that begin a wait, which they do only after a step. Also the first step."""
+        low, high = self.time_of.searchsorted([first, first + len(crabs)]).tolist()
+        return low, crabs.take(self.time_of[low:high] - first, axis=0)
+
+
 class Renewal:
-    """A wait whose end depends on when it began. Crabs can molt only on `open_days`, the steps of Q.
+    """A wait whose end depends on when it began.
 
     `table_from(top)` gives the rows of Q for a block of beginnings from `top`, and its columns from `top`
     until those waits are over.
     """
 
-    def __init__(self, days: int, open_days: Ints, table_from: Callable[[int], Floats]) -> None:
-        self._table_from = table_from
-        self._steps_by = np.searchsorted(open_days, np.arange(days + 1))  # the steps taken by each time
-        self._time_of = np.concatenate([[0], open_days + 1, [days + 1]])  # when so many have been taken
-        self._blocks: dict[int, tuple[Floats, Floats]] = {}
+    def __init__(self, steps: Steps, table_from: Callable[[int], Floats]) -> None:
+        self._steps, self._table_from = steps, table_from
+        self._blocks: dict[int, Floats] = {}
 
     def stop(self, first: int, count: int) -> int:
-        low, high = self._steps_by[[first, first + count - 1]].tolist()
+        low, high = int(self._steps.taken_by[first]), int(self._steps.taken_by[first + count - 1])
         tops = range(low - low % BLOCK, high + 1, BLOCK)
-        return int(self._time_of[max(top + self._block(top)[0].shape[1] for top in tops)])
+        self._blocks.update({top: self._table_from(top) for top in tops if top not in self._blocks})
+        return int(self._steps.time_of[max(top + self._blocks[top].shape[1] for top in tops)])
 
     def advance(self, first: int, begun: Floats, hazard: Floats | None) -> tuple[Floats, Floats]:
         stop = self.stop(first, len(begun))
 
         def without_deaths(row: int, crabs: Floats) -> tuple[Floats, Floats]:
-            steps = self._steps_by[first + row : stop]
-            low, high = np.searchsorted(self._time_of, [first + row, first + row + len(crabs)])
-            beginning = crabs[self._time_of[low:high] - first - row].reshape(high - low, crabs[0].size)
-            waiting, molting = np.zeros((2, steps[-1] + 1 - steps[0], beginning.shape[1]))
-            for step, stay, go in self._blocks_for(int(low), int(high)):
-                some = beginning[step - low : step - low + len(stay)]
-                span = slice(step - steps[0], step - steps[0] + stay.shape[1])
-                waiting[span] += stay.T @ some
-                molting[span][:-1] += go.T @ some
-            if len(steps) == len(waiting):  # every day is open
-                return waiting.reshape(-1, *crabs.shape[1:]), molting.reshape(-1, *crabs.shape[1:])
-            is_open = self._time_of[steps + 1] - 1 == np.arange(first + row, stop)
-            shape = (len(steps), *crabs.shape[1:])
-            molts = molting[steps - steps[0]] * is_open[:, None]
-            return waiting[steps - steps[0]].reshape(shape), molts.reshape(shape)
+            low, beginning = self._steps.by_step(first + row, crabs)
+            before, last = self._steps.taken_by[first + row], self._steps.taken_by[stop - 1]
+            waiting = np.zeros((last + 1 - before, *crabs.shape[1:]))
+            self._add_waiting(waiting[low - before :], low, beginning)
+            molting = waiting.copy()
+            molting[:-1] -= waiting[1:]
+            joining = beginning[before + 1 - low :]
+            molting[: len(joining)] += joining
+            molting *= molting > _ROUNDING * waiting
+            return self._steps.by_time(first + row, stop, waiting, molting)
 
         waiting, molting = _with_deaths(without_deaths, begun, hazard)
         return waiting, molting
 
-    def _blocks_for(self, low: int, high: int) -> Iterator[tuple[int, Floats, Floats]]:
-        """Blocks for the waits that begin after `low` to `high` steps: the first step, Q, and its fall."""
-        for block in range(low // BLOCK, (high - 1) // BLOCK + 1 if high > low else 0):
-            top = block * BLOCK
-            skipped = max(low - top, 0)
-            (stay, go), part = self._block(top), np.s_[skipped : high - top, skipped:]
-            yield top + skipped, stay[part], go[part]
+    def _add_waiting(self, waiting: Floats, low: int, beginning: Floats) -> None:
+        """x @ Q, a block at a time. Both arrays start at the step `low`."""
+        if not (beginning.size and waiting.size):
+            return
+        total, crabs = waiting.reshape(len(waiting), -1), beginning.reshape(len(beginning), -1)
+        for top in range(low - low % BLOCK, low + len(crabs), BLOCK):
+            skipped, row = max(low - top, 0), max(top - low, 0)
+            stay = self._blocks[top][skipped : low + len(crabs) - top, skipped:]
+            total[row : row + stay.shape[1]] += stay.T @ crabs[row : row + len(stay)]
 
-    def _block(self, top: int) -> tuple[Floats, Floats]:
-        if top not in self._blocks:
-            stay = self._table_from(top)
-            self._blocks[top] = stay, np.maximum(stay[:, :-1] - stay[:, 1:], 0)
-        return self._blocks[top]
+
+class LongWait:
+    """A wait so long, and its end so gradual, that it can be followed several days at a stride.
+
+    `pool` is the degree-days gathered by each step, in strides, and `molted` the share whose wait is over
+    after each stride. On that even scale x @ Q is a convolution, so long runs stay quick. Crabs that begin
+    between two strides are shared between them, which keeps their mean wait.
+    """
+
+    def __init__(self, steps: Steps, pool: Floats, molted: Floats) -> None:
+        self._steps, self._pool, self._ending = steps, pool, np.diff(molted, prepend=0)
+
+    def stop(self, first: int, count: int) -> int:
+        over = self._pool[self._steps.taken_by[first + count - 1]] + len(self._ending) + 1
+        return int(self._steps.time_of[self._pool.searchsorted(over)])
+
+    def advance(self, first: int, begun: Floats, hazard: Floats | None) -> tuple[Floats, Floats]:
+        stop = self.stop(first, len(begun))
+
+        def without_deaths(row: int, crabs: Floats) -> tuple[Floats, Floats]:
+            low, beginning = self._steps.by_step(first + row, crabs)
+            before, last = self._steps.taken_by[first + row], self._steps.taken_by[stop - 1]
+            entered = np.zeros((last + 1 - before, *crabs.shape[1:]))
+            entered[low - before :][: len(beginning)] = beginning
+            molted = self._molted(self._pool[before : last + 1] - self._pool[before], entered)
+            np.cumsum(entered, axis=0, out=entered)
+            # Sharing must not let a crab molt before it has begun.
+            molted[0], molted[1:] = 0, np.minimum(molted[1:], entered[:-1])
+            molting = np.diff(molted, axis=0, append=entered[-1:]).clip(0)
+            return self._steps.by_time(first + row, stop, entered - molted, molting)
+
+        waiting, molting = _with_deaths(without_deaths, begun, hazard)
+        return waiting, molting
+
+    def _molted(self, pool: Floats, beginning: Floats) -> Floats:
+        """All that have molted by each step."""
+        below, columns = pool.astype(np.int32), beginning.reshape(len(pool), -1)
+        shares = np.stack([1 - (pool - below), pool - below], axis=1).ravel()
+        strides = np.stack([below, below + 1], axis=1).ravel()
+        sharing = sparse.csr_array((shares, strides, np.arange(0, len(shares) + 1, 2, dtype=np.int32)))
+        count = sharing.shape[1]
+        ending = [np.convolve(crabs, self._ending[:count])[:count] for crabs in (sharing.T @ columns).T]
+        return np.reshape(sharing @ np.cumsum(ending, axis=1).T, beginning.shape)
+
+
+class FirstWait:
+    """The waits of the starting crabs. `stay` (step, group) is each group's own chance of still waiting."""
+
+    def __init__(self, steps: Steps, stay: Floats) -> None:
+        self._steps, self._stay = steps, stay[:, None]
+
+    def stop(self, first: int, count: int) -> int:
+        return int(self._steps.time_of[len(self._stay)])
+
+    def advance(self, first: int, begun: Floats, hazard: Floats | None) -> tuple[Floats, Floats]:
+        falls = -np.diff(self._stay, axis=0, append=0).clip(max=0)
+        stay, go = self._steps.by_time(0, self.stop(0, 1), self._stay, falls)
+        living = begun if hazard is None else begun * np.exp(-hazard)
+        return stay * living, go * living
 
 
 def asked(still_waiting: StillWaiting, steps: int, ended: float) -> Callable[[int], Floats]:

@@ -1,6 +1,7 @@
 """One molt a year, or none: the growth of large cold-water crabs."""
 
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -119,11 +120,16 @@ class AnnualMolt(MoltModel):
 
     def chance_today(self, crab: Crab) -> ArrayLike:
         """`chance_of_molting` on the date of the molt, which a leap year does not move, and otherwise 0."""
+        (months, days), date = self._after_new_year, crab.date
+        today = date == date.astype("datetime64[Y]") + months + days
+        return today * self.chance_of_molting(crab.width) if np.count_nonzero(today) else 0.0
+
+    @cached_property
+    def _after_new_year(self) -> tuple[np.timedelta64, np.timedelta64]:
+        """The date of the molt, as whole months and then days."""
         date = np.datetime64(f"{NOMINAL_YEAR}-01-01") + self.molt_day - 1
         month = date.astype("datetime64[M]")
-        months, days = month - month.astype("datetime64[Y]"), date - month
-        today = crab.date == crab.date.astype("datetime64[Y]") + months + days
-        return today * self.chance_of_molting(crab.width) if today.any() else 0.0
+        return month - month.astype("datetime64[Y]"), date - month
 
     def warmth(self, temperature: Floats) -> Floats:
         """0: degree-days play no part. For a molt that needs warmth, write a `MoltModel`."""

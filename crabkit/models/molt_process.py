@@ -104,7 +104,7 @@ class MoltProcess(MoltModel):
         """
         pool = check_array("degree_days", degree_days)
         with np.errstate(divide="ignore"):
-            return np.clip(self.molt_slope * np.log(np.maximum(pool, 0)) - self.molt_offset, 0, 1)
+            return (self.molt_slope * np.log(np.maximum(pool, 0)) - self.molt_offset).clip(0.0, 1.0)
 
     def molted_by(self, degree_days: Floats, width: Floats) -> ArrayLike:
         """The molt curve, which is the same at every width."""
@@ -116,7 +116,7 @@ class MoltProcess(MoltModel):
         if self.timing == "threshold":
             return super().chance_today(crab)
         warm = self.warmth(crab.temperature) > 0
-        return np.multiply(warm, self.molted_by(crab.degree_days, crab.width))
+        return np.multiply(warm, self.molted_by(crab.degree_days, crab.width)) if warm.any() else 0.0
 
     def after_molt(self, width: Floats) -> tuple[Floats, Floats]:
         """The mean and SD of the width in mm after a molt."""
