@@ -129,8 +129,7 @@ def _day_by_day(values: Floats, index: pd.Index | None) -> tuple[Floats, pd.Time
         day, first_date = (dates - dates.min()).astype(int), pd.Timestamp(dates.min())
     else:
         day, first_date = index.to_numpy() - index.min(), None
-    repeated = index[pd.Index(day).duplicated()]
-    if len(repeated):
+    if (day[1:] <= day[:-1]).any() and len(repeated := index[pd.Index(day).duplicated()]):
         raise InputError(
             f"There is more than one temperature for a day (first at {repeated[0]}), but one daily mean is "
             "needed. Average them with .resample(time='D').mean(), or read the file with ck.read_temperature."

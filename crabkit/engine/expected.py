@@ -19,6 +19,7 @@ from .molting import follow_molts
 from .paths import class_paths, thinned
 from .varying import compacted, models_of, smooth_paths
 
+_ANY_WIDTH = np.geomspace(0.1, 1e4, 500)  # mm
 _LOST = 1e-8  # of the cohort; far more than rounding and the dropped tails add up to
 
 
@@ -79,6 +80,4 @@ def has_last_molt(model: Model) -> bool:
     own = typical(model)
     if not isinstance(own, MoltModel):
         return False
-    return bool(
-        chance_of_last(own, np.append(np.geomspace(0.1, 1e4, 500), list(own.break_widths())), False).any()
-    )
+    return bool(chance_of_last(own, np.append(_ANY_WIDTH, list(own.break_widths())), False).any())

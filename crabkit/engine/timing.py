@@ -13,7 +13,7 @@ from .waits import BLOCK, NEGLIGIBLE, FirstWait, LongWait, Memoryless, Renewal, 
 
 _FEW_DATES = 12  # in a year
 _LONGEST_TRIAL = 730  # days on which crabs can molt
-_SPACED = np.linspace(0, 1, 80)  # powers of its length, at which a trial looks
+_SPACED = np.linspace(0, 1, 128)  # as powers, these space a trial's widths or days by equal ratios
 _TABLE_STEPS = 12  # at least so many entries in a table of `molted_by` for a typical day's degree-days
 _STRIDE = 0.05  # the most of a band's crabs that may molt within one stride of a `LongWait`
 _TAIL = 1e-10  # of the cohort: when no more of a band are waiting, they all molt
@@ -38,7 +38,7 @@ class Timing:
         self._steps = Steps(water.days, np.flatnonzero(self._days.warmth) if self._by_share else self._today)
         self._pool = self._days.thermal_age[self._steps.time_of[:-1]]
         # The trial spans all widths and waits, in case the model answers more simply for some of them.
-        self._any_width = np.geomspace(smallest, max(2000, 2 * smallest), 128)[:, None]
+        self._any_width = smallest * max(2000 / smallest, 2) ** _SPACED[:, None]
         widths, began = self._any_width[..., None], np.array([[0], [water.days - 1]])
         if self._by_share:
             shape = ask(model, "molted_by", (128, 2, 1), np.array([[1.0], [1e5]]), widths)[1].shape
@@ -118,7 +118,7 @@ class Timing:
         if not steps.size:
             return np.ones(len(widths))
         if self._by_share:
-            steps = np.unique((len(steps) ** _SPACED).astype(int)) - 1
+            steps = np.unique((len(steps) ** _SPACED[1::3]).astype(int)) - 1
         stay = self._still_waiting(widths[:, None], 0, begin, steps, np.ones((1, 1)))
         return (1 + stay @ np.diff(steps, prepend=-1)) / (steps[-1] + 2)
 

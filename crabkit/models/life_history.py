@@ -92,7 +92,7 @@ class LifeHistory(MoltModel):
         """The share of crabs this wide that have molted, so many degree-days after their last molt."""
         least = self.least_wait * np.power(self.least_wait_factor, width)
         beyond = np.fmax(self.mean_wait * np.power(self.mean_wait_factor, width) - least, 1e-9)
-        return 1 - np.exp(np.clip((least - degree_days) / beyond, -50, 0))
+        return 1 - np.exp(((least - degree_days) / beyond).clip(-50.0, 0.0))
 
     def after_molt(self, width: Floats) -> tuple[Floats, Floats]:
         """The mean and SD of the width in mm after a molt."""
