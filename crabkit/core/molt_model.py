@@ -218,11 +218,13 @@ def gamma_shape_scale(mean: Floats, sd: Floats) -> tuple[Floats, Floats]:
 
 def follow_crabs(model: MoltModel, paths: Floats, water: Water, rng: np.random.Generator) -> Ints:
     """Fill in `paths` (time, crab) from its first row. Gives the time of each crab's last molt, if any."""
-    days, width, n = Days(model, water), paths[0].copy(), paths.shape[1]
+    days, width, n = Days(model, water), paths[0].copy(), len(paths[0])
     by_share, began, share_before = follows_molted_by(model), np.zeros(n, int), np.zeros(n)
     growing = ~_draw_last(model, width, rng)
     spent = not days.warmth.any()
-    draw = rng.random(0 if spent else n)  # a crab molts when its share, or its chance, passes its draw
+    draw: Floats = rng.random(
+        0 if spent else n
+    )  # a crab molts when its share, or its chance, passes its draw
     for today, warm in zip(np.arange(water.days)[:, None], (days.warmth > 0).tolist(), strict=True):
         paths[today[0]] = width
         if by_share and not warm:

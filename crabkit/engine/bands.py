@@ -43,7 +43,7 @@ class Bands:
         while self._arrivals or self._first_molts:
             number = min([*self._arrivals, *self._first_molts])
             first, tables = self._floor + number * NODES, (self._arrivals, self._first_molts)
-            arrivals, molts = (each.pop(number, None) or Table(self._deaths.days) for each in tables)
+            arrivals, molts = (each.pop(number, Table(self._deaths.days)) for each in tables)
             lot = Lot(first, arrivals, molts, self.gains, self._cuts)
             self._stages += lot.follow(self._timing, self._deaths)
             for time, crabs, chances in lot.leaving():

@@ -48,12 +48,12 @@ class Batch:
         parent, _, fraction, lower, upper = cut_classes(self.lower, self.upper, cuts)
         return Batch(self.first, self.begun, self.mix[:, parent] * fraction, lower, upper)
 
-    def trimmed(self, least: float = NEGLIGIBLE, classes: bool = True) -> list["Batch"]:
+    def trimmed(self, least: float = NEGLIGIBLE) -> list["Batch"]:
         """Without the times, groups and classes that hold next to no crab. Empty if none is left."""
         lightest = self.begun[:, 0]
         times = np.flatnonzero(lightest @ self.mix.sum(axis=1) > least)
         held = lightest.sum(axis=0)[:, None] * self.mix > least / 1000
-        groups, kept = held.any(axis=1), held.any(axis=0) if classes else slice(None)
+        groups, kept = held.any(axis=1), held.any(axis=0)
         if not (times.size and groups.any()):
             return []
         begun, mix = self.begun[times[0] : times[-1] + 1], self.mix[:, kept]

@@ -67,7 +67,7 @@ def simulate_individuals(
     )
     sectors = sectors_of(scenarios)
     ledger, widths, fates = Ledger(count, times - 1, sectors), np.empty((count, times, n)), []
-    terminal: list[Bools | None] = []
+    terminal: dict[int, Bools] = {}
     entropy = random_generator(seed).integers(2**63)
 
     def run(index: int, scenario: Scenario) -> None:
@@ -78,8 +78,8 @@ def simulate_individuals(
         paths[0] = scenario.start.sample(n, rng)
         last = _follow(model, paths, scenario.water, rng)
         fate, deaths, dead_weight = _kill(paths, scenario, key, rng)
-        ends = last is not None and has_last_molt(model)
-        terminal.append((np.arange(times)[:, None] >= last) & ~np.isnan(paths) if ends else None)
+        if last is not None and has_last_molt(model):
+            terminal[index] = (np.arange(times)[:, None] >= last) & ~np.isnan(paths)
         ledger.enter(index, scenario, _moments(paths), deaths, dead_weight)
         fates.append(np.array(["natural", *causes_of(scenario.mortality).sectors, "alive"])[fate])
 
@@ -89,8 +89,8 @@ def simulate_individuals(
     )
     if sectors is not None:
         crabs["fate"] = (("crab", "scenario"), np.stack(fates, axis=1), {"units": "1", "long_name": "fate"})
-    if any(each is not None for each in terminal):
-        flags = np.stack([np.zeros((times, n), bool) if each is None else each for each in terminal], axis=2)
+    if terminal:
+        flags = np.stack([terminal.get(index, np.zeros((times, n), bool)) for index in range(count)], axis=2)
         crabs["terminal"] = (
             crabs["width"].dims,
             flags,

@@ -67,7 +67,7 @@ class Risks:
         self._ordinary, self._at_molt = (
             deaths.rates(self._days, widths, np.full(widths.shape, each)) for each in (False, True)
         )
-        self._fished = (self._ordinary[1:] + self._at_molt[1:]).any(axis=(0, 1))
+        self._fishing: Floats = (self._ordinary[1:] + self._at_molt[1:]).sum(axis=(0, 1))
         self._daily = {False: deaths.total(self._ordinary), True: deaths.total(self._at_molt)}
         self._hazard = np.insert(self._daily[False].cumsum(axis=0), 0, 0, axis=0)
 
@@ -91,7 +91,7 @@ class Risks:
         if deaths.none or not count:
             return
         days, rows = (slice(first, first + count) for first in (crabs.first, crabs.first - self._first))
-        kinds, grams = np.arange(len(self._fished)) == self._kind[:, None], deaths.key.grams(crabs.middle)
+        kinds, grams = np.arange(len(self._fishing)) == self._kind[:, None], deaths.key.grams(crabs.middle)
 
         def amounts(groups: Floats, mix: Floats) -> list[Floats]:
             """The numbers and the weights that run each kind of risk."""
@@ -105,7 +105,7 @@ class Risks:
         deaths.enter(days, self._ordinary[:, rows], *exposed)
 
     def _of(self, table: Floats, first: int, count: int, groups: slice) -> Floats:
-        """Part of a table (time, effort, kind), with one effort if unfished, and one kind if all are alike."""
+        """Part of a table (time, effort, kind): one effort if unfished, and one kind if all are alike."""
         kind = self._kind[groups]
-        part = table[first - self._first :][:count, : None if self._fished[kind].any() else 1]
+        part = table[first - self._first :][:count, : None if self._fishing[kind].any() else 1]
         return part[..., kind if np.ptp(kind) else kind[:1]]

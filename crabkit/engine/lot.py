@@ -18,6 +18,7 @@ from .timing import Timing
 NODES = 96  # in a lot
 NEXT_TO_NONE = 1e-13  # of the cohort
 _ALIKE = 0.05  # the mean waits within a band differ by no more than this share
+_VERY_ALIKE = 0.01  # or this, where a wait has too little scatter of its own to hide the difference
 _NARROWEST = 0.04  # of its width, unless the waits differ
 _FAR_TAIL = 1e-4  # of the cohort
 _FEW_SHORT = 1e-3  # of a band's molts may fall short of the next band, and yet be counted in it
@@ -110,9 +111,10 @@ class Lot:
 
     def _bands(self, timing: Timing) -> Iterator[tuple[int, int]]:
         """Runs of nodes whose waits are alike, so narrow that a molt takes nearly all crabs out."""
-        waits = timing.mean_waits(self._widths)
+        waits, sd = timing.mean_waits(self._widths)
         # Where most crabs outwait the run, a small difference in the wait is a large one in who molts.
         allowed = _ALIKE * np.minimum(waits, np.maximum(1 - waits, 0.1))
+        allowed = np.minimum(allowed, np.maximum(sd / 3, _VERY_ALIKE * waits))
         unlike = np.triu(np.abs(waits - waits[:, None]) > allowed[:, None])
         alike_to = np.where(unlike.any(axis=1), unlike.argmax(axis=1), NODES).tolist()
         least_reach = (self._reach.cumsum(axis=1) > 2 * _FEW_SHORT).argmax(axis=1).tolist()

@@ -1,10 +1,11 @@
 """When a model's crabs molt. The shape of the model's answer shows what their wait depends on."""
 
+import math
 from functools import cached_property, partial
 
 import numpy as np
 
-from ..core.molt_checks import are_chances, chances, check_rising
+from ..core.molt_checks import ROUNDING, are_chances, chances, check_rising
 from ..core.molt_model import Crab, Days, MoltModel, ask, follows_molted_by
 from ..core.typing import Bools, Floats, Ints
 from ..core.water import DAYS_PER_YEAR, Water
@@ -13,9 +14,9 @@ from .waits import BLOCK, NEGLIGIBLE, FirstWait, LongWait, Memoryless, Renewal, 
 
 _FEW_DATES = 12  # in a year
 _LONGEST_TRIAL = 730  # days on which crabs can molt
-_SPACED = np.linspace(0, 1, 128)  # as powers, these space a trial's widths or days by equal ratios
 _TABLE_STEPS = 12  # at least so many entries in a table of `molted_by` for a typical day's degree-days
-_STRIDE = 0.05  # the most of a band's crabs that may molt within one stride of a `LongWait`
+_IN_A_STRIDE = 0.05  # the most of a band's crabs that may molt within one stride of a `LongWait`
+_LONGEST_STRIDE = 30  # days
 _TAIL = 1e-10  # of the cohort: when no more of a band are waiting, they all molt
 
 
@@ -38,7 +39,7 @@ class Timing:
         self._steps = Steps(water.days, np.flatnonzero(self._days.warmth) if self._by_share else self._today)
         self._pool = self._days.thermal_age[self._steps.time_of[:-1]]
         # The trial spans all widths and waits, in case the model answers more simply for some of them.
-        self._any_width = smallest * max(2000 / smallest, 2) ** _SPACED[:, None]
+        self._any_width = smallest * max(2000 / smallest, 2) ** (np.arange(128) / 127)[:, None]
         widths, began = self._any_width[..., None], np.array([[0], [water.days - 1]])
         if self._by_share:
             shape = ask(model, "molted_by", (128, 2, 1), np.array([[1.0], [1e5]]), widths)[1].shape
@@ -80,11 +81,10 @@ class Timing:
         (unit, ticks), pools = self._ticks, self._table_pools
         stay = self._not_molted(pools, np.full((1, 1), width), share > MATTERS)[0]
         longest = np.count_nonzero(stay > min(_TAIL / share, 1e-3))
-        day = -(-int(ticks[-1]) // self._steps.count)  # the ticks of a typical day
-        daily = np.concatenate([[1], stay[day : longest + day : day]])
-        if (
-            stride := day * int(_STRIDE / max(np.max(daily[:-1] - daily[1:], initial=0), _STRIDE / 30))
-        ) > day:
+        day = math.ceil(ticks[-1] / self._steps.count)  # the ticks of a typical day
+        daily = np.append(1, stay[day : longest + day : day])
+        steepest = (daily[:-1] - daily[1:]).max(initial=_IN_A_STRIDE / _LONGEST_STRIDE)
+        if (stride := day * int(_IN_A_STRIDE / steepest)) > day:
             molted = 1 - stay.take(np.arange(0, longest + 2 * stride, stride), mode="clip")
             return LongWait(self._steps, self._pool / (unit * stride), molted)
         table = np.concatenate([[0, 1], stay])
@@ -112,15 +112,22 @@ class Timing:
             self._known_places[top] = places
         return self._known_places[top]
 
-    def mean_waits(self, widths: Floats) -> Floats:
-        """For each width, the share of the run's first years that a starting crab spends waiting."""
-        steps, begin = np.arange(min(self._steps.count, _LONGEST_TRIAL)), np.zeros((1, 1), int)
+    def mean_waits(self, widths: Floats) -> tuple[Floats, Floats]:
+        """For each width, the mean and SD of a starting crab's wait, as shares of a trial of the run."""
+        steps, begin = self._trial_steps, np.zeros((1, 1), int)
         if not steps.size:
-            return np.ones(len(widths))
-        if self._by_share:
-            steps = np.unique((len(steps) ** _SPACED[1::3]).astype(int)) - 1
+            return np.ones(len(widths)), np.zeros(len(widths))
         stay = self._still_waiting(widths[:, None], 0, begin, steps, np.ones((1, 1)))
-        return (1 + stay @ np.diff(steps, prepend=-1)) / (steps[-1] + 2)
+        ends = np.append(1, steps + 2) / (steps[-1] + 2)
+        mean, square = (ends[0] ** power + stay @ np.diff(ends**power) for power in (1, 2))
+        return mean, np.sqrt(np.maximum(square - mean**2, 0))
+
+    @cached_property
+    def _trial_steps(self) -> Ints:
+        """`molted_by` can be asked at steps 2% apart, but a daily chance must be asked on every day."""
+        if not (self._by_share and (count := self._steps.count)):
+            return np.arange(min(self._steps.count, _LONGEST_TRIAL))
+        return np.unique(np.geomspace(1, count, 2 + int(np.log(count) / 0.02)).round().astype(int)) - 1
 
     @cached_property
     def _table_pools(self) -> Floats:
@@ -145,7 +152,9 @@ class Timing:
         stay = np.subtract(1, given, out=np.empty(shape))
         if not are_chances(stay):
             stay[:] = 1 - chances(name, given, widths, matters)
-        check_rising(name, stay[:, 1:] - stay[:, :-1], widths, matters)
+        if (fall := stay[:, 1:] - stay[:, :-1]).max(initial=0) > ROUNDING:
+            check_rising(name, fall, widths, matters)
+            np.minimum.accumulate(stay, axis=1, out=stay)
         return stay
 
     def _still_waiting(

@@ -163,6 +163,57 @@ def test_the_cube_and_single_crabs_agree_for_random_models(
     assert_agree(model(t_min=10, **methods), start, SUMMER, mortality, n=3000)
 
 
+def day_by_day(crab, mean, sd, water, fishing, limit):
+    """Survival, and the mean and SD of width, with each width's own wait and every beginning kept apart."""
+    widths = limit * np.exp(0.01 * np.arange(-159.5, 130))
+    edges, (after, scatter) = np.sqrt(widths[1:] * widths[:-1]), crab.after_molt(widths[:, None])
+    gain = after - widths[:, None]
+    below = stats.gamma.cdf(edges - widths[:, None], (gain / scatter) ** 2, scale=scatter**2 / gain)
+    matrix = np.diff(below, prepend=0, append=1)
+    begun = np.diff(stats.norm.cdf(edges, mean, sd), prepend=0, append=1)[None]
+    pools, stay, living = np.zeros((1, 1)), np.ones(begun.shape), [begun[0]]
+    for warmth in crab.warmth(water):
+        pools, begun = pools + warmth, begun * np.exp(-fishing * (widths > limit) / 365.25)
+        if warmth > 0:
+            now = 1 - crab.molted_by(pools, widths)
+            molted = (begun * (stay - now)).sum(axis=0) @ matrix
+            begun, stay = np.vstack([begun, molted]), np.vstack([now, np.ones(widths.size)])
+            pools = np.vstack([pools, 0])
+        living.append((begun * stay).sum(axis=0))
+    survival, total, squares = widths ** np.arange(3)[:, None] @ np.transpose(living)
+    return survival, total / survival, np.sqrt(squares / survival - (total / survival) ** 2)
+
+
+@pytest.mark.parametrize("pace", [8, 25], ids=["months", "years"])
+@pytest.mark.parametrize("fishing", [0, 2])
+def test_bands_of_width_agree_with_a_plain_solution_day_by_day(pace, fishing):
+    crab = model(
+        t_min=10,
+        molted_by=lambda self, pool, width: -np.expm1(-((pool / (pace * width)) ** 2)),
+        after_molt=lambda self, width: (1.15 * width, 0.04 * width),
+    )
+    water = ck.datasets.water_temperature("potomac", 2002, 2003)[:600]
+    fishery = ck.Fishery(natural=0, fishing=fishing, size_limit=90, sectors=ck.Sector())
+    cube = ck.simulate(crab, ck.normal_sizes(60, 8), water, mortality=fishery).squeeze("scenario")
+    survival, mean, sd = day_by_day(crab, 60, 8, water.to_numpy(), fishing, 90)
+    assert_allclose(cube.survival, survival, atol=0.002)
+    assert_allclose(cube.mean_size, mean, rtol=0.001)
+    assert_allclose(cube.sd_size, sd, rtol=0.005)
+    assert_allclose(np.diff(cube.mean_size)[(water <= 10).values & (fishing == 0)], 0, atol=1e-9)
+
+
+def test_a_wait_without_scatter_keeps_each_width_to_its_own_time():
+    crab = model(t_min=10, molted_by=lambda self, pool, width: 1.0 * (pool > 12 * width))
+    widths, water = np.linspace(30, 60, 400), ck.datasets.water_temperature("potomac", 2002, 2003)
+    cube = ck.simulate(crab, widths, water).mean_size[:, 0]
+    pools, means = np.zeros(widths.size), [widths.mean()]
+    for warmth in ck.degree_days(water.values, 10):
+        molts = pools + warmth > 12 * widths
+        widths, pools = np.where(molts, 1.2 * widths, widths), np.where(molts, 0, pools + warmth)
+        means.append(widths.mean())
+    assert_allclose(cube, means, rtol=0.005)
+
+
 def test_a_wait_that_jumps_at_some_width():
     crab = model(
         t_min=10,
@@ -263,6 +314,13 @@ def test_nonsense_is_refused_by_name(methods, message):
 def test_nonsense_that_no_crab_reaches_is_no_fault():
     certain_by_day_20 = model(chance_today=lambda self, crab: crab.days / 20)
     assert_agree(certain_by_day_20, 30.5, SUMMER[:60], n=1000)
+
+
+def test_a_share_that_falls_only_for_a_stray_few_loses_no_crab():
+    crab = model(
+        molted_by=lambda self, pool, width: expit(np.where(width < 5, -1, 1) * (pool - 9 * width) / 50)
+    )
+    assert_agree(crab, ck.normal_sizes(30, 5, classes=4000), SUMMER[:60], n=1000)
 
 
 def test_overridden_methods_reach_both_solvers():
