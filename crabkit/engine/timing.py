@@ -124,10 +124,10 @@ class Timing:
 
     @cached_property
     def _trial_steps(self) -> Ints:
-        """`molted_by` can be asked at steps 2% apart, but a daily chance must be asked on every day."""
+        """`molted_by` can be asked at steps 1% apart, but a daily chance must be asked on every day."""
         if not (self._by_share and (count := self._steps.count)):
             return np.arange(min(self._steps.count, _LONGEST_TRIAL))
-        return np.unique(np.geomspace(1, count, 2 + int(np.log(count) / 0.02)).round().astype(int)) - 1
+        return np.unique(np.geomspace(1, count, 2 + int(np.log(count) / 0.01)).round().astype(int)) - 1
 
     @cached_property
     def _table_pools(self) -> Floats:
