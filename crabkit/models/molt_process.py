@@ -115,8 +115,9 @@ class MoltProcess(MoltModel):
         """On the daily reading, the molt curve itself, on any day that is warm enough."""
         if self.timing == "threshold":
             return super().chance_today(crab)
-        warm = self.warmth(crab.temperature) > 0
-        return np.multiply(warm, self.molted_by(crab.degree_days, crab.width)) if warm.any() else 0.0
+        if not (warm := self.warmth(crab.temperature) > 0).any():
+            return np.zeros(crab.days.shape)
+        return np.multiply(warm, self.molted_by(crab.degree_days, crab.width))
 
     def after_molt(self, width: Floats) -> tuple[Floats, Floats]:
         """The mean and SD of the width in mm after a molt."""

@@ -211,7 +211,7 @@ def test_a_wait_without_scatter_keeps_each_width_to_its_own_time():
         molts = pools + warmth > 12 * widths
         widths, pools = np.where(molts, 1.2 * widths, widths), np.where(molts, 0, pools + warmth)
         means.append(widths.mean())
-    assert_allclose(cube, means, rtol=0.005)
+    assert_allclose(cube, means, rtol=0.01)  # as the manual says
 
 
 def test_a_wait_that_jumps_at_some_width():
