@@ -39,11 +39,11 @@ class Batch:
 
     def times(self, chance: Floats | float) -> "Batch":
         """Those to whom something happens, with a chance for each class."""
-        return replace(self, mix=self.mix * chance)
+        return Batch(self.first, self.begun, self.mix * chance, self.lower, self.upper)
 
     def cut(self, cuts: Floats) -> "Batch":
         """The same crabs, in classes none of which straddles a cut."""
-        if not ((cuts > self.lower.min()) & (cuts < self.upper.max())).any():
+        if not cuts.size or not ((cuts > self.lower.min()) & (cuts < self.upper.max())).any():
             return self
         parent, _, fraction, lower, upper = cut_classes(self.lower, self.upper, cuts)
         return Batch(self.first, self.begun, self.mix[:, parent] * fraction, lower, upper)
@@ -56,10 +56,11 @@ class Batch:
         groups, kept = held.any(axis=1), held.any(axis=0)
         if not (times.size and groups.any()):
             return []
-        begun, mix = self.begun[times[0] : times[-1] + 1], self.mix[:, kept]
+        first, begun, mix = self.first + int(times[0]), self.begun[times[0] : times[-1] + 1], self.mix
         if not groups.all():
             begun, mix = begun[..., groups], mix[groups]
-        return [Batch(self.first + int(times[0]), begun, mix, self.lower[kept], self.upper[kept])]
+        crabs = Batch(first, begun, mix, self.lower, self.upper)
+        return [crabs if kept.all() else crabs.classes(kept)]
 
     def in_zones(self, zone: Ints) -> tuple["Batch", Ints]:
         """Groups split so that each lies in one zone of equal risk, and a class in each group's zone."""

@@ -46,11 +46,15 @@ def follow_molts(model: MoltModel, start: Sizes, water: Water, deaths: Deaths) -
             return
         crabs = crabs.cut(cuts)
         last = chance_of_last(model, crabs.middle, crabs.share > MATTERS)
-        adults.extend(crabs.times(last).trimmed() if last.any() else [])
-        growing = crabs.times(1 - last).trimmed() if last.any() else [crabs]
+        if last.any():
+            adults.append(crabs.times(last).classes(last > 0))
+            crabs = crabs.times(1 - last).classes(last < 1)
         if bands is not None:
-            growing = [each.classes(slice(i, i + 1)) for each in growing for i in range(len(each.lower))]
-        waiting.extend(growing)
+            waiting.extend(
+                one for i in range(len(crabs.lower)) for one in crabs.classes(slice(i, i + 1)).trimmed()
+            )
+        elif len(crabs.lower):
+            waiting.append(crabs)
 
     begin_waiting(Batch(0, np.ones((1, 1, 1)), start.share[None], start.lower, start.upper))
     while waiting:
