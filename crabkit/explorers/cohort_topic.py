@@ -37,7 +37,7 @@ class CohortTopic(Topic):
         reach = np.nanmax(mean + cohort["sd_size"].to_numpy())
         top = width_top(reach, _TOP)
         edges = np.linspace(0, top, _ROWS + 1)
-        shares, middles = shares_between(cohort, edges), (edges[1:] + edges[:-1]) / 2
+        shares, middles = shares_between(run.result, edges), (edges[1:] + edges[:-1]) / 2
 
         water.plot(cohort["temperature"].to_numpy(), color=GREY)
         water.set_xlim(0, days)
@@ -62,7 +62,9 @@ class CohortTopic(Topic):
         cohort, edges = run.result.isel(scenario=0), np.linspace(*cube.get_ylim(), _ROWS + 1)
         water.plot(cohort["temperature"].to_numpy(), **PINNED)
         cube.plot(cohort["mean_size"].to_numpy(), **PINNED)
-        day.plot(shares_between(cohort, edges)[shown_day(run)], (edges[1:] + edges[:-1]) / 2, **PINNED)
+        day.plot(
+            shares_between(run.result, edges, [shown_day(run)])[0], (edges[1:] + edges[:-1]) / 2, **PINNED
+        )
 
     def readout(self, run: Outcome) -> str:
         then = run.result.isel(time=[shown_day(run)])
@@ -87,15 +89,17 @@ def _limit(run: Outcome) -> float:
     return run.values.get("limit", MARYLAND_LIMIT)
 
 
-def shares_between(cohort: xr.Dataset, edges: Floats) -> Floats:
+def shares_between(result: xr.Dataset, edges: Floats, times: slice | list[int] = slice(None)) -> Floats:
     """The share of the survivors between these edges, with a row for each time."""
-    alive = np.maximum(cohort["survival"].to_numpy()[:, None], 1e-300)
-    if "width" in cohort:
-        return (
-            np.array([np.histogram(row, edges)[0] / len(row) for row in cohort["width"].to_numpy()]) / alive
-        )
-    own = np.append(cohort["size_lower"].to_numpy(), cohort["size_upper"].to_numpy()[-1])
-    below = np.pad(cohort["abundance"].transpose("time", "size").to_numpy().cumsum(axis=1), [(0, 0), (1, 0)])
+
+    def rows(name: str) -> Floats:
+        return result.variables[name].isel(scenario=0, time=times).transpose("time", ...).to_numpy()
+
+    alive = np.maximum(rows("survival")[:, None], 1e-300)
+    if "width" in result:
+        return np.array([np.histogram(row, edges)[0] / len(row) for row in rows("width")]) / alive
+    own = np.append(result["size_lower"].to_numpy(), result["size_upper"].to_numpy()[-1])
+    below = np.pad(rows("abundance").cumsum(axis=1), [(0, 0), (1, 0)])
     place = np.interp(edges, own, np.arange(len(own)))
     left = np.minimum(place.astype(int), len(own) - 2)
     at_edges = below[:, left] + (place - left) * (below[:, left + 1] - below[:, left])

@@ -47,7 +47,9 @@ def table_at(path: Path) -> pd.DataFrame:
 @functools.lru_cache(maxsize=2)
 def _read(path: Path, _changed: int | None) -> pd.DataFrame:
     with collect_warnings():
-        return read_table(path)
+        table = read_table(path)
+    table.attrs.pop("ranges", None)  # they catch a rescaled column, slowly, and this copy is never changed
+    return table
 
 
 def headings(path: Path) -> dict[str, str | None]:

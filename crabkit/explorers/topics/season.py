@@ -166,5 +166,5 @@ class SeasonTopic(OpenTopic):
 def _sizes(run: Outcome, ax: Axes) -> tuple[Floats, Floats]:
     """Edges, and the percent of survivors in the bar after each. The last bar holds any wider crabs."""
     edges = np.linspace(*ax.get_xlim(), _BARS + 1)
-    then = run.result.isel(scenario=0, time=[shown_day(run)])
-    return edges, 100 * np.append(shares_between(then, np.append(edges[:-1], np.inf)), 0)
+    shares = shares_between(run.result, np.append(edges[:-1], np.inf), [shown_day(run)])
+    return edges, 100 * np.append(shares, 0)
