@@ -83,6 +83,16 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     return shown if len(texts) <= most else f"{shown} and {len(texts) - most:,} more"
 
 
+def counted(n: float, noun: str) -> str:
+    """A count for a message.
+
+    >>> counted(1, "day"), counted(1200, "size class")
+    ('1 day', '1,200 size classes')
+    """
+    ending = "" if n == 1 else "es" if noun.endswith("s") else "s"
+    return f"{round(n, 2):,.12g} {noun}{ending}"
+
+
 def unknown(kind: str, name: object, known: Iterable[object]) -> InputError:
     """The error for a name that is not one of the known ones, with the nearest as a suggestion.
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.columns import Table, as_table
-from ..core.errors import InputError
+from ..core.errors import InputError, counted
 from ..core.typing import Floats
 from ..core.units import UNITS, spelled
 from ..io.counts import unused_counts
@@ -64,8 +64,8 @@ def fit_weight(data: Table, size: Hashable = "width", weight: Hashable = "weight
         notes += zeros
     if len(rows) < 3 or rows["width"].nunique() < 2:
         raise InputError(
-            f"There are {len(rows)} weighed crabs, of {rows['width'].nunique()} different width(s), but a "
-            "key needs at least 3 crabs of 2 widths. Weigh more, both small and large."
+            f"There are {len(rows)} weighed crabs, of {counted(rows['width'].nunique(), 'width')}, but a key "
+            "needs at least 3 crabs of 2 widths. Weigh more, both small and large."
         )
     problem = _Key(rows, units)
     if problem.best[1] <= 0:

@@ -7,11 +7,11 @@ import pandas as pd
 import xarray as xr
 
 from ..core.checks import check_count
-from ..core.errors import InputError, unknown, warn
+from ..core.errors import InputError, counted, unknown, warn
 from ..core.temperature import TEMPERATURE_ATTRS, spans, temperature_series
 from ..core.typing import Bools, Floats, Ints
 from ..core.version import provenance
-from .parsing.grid import Grid, counted
+from .parsing.grid import Grid
 from .parsing.limits import check_room, within_memory
 from .parsing.sources import NETCDF_STARTS, Source, read_bytes
 from .series.dates import ORDERS

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...core.checks import check_number
 from ...core.chi_square import ChiSquare, chi_square
-from ...core.errors import InputError, collect_warnings, listing
+from ...core.errors import InputError, collect_warnings, counted, listing
 from ...core.model import Model, typical
 from ...core.molt_model import MoltModel
 from ...core.progress import progress
@@ -120,8 +120,9 @@ def fit_cohort(
     problem = CohortProblem(model, estimated, begin, calendar, days, edges, counts, measurement_sd)
     if problem.n < len(problem.parameters) + 3:
         raise InputError(
-            f"{problem.n} crab(s) are too few to estimate {listing(problem.parameters)}. Measure more crabs, "
-            "or name fewer parameters in free=. If the counts are shares, multiply by the number measured."
+            f"The table holds {counted(problem.n, 'crab')}, too few to estimate "
+            f"{listing(problem.parameters)}. Measure more crabs, or name fewer parameters in free=. If the "
+            "counts are shares, multiply by the number measured."
         )
     runs = (run for run in progress(count(), "Simulations"))
     problem.on_run = runs.__next__
@@ -235,8 +236,8 @@ class CohortFit(Fit):
                 f"{widths[j]:.0f} mm on {problem.calendar.label(days[i])}" for i, j in np.argwhere(strays)
             )
             notes.append(
-                f"{problem.counts[strays].sum():g} crab(s) are of widths that the model all but rules out, "
-                f"and hardly count in the fit: about {listing(places, 4)}."
+                f"The model all but rules out {counted(problem.counts[strays].sum(), 'crab')}, of about "
+                f"{listing(places, 4)}. Such crabs hardly count in the fit."
             )
         plausible = 0.05 * self.predict().mean()
         large = problem.n_variances and self.measurement_sd > 1.5 * plausible

@@ -1,11 +1,12 @@
 """Confidence intervals of a fit's parameters: Wald's, the profile's and the bootstrap's."""
 
 import math
+import re
 
 import numpy as np
 
 from ...core.checks import check_count, random_generator
-from ...core.errors import InputError, collect_warnings, listing, unknown, warn
+from ...core.errors import InputError, collect_warnings, counted, listing, unknown, warn
 from ...core.progress import progress
 from ...core.typing import Floats
 from .estimate import Estimate
@@ -14,6 +15,14 @@ from .least_squares import LeastSquares
 from .profile import profile_limits
 
 Seed = int | np.random.Generator | None
+
+
+def tells_of_short_intervals(sentence: str) -> bool:
+    """Whether a fit's warning says that its intervals hold the truth less often than they claim.
+
+    Every such warning has one of these phrases.
+    """
+    return re.search("run (a little )?short|too (short|narrow)|impossible values", sentence) is not None
 
 
 def confidence_limits(estimate: Estimate, level: float, method: str, n: int, seed: Seed) -> Floats:
@@ -57,8 +66,8 @@ def bootstrap(estimate: Estimate, n: int, seed: Seed) -> Floats:
     n, problem = check_count("n", n), estimate.problem
     if problem.df <= 0:
         raise InputError(
-            f"{problem.n} observation(s) were just enough to solve for {listing(estimate.names)}, so there "
-            "is no scatter to resample. Fit more observations."
+            f"Solving for {listing(estimate.names)} used up the {counted(problem.n, 'observation')}, so "
+            "there is no scatter to resample. Fit more observations."
         )
     with collect_warnings():
         rows = problem.replicates(estimate.theta, n, random_generator(seed))

@@ -17,7 +17,7 @@ from .drawing import band_label, draw_lines, draw_residuals
 from .estimate import Band, Estimate
 from .influence import row_warnings
 from .inputs import read_inputs
-from .intervals import Seed, bootstrap, confidence_limits
+from .intervals import Seed, bootstrap, confidence_limits, tells_of_short_intervals
 from .problem import Problem
 from .report import as_html, as_text, number
 
@@ -139,7 +139,8 @@ class Fit:
         """The estimate, standard error and limits of any number that follows from the fit (delta method).
 
         `quantity` is given the fitted model, or `params` if there is none, as in
-        ``fit.derive(lambda curve: curve.age_at(127))``.
+        ``fit.derive(lambda curve: curve.age_at(127))``. The limits are Wald's, so it warns if the fit says
+        that its intervals run short.
         """
 
         def value(theta: Floats) -> Floats:
@@ -161,6 +162,11 @@ class Fit:
         if self._estimate.undetermined.any():
             # A loose parameter has no variance of its own, so what rests on it would look exact.
             warn("The fit has undetermined parameters. Trust this quantity only if it lies within the data.")
+        elif any(map(tells_of_short_intervals, self.warnings)):
+            warn(
+                "This fit warns that its intervals can be too narrow (see its .warnings). So can this one, "
+                "which is the estimate ± t standard errors: the true uncertainty may be greater."
+            )
         half = self._estimate.critical(level) * stderr
         values = [estimate, stderr, estimate - half, estimate + half]
         return pd.Series(values, ["estimate", "stderr", "lower", "upper"])

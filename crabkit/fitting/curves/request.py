@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.declared import declarations
-from ...core.errors import InputError, unknown
+from ...core.errors import InputError, counted, unknown
 from ...core.typing import Bools, Floats, Ints
 from ...core.units import spelled, stated_unit
 from ...models.curves.curve import Curve
@@ -109,8 +109,8 @@ def make_request(
     for code, group in enumerate(groups):
         if (count := np.count_nonzero(codes == code)) < len(free) - len(common):
             raise InputError(
-                f"Group {group!r} has {count} row(s), too few for {len(free) - len(common)} parameters of "
-                "its own. Leave it out, correct its label, or share parameters with shared=."
+                f"Group {group!r} has {counted(count, 'row')}, too few for {len(free) - len(common)} "
+                "parameters of its own. Leave it out, correct its label, or share some with shared=."
             )
     found, first = rows.attrs["units"], next(iter(columns))
     units = {"mm": found["size"], "yr": found.get("age") or found["elapsed"]}

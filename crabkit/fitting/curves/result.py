@@ -13,6 +13,7 @@ from ...core.typing import Floats
 from ...core.units import spelled
 from ...models.curves.equation import warn_of_negative
 from ..common.inputs import read_inputs
+from ..common.intervals import tells_of_short_intervals
 from ..common.measurements import odd_values
 from ..common.result import Fit
 from .diagnosis import lopsided
@@ -80,7 +81,7 @@ class CurveFit(GrowthFit):
             found += odd_values(
                 self._table["size"], self._size, "mm", problem.predict(self._theta, **problem.x)
             )
-        is_told = estimate.withheld.any() or any("run short" in sentence for sentence in found)
+        is_told = estimate.withheld.any() or any(map(tells_of_short_intervals, found))
         if isinstance(problem, CurveProblem) and not is_told:
             found += lopsided(problem, self._theta, estimate.stderr)
         return found

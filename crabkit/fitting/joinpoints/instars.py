@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.checks import check_widths
 from ...core.columns import Table, as_table
-from ...core.errors import InputError
+from ...core.errors import InputError, counted
 from ...core.typing import Floats
 from ...io.counts import unused_counts
 from ...models.instar import InstarModel
@@ -73,9 +73,9 @@ def fit_instars(
     molts = model.instar_at(check_widths(f"Column {size!r}", rows["size"])) - 1.0
     if len(rows) < 5 or len(set(warmth)) < 4 or len(set(molts)) < 2:
         raise InputError(
-            f"There are {len(rows)} crabs, of {len(set(molts))} instar(s) at {len(set(warmth))} different "
-            "degree-days, but two lines need at least 5 crabs, of 2 instars at 4 different values. Add "
-            "samples."
+            f"There are {len(rows)} crabs, of {counted(len(set(molts)), 'instar')} at {len(set(warmth))} "
+            "different degree-days, but two lines need at least 5 crabs, of 2 instars at 4 different values. "
+            "Add samples."
         )
     problem = _MoltLine(model, JoinSearch(warmth, np.asarray(molts), np.ones(len(rows))))
     theta = problem.optimum(problem.search)

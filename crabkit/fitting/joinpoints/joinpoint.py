@@ -11,7 +11,7 @@ import pandas as pd
 
 from ...core.checks import check_count, check_number, random_generator
 from ...core.columns import Table, as_table, find_column
-from ...core.errors import InputError
+from ...core.errors import InputError, counted
 from ...core.typing import Floats
 from ...core.units import as_duration
 from ...io.counts import unused_counts, words
@@ -94,8 +94,8 @@ def fit_joinpoint(
     if count > room:
         raise InputError(
             f"There are {len(rows)} complete rows with {distinct} different values of {x!r}, but a line with "
-            f"{count} join(s) needs at least {2 * count + 3} rows and {2 * count + 2} different values. "
-            "Add observations, or lower n_joins."
+            f"{counted(count, 'join')} needs at least {2 * count + 3} rows and {2 * count + 2} different "
+            "values. Add observations, or lower n_joins."
         )
     if rows.y.nunique() == 1:
         raise InputError(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.columns import Table, as_table, find_column, number_column
-from ...core.errors import InputError, listing, unknown
+from ...core.errors import InputError, counted, listing, unknown
 from ...io.counts import unused_counts
 from ..common.measurements import take_measurements
 from .ages import LipofuscinFit, check_indices
@@ -74,8 +74,8 @@ def fit_lipofuscin(
     ages, needed = rows["age"].nunique(), len(problem.parameters)
     if ages < needed or problem.df < 1:
         raise InputError(
-            f"There are {problem.n} crab(s) of {ages} different age(s), but a {curve} calibration needs at "
-            f"least {needed + 1} crabs of {needed} ages. Assay crabs of more ages."
+            f"The table has {counted(problem.n, 'crab')} of {counted(ages, 'age')}, but a {curve} "
+            f"calibration needs at least {needed + 1} crabs of {needed} ages. Assay crabs of more ages."
         )
     if rows["age"].max() > OLDEST:
         notes.insert(

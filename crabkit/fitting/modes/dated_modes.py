@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from ...core.columns import find_column, take_columns
-from ...core.errors import InputError, listing
+from ...core.errors import InputError, counted, listing
 from ...io.frequencies import read_sizes
 from ..common.dates import as_dates, day_warnings
+from ..common.intervals import tells_of_short_intervals
 from ..common.samples import Samples, sample_days
 from .histograms import TooFewCrabs
 from .links import date_text
-from .one_sample import SHORT_INTERVALS, ModeFit, ModeOptions, fit_sample
+from .one_sample import ModeFit, ModeOptions, fit_sample
 
 
 def has_column(table: Iterable[Hashable], name: Hashable) -> bool:
@@ -76,7 +77,7 @@ def fitted_modes(
             thin.append(f"On {date_text(when)}: {error}")
             continue
         for sentence in fits[when].warnings:
-            if not sentence.startswith(SHORT_INTERVALS):  # a progression does not use those intervals
+            if not tells_of_short_intervals(sentence):  # a progression does not use those intervals
                 warned.setdefault(sentence, []).append(date_text(when))
         found.append(fits[when].modes.reset_index().assign(day=samples.days[position], date=when))
     if len(fits) < 2:
@@ -93,6 +94,6 @@ def fitted_modes(
 def _check_two_dates(dates: int) -> None:
     if dates < 2:
         raise InputError(
-            f"The table has complete rows for {dates} date(s), but a progression needs at least two. Add "
-            "samples, or use fit_modes on one."
+            f"The table has complete rows for {counted(dates, 'date')}, but a progression needs at least "
+            "two. Add samples, or use fit_modes on one."
         )

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from ...core.checks import check_count
 from ...core.chi_square import ChiSquare, chi_square
-from ...core.errors import InputError, listing, unknown
+from ...core.errors import InputError, counted, listing, unknown
 from ...core.typing import Floats
 from ...io.frequencies import Measured, SizeData, check_one_sample, read_sizes
 from ..common.report import number
@@ -32,7 +32,6 @@ if TYPE_CHECKING:
 
 RULES = ("puckett", "ortega")
 SHAPES = ("normal", "lognormal")
-SHORT_INTERVALS = "The 95% intervals run short"
 
 
 def fit_modes(
@@ -142,8 +141,8 @@ def _mode_warnings(best: Candidate, rule: str) -> list[str]:
     mixture = best.problem.mixture
     crabs, mean, sd = mixture.unpack(best.point)
     notes = [
-        f"Mode {i + 1} has collapsed: {crabs[i]:.0f} crab(s) at {mean[i]:.4g}, with an SD of {sd[i]:.2g}, "
-        "are too few or too alike to count as a group. Check those widths, or fit fewer modes"
+        f"Mode {i + 1} has collapsed: it holds {counted(round(crabs[i]), 'crab')} at {mean[i]:.4g}, with an "
+        f"SD of {sd[i]:.2g}, too few or too alike to count as a group. Check those widths, or fit fewer modes"
         + (", or use sd='cv'." if mixture.sd == "free" else ".")
         for i in np.flatnonzero(collapsed(mixture, best.point))
     ]
@@ -187,8 +186,9 @@ class ModeFit(Fit):
         apart = self.separation["ortega"]
         near = apart.index[(apart < 3) | (apart - 2 * np.sqrt(self._estimate.variance(indices)) < 2.7)]
         sentence = (
-            f"{SHORT_INTERVALS} where modes overlap, as {listing(near)} may. Two standard errors fall far "
-            "short; .confint() follows the likelihood, and falls only a little short."
+            f"Modes {listing(near)} may overlap, so their means, SDs and shares are less certain than the "
+            "standard errors suggest. For 95% intervals use .confint(), and even those may be a little too "
+            "narrow."
         )
         return [sentence] if len(near) else []
 

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ...core.errors import counted
 from ...core.typing import Floats
 from .histograms import Histogram, TooFewCrabs
 from .mixture import Mixture
@@ -83,7 +84,8 @@ class Selection:
             each for each in self.tried[: k - 1] if each.score(criterion) < best.score(criterion) + 2
         ]:
             notes.append(
-                f"{rivals[0].row['modes']} mode(s) fit about as well as {k}, so the rest may be chance."
+                f"The fit is about as good with {counted(rivals[0].row['modes'], 'mode')} as with {k}, so "
+                "the rest may be chance."
             )
         if self.normal and self.normal.score(criterion) < best.score(criterion) + 2:
             notes.append(
@@ -92,7 +94,9 @@ class Selection:
             )
         if best is self.tried[-1]:
             limit = "are tried unasked" if k == MOST_MODES else "this sample can bear"
-            notes.append(f"The search ended at {k} mode(s), the most that {limit}. There may be more.")
+            notes.append(
+                f"The search ended at {counted(k, 'mode')}, the most that {limit}. There may be more."
+            )
         return notes
 
 
@@ -137,8 +141,9 @@ def check_room(mixture: Mixture) -> None:
         needed = mixture.n_parameters
         fewer = "Ask for fewer modes, share their spread with sd='cv', " if mixture.k > 1 else ""
         raise TooFewCrabs(
-            f"The sample has {mixture.counts.sum():g} crab(s) in {np.count_nonzero(mixture.counts)} bin(s), "
-            f"which cannot bear {mixture.k} mode(s): {needed} parameters need at least {needed + 2} crabs "
-            f"in {needed + 1} bins. {fewer}{'use' if fewer else 'Use'} narrower bins, or measure more "
-            "crabs. If the counts are shares, multiply them by the number measured (n= in ck.fit_modes)."
+            f"The sample has {counted(mixture.counts.sum(), 'crab')} in "
+            f"{counted(np.count_nonzero(mixture.counts), 'bin')}, which cannot bear "
+            f"{counted(mixture.k, 'mode')}: {needed} parameters need at least {needed + 2} crabs in "
+            f"{needed + 1} bins. {fewer}{'use' if fewer else 'Use'} narrower bins, or measure more crabs. If "
+            "the counts are shares, multiply them by the number measured (n= in ck.fit_modes)."
         )

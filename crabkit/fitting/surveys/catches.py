@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.errors import InputError
+from ...core.errors import InputError, counted
 from ...core.typing import Floats
 from ...core.water import DAYS_PER_YEAR
 from ...io.frequencies import SizeData
@@ -124,8 +124,8 @@ def _catches(samples: Samples, bins: ArrayLike | None) -> Catches:
         )
     if (classes := np.count_nonzero(counts.any(axis=0))) < FEWEST_CLASSES:
         raise InputError(
-            f"The crabs fall in {classes} size class(es), but modes need at least {FEWEST_CLASSES}. Use "
-            "narrower classes, and check that size= names the column of sizes."
+            f"The crabs fall in {counted(classes, 'size class')}, but modes need at least {FEWEST_CLASSES}. "
+            "Use narrower classes, and check that size= names the column of sizes."
         )
     if counts.sum() < FEWEST_CRABS:
         raise InputError(

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.errors import listing
+from ...core.errors import counted, listing
 from .catches import Catches
 from .growth import Growth
 
@@ -118,8 +118,9 @@ def _sampling(catches: Catches, growth: Growth, found: Evidence) -> list[str]:
             else "so growth in the other months is inferred. If it is seasonal, this curve is wrong"
         )
         sentences.append(
-            f"The samples cover only {max(covered * 12, 1):.0f} month(s) of the year, {consequence}. The fit "
-            "also takes modes for year classes, which instars are not. Check both in .plot()."
+            f"The samples cover only {counted(max(round(covered * 12), 1), 'month')} of the year, "
+            f"{consequence}. The fit also takes modes for year classes, which instars are not. Check both in "
+            ".plot()."
         )
     if found.values["precision"] < 30:
         sentences.append(

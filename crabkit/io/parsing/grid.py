@@ -109,11 +109,6 @@ class Grid:
         return shown if len(found) <= 5 else f"{shown} and {len(found) - 5:,} more"
 
 
-def counted(n: int, noun: str) -> str:
-    """A count for a note: "1 day", "2 days"."""
-    return f"{n:,} {noun}{'' if n == 1 else 's'}"
-
-
 def combinations(*codes: np.ndarray) -> Ints:
     """A number for each row, from 0, that is the same where all these codes are."""
     # Without pandas, whose hash tables crash when memory runs out.

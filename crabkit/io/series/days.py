@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.columns import find_name
-from ...core.errors import InputError, listing
+from ...core.errors import InputError, counted, listing
 from ...core.typing import Bools, Floats, Ints
 from ..parsing.cells import is_blank, marks, to_numbers
-from ..parsing.grid import Grid, combinations, counted
+from ..parsing.grid import Grid, combinations
 from .dates import ORDERS, day_number, days_from_numbers, order_in, readings, settle_order, without_clock
 from .headings import is_temperature, words
 

@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from ...core.errors import listing
+from ...core.errors import counted, listing
 from ...core.typing import Bools
 from ..parsing.cells import is_blank
-from ..parsing.grid import Grid, counted
+from ..parsing.grid import Grid
 from .headings import is_coops_reply, is_temperature, kind_of, without_unit, words
 
 _FLAG = re.compile(r"^f(?= )|\b(?:flags?|qc|qa|qaqc|qf|quality|qartod|qualifiers?|cd|problem)\b")

@@ -5,11 +5,11 @@ import re
 
 import numpy as np
 
-from ...core.errors import InputError, listing
+from ...core.errors import InputError, counted, listing
 from ...core.temperature import COLDEST, HOTTEST
 from ...core.typing import Floats
 from ..parsing.cells import is_blank, marks, to_numbers
-from ..parsing.grid import Column, Grid, Texts, counted
+from ..parsing.grid import Column, Grid, Texts
 from .flags import rejected_rows
 from .headings import unit_column, unit_in, words
 

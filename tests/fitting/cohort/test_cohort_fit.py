@@ -148,7 +148,7 @@ def test_a_first_sample_of_two_groups_keeps_its_shape():
 def test_a_stray_crab_is_named_and_does_not_move_the_fit(crabs, fit):
     found = ck.fit_cohort(Thermal, pd.concat([crabs, crabs[:1].assign(width=150)]), WATER, start=START)
     assert found.params["rate"] == pytest.approx(fit.params["rate"], abs=0.1 * fit.stderr["rate"])
-    assert "1 crab(s)" in found.warnings[0]
+    assert "rules out 1 crab," in found.warnings[0]
     assert "mm on 1 Jun 2002" in found.warnings[0]
 
 

@@ -45,7 +45,7 @@ def test_bad_input(change, message):
 
 
 def test_too_few_crabs_are_refused_in_this_fits_own_terms():
-    with pytest.raises(ck.InputError, match=r"of 1 instar\(s\) at 6 different degree-days"):
+    with pytest.raises(ck.InputError, match="of 1 instar at 6 different degree-days"):
         ck.fit_instars({"width": [50] * 6, "degree_days": range(500, 1100, 100)})
 
 

@@ -131,7 +131,7 @@ def test_finds_six_instars():
 def test_a_near_tie_between_numbers_of_modes_is_reported():
     fits = (ck.fit_modes(two_cohorts(seed, 150), sd="cv", bins=5) for seed in range(40))
     fit = next(each for each in fits if len(each.modes) == 3 and each.selection.aicc[2] < each.aicc + 2)
-    assert "2 mode(s) fit about as well as 3" in fit.warnings[-1]
+    assert "about as good with 2 modes as with 3" in fit.warnings[-1]
     assert fit.selection.bic[2] == pytest.approx(4 * np.log(150) - 2 * fit.selection.loglik[2])
 
 
@@ -170,7 +170,7 @@ def test_the_plot_has_the_area_of_the_sample():
 
 def test_doubtful_samples_are_flagged():
     widths = two_cohorts().round()
-    assert "1 crab(s) at 999" in ck.fit_modes(np.append(widths, 999)).warnings[0]
+    assert "1 crab at 999" in ck.fit_modes(np.append(widths, 999)).warnings[0]
     assert "row 400" in ck.fit_modes([*widths, None], 2).warnings[0]
     assert "n=" in ck.fit_modes(counted(widths) * [1, 1, 0.7], 2).warnings[0]
     assert "most that this sample can bear" in ck.fit_modes([40, 44, 47, 90, 95]).warnings[0]
@@ -280,7 +280,7 @@ def test_passing_over_the_lowest_aicc_is_said_and_the_remedy_shows_it():
 def test_overlapping_modes_get_profile_intervals_and_a_warning():
     fit = ck.fit_modes(ck.datasets.load("pearson_crabs"), 2)
     limits = fit.confint()
-    assert "intervals run short" in fit.warnings[-1]
+    assert "less certain than the standard errors suggest" in fit.warnings[-1]
     assert limits.equals(fit.confint(method="profile"))
     assert 0 < limits.lower["share_1"] < limits.upper["share_1"] < 1
 
