@@ -85,6 +85,7 @@ class CrabAccessor:
 
         `limit` is a `Fishery`, a `Sector` or a width in mm. The default is the fishery that the cohort was
         run under, or else Maryland's, which the result then says. A closed day keeps the last limit.
+        A sector that takes only the other sex gets 0.
         """
         from .summaries.recruitment import fraction_legal
 

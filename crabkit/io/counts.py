@@ -28,6 +28,11 @@ _HINT = re.compile(
     r"sample size|anzahl|häufigkeit|effectifs?|fréquence|frecuencia|cantidad|quantidade|aantal|antall?|"
     r"個体数)\b|^n |^nb\b"
 )
+# These head the crabs' own numbers, or some other sum, as often as counts.
+_VAGUE = re.compile(
+    r"(?:total )?(?:no|nos|nr|n[°º]|num|#|tot|totals?|measured|sampled|caught|observed|n?obs|animals|"
+    r"inds?|indiv|specimens)(?: (?:no|n|number|count))?"
+)
 _LABEL = re.compile(
     r"\b(?:date|year|yr|month|week|days?|time|age|sex|id|tag|record|instar|unnamed|column|index)\b"
 )
@@ -39,6 +44,7 @@ _MEASURE = re.compile(
 _NUMBERED = re.compile(r"(?:year|month|week|day|age) \d+")  # the counts of one sample
 _SHARE = re.compile(r"%|percent|\bpct\b|\bprop|share")
 TOTAL = re.compile(r"(grand )?(totals?|totale|totaal|gesamt|summe|somme|suma?|all|n)", re.IGNORECASE)
+MOST_MEANS = 30  # rows; a longer table is taken to be of single crabs, unless something shows otherwise
 
 
 class Counts(NamedTuple):
@@ -130,7 +136,8 @@ def count_columns(
     found = _by_shape(
         numbers, sizes, samples(n for n in [*labels, *groups] if not _NUMBERED.fullmatch(words(n))), classes
     )
-    return found if found.columns else Counts([], suspected=[*sure, *found.suspected])
+    vague = [name for name in numbers if _VAGUE.fullmatch(words(name)) and _could_be_counts(numbers[name])]
+    return found if found.columns else Counts([], suspected=[*sure, *found.suspected, *vague])
 
 
 def _by_shape(numbers: dict[Hashable, Floats], sizes: Floats, samples: Ints, classes: bool) -> Counts:
@@ -174,14 +181,44 @@ def unused_counts(
     table = table.loc[:, ~table.columns.duplicated()]
     named = [name for name in rest if _COUNT.fullmatch(words(name))]
     found = count_columns(table.drop(columns=named[1:]), size, used)
+    suspects = [*found.columns, *found.suspected] or _beside_means(table, size, used)
     return [
         f"Column {name!r} seems to count crabs, but each row was taken as one. To use the counts, repeat "
         f"the rows: data.loc[data.index.repeat(data[{name!r}])].drop(columns={name!r}). "
         + f"If the rows are means, give weights={name!r} instead. " * weights
         + "If they are not counts, leave the column out."
-        for name in [*found.columns, *found.suspected][:1]
+        for name in suspects[:1]
         if (np.nan_to_num(_numbers(table[name]), nan=1) != 1).any()
     ]
+
+
+def _beside_means(table: pd.DataFrame, size: Hashable, used: list[Hashable]) -> list[Hashable]:
+    """Columns, under any heading, that may count the crabs behind a few rows that are each a case apart."""
+    numbers = {name: _numbers(column) for name, column in table.items()}
+    cases = [name for name in table if name != size and (name in used or np.isnan(numbers[name]).all())]
+    if len(table) > MOST_MEANS or not cases or table[cases].duplicated().any():
+        return []
+    ranks = pd.DataFrame(numbers).corr("spearman")[[size, *used]]
+    return [
+        name
+        for name, values in numbers.items()
+        if name not in [size, *used] and _may_count_rows(name) and _could_be_counts(values)
+        # A code takes few values, and another measurement rises with one of the fit's own.
+        if np.nanmax(values) > 5 and len(np.unique(values)) > len(values) / 3
+        if len(values) < 8 or not ranks.loc[name].max() > 0.9
+    ]
+
+
+def _could_be_counts(values: Floats) -> bool:
+    """Whether these are whole numbers, and not the serial numbers of crabs that were seen once or more."""
+    values = values[~np.isnan(values)]
+    if (values % 1).any() or values.min(initial=0) < 0 or values.max(initial=0) < 2:
+        return False
+    (distinct, times), steps = np.unique(values, return_counts=True), np.diff(values)
+    if np.ptp(times) == 0 and (distinct.size > MOST_MEANS or 2 < distinct.size == np.ptp(distinct) + 1):
+        return False
+    in_order = np.isin(steps, [0, 1]).sum() > 0.7 * steps.size or (distinct.size > 10 and (steps >= 0).all())
+    return not (in_order and distinct.size > 3 and times.max() <= 3 * np.median(times))
 
 
 @lru_cache(1024, typed=True)

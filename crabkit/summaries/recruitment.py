@@ -1,5 +1,6 @@
 """When a cohort becomes legal. All but the table stay lazy on a Dask cube."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from ..core.checks import check_number
-from ..core.errors import InputError
+from ..core.errors import InputError, collect_warnings, warn
 from ..core.labels import assumptions
 from ..core.temperature import COLDEST, HOTTEST
 from ..core.version import provenance
@@ -40,6 +41,8 @@ def fraction_legal(cohort: xr.Dataset, limit: Limit) -> xr.DataArray:
         return share
 
     legal = (above(smallest, np.nan) - above(too_large, 0.0)).clip(min=0)
+    if any(sector.sex for each in sectors for sector in each):
+        legal = legal * _may_be_kept(cohort, sectors, smallest["sector"].values.tolist())
     legal = legal.transpose("time", "sector", ..., missing_dims="ignore")
     labelled = xr.DataArray(legal, labels).assign_coords(sector=smallest["sector"].values)
     usual = limit is None and any(each == in_force(Fishery()) for each in sectors)
@@ -67,6 +70,28 @@ def _sectors(cohort: xr.Dataset, limit: Limit) -> list[list[Sector]]:
     # An unfished scenario is measured by the limits of the fished one that it is being compared with.
     otherwise = next(iter(rules.values()), in_force(Fishery()))
     return [rules.get(label, otherwise) for label in labels]
+
+
+def _may_be_kept(cohort: xr.Dataset, sectors: list[list[Sector]], names: list[str]) -> xr.Variable:
+    """By scenario and sector: 0 where the sector takes only the other sex, and otherwise 1."""
+    scenarios = np.ravel(cohort["scenario"]).tolist()
+    kept = np.ones((len(scenarios), len(names)))
+    for row, scenario, own in zip(kept, scenarios, cycle(sectors)):
+        try:
+            with collect_warnings():
+                sex = getattr(rebuild(cohort, scenario=scenario), "sex", None)
+        except InputError:  # a saved result of a class that is not defined here
+            sex = None
+        for sector in (each for each in own if each.sex):
+            row[names.index(sector.name)] = sex in (None, sector.sex)
+            if sex is None:
+                warn(
+                    f"The {sector.name!r} sector takes only {sector.sex}s, but this result does not show its "
+                    f"crabs' sex, so they are taken as {sector.sex}s. Use a model that has a `sex`, or leave "
+                    "sex= out of the sector."
+                )
+    shares = xr.Variable(("scenario", "sector"), kept)
+    return shares if "scenario" in cohort.dims else shares[0]
 
 
 def _size_limits(cohort: xr.Dataset, sectors: list[list[Sector]], end: str) -> xr.DataArray:

@@ -14,7 +14,7 @@ from ...core.columns import Table, as_table, find_column
 from ...core.errors import InputError, counted
 from ...core.typing import Floats
 from ...core.units import as_duration
-from ...io.counts import unused_counts, words
+from ...io.counts import unused_counts
 from ..common.intervals import Seed
 from ..common.measurements import take_measurements
 from ..common.result import Fit
@@ -78,13 +78,7 @@ def fit_joinpoint(
     rows, notes = take_measurements(
         table, {"x": x, "y": y, "weight": weights}, units={"x": "day"} if timed else {}
     )
-    # These rows need not be crabs at all, so only a plain heading shows that a column counts them.
-    tallies = [name for name in table if words(name) in ("count", "freq", "frequency")]
-    notes += (
-        unused_counts(table[[find_column(table, y), *tallies]], y)
-        if all(name not in (x, y, weights) for name in tallies)
-        else []
-    )
+    notes += unused_counts(table, y, used=[x, weights], weights=True)
     if weights is not None:
         refuse_rows(rows, "weight", weights, rows.weight <= 0, "weights must be above 0")
     count = 1 if n_joins is None else check_count("n_joins", n_joins, at_least=0)
