@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import chdtri, expit, logit
 
-from ..core.typing import Floats
+from ..core.typing import Bools, Floats
 from .common import search
 from .common.estimate import Band
 from .common.free import FreeParameter
@@ -21,6 +21,12 @@ if TYPE_CHECKING:
     from ..plots.fits import Series
 
 SLICES = 20  # dots in a plot, where nearly every crab has an x of its own
+
+
+def lone_overlap(x: Floats, yes: Floats, no: Floats) -> Bools:
+    """The row of the one crab without which the two kinds would not overlap in x, if there is such a one."""
+    early, late = (yes > 0) & (x < x[no > 0].max()), (no > 0) & (x > x[yes > 0].min())
+    return early if yes[early].sum() <= 1 else late & (no[late].sum() <= 1)
 
 
 class Shares(Problem):
@@ -81,6 +87,16 @@ class Logistic(Shares):
             self.values, weights=self.cell_total
         )
         return bool(lead > 1e-9 * np.ptp(self.values))
+
+    def clearly_rises(self, theta: Floats) -> bool:
+        """Whether the curve beats one share for all, by a likelihood-ratio test at the 5% level."""
+        level = self.loglik_of(np.full(len(self.values), logit(self.yes.sum() / self.total.sum())))
+        return bool(2 * (self.loglik(theta) - level) >= chdtri(1, 0.05))
+
+    def ruled_out(self, theta: Floats) -> Bools:
+        """The rows with a crab that under one such study in a hundred would hold, if the curve were right."""
+        logits, limit = self.logits(theta, **self.x), np.log(100 * self.n)
+        return ((logits > limit) & (self.yes < self.total)) | ((logits < -limit) & (self.yes > 0))
 
     def logits(self, theta: Floats, **x: Floats) -> Floats:
         (along,), (midpoint, slope) = x.values(), self.line(theta)

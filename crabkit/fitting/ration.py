@@ -14,18 +14,19 @@ from ..core.declared import declarations
 from ..core.errors import InputError, collect_warnings, listing, warn
 from ..core.temperature import as_water
 from ..core.typing import Floats
-from ..core.units import as_duration
 from ..core.water import Water
+from ..io.counts import unused_counts
 from ..models.energy.bioenergetics import Bioenergetics
 from ..models.energy.budget import Temperature
 from ..models.energy.checks import check_weight, warn_if_small, warn_of_conditions, warn_of_starving
 from ..models.energy.run import Trajectories
-from .common.dates import EPOCH, day_column, day_warnings, days_since
+from .common.dates import EPOCH, day_column, day_warnings, days_since, duration_column
 from .common.drawing import band_label
 from .common.free import FreeParameter, room
 from .common.least_squares import LeastSquares, is_multiplicative
 from .common.measurements import take_measurements
 from .common.result import Fit
+from .common.rows import refuse_rows
 from .common.search import maximize
 
 if TYPE_CHECKING:
@@ -233,7 +234,7 @@ def _weighings(
         weight = data.name if isinstance(data.name, str) and data.name != day else weight
         data = pd.DataFrame({day: data.index, weight: data.to_numpy()})
     table, units, notes = as_table(data).copy(), {"weight": "g"}, []
-    if isinstance(day, tuple | list) or as_duration(table[find_column(table, day)], "day") is not None:
+    if duration_column(table, day) is not None:
         units["day"] = "day"
     else:
         when, notes = find_column(table, day), day_warnings(table, day)
@@ -246,18 +247,9 @@ def _weighings(
                 )
             table[when] = days.to_numpy() - (water.first_date - EPOCH).days
     rows, about_rows = take_measurements(table, {"day": day, "weight": weight}, units=units)
-    for bad, rule in [
-        (
-            ~rows["day"].between(0, water.days),
-            f"on a day from 0 to {water.days}, which the temperatures cover",
-        ),
-        (rows["weight"] <= 0, "above 0 g"),
-    ]:
-        if bad.any():
-            raise InputError(
-                f"Every weighing must be {rule}, but that in row {listing(rows.index[bad])} is not. "
-                "Correct it, or leave it out."
-            )
+    covered = f"the temperatures cover only the days from 0 to {water.days}"
+    refuse_rows(rows, "day", day, ~rows["day"].between(0, water.days), covered)
+    refuse_rows(rows, "weight", weight, rows["weight"] <= 0, "a weight must be above 0 g")
     if not (rows["day"] > 0).any():
         raise InputError("No weighing is later than the start, so none says anything about p. Add one.")
-    return rows, notes + about_rows
+    return rows, notes + about_rows + unused_counts(table, weight, used=[day])

@@ -14,13 +14,13 @@ from ..core.typing import Floats
 from ..core.units import as_duration, stated_unit
 from ..io.frequencies import HEADING, read_sizes
 from ..models.seasons import Sector, calendar, calendar_day
-from .common.dates import EPOCH, as_dates, day_column, days_since
+from .common.dates import EPOCH, as_dates, day_column, days_since, duration_column, time_codes
 from .common.drawing import band_label
 from .common.free import FreeParameter
-from .common.measurements import take_measurements
+from .common.measurements import fractional_counts, zero_times
 from .common.rows import name_rows
 from .common.samples import size_notes
-from .logistic import Logistic, ShareFit
+from .logistic import Logistic, ShareFit, lone_overlap
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -110,7 +110,13 @@ def fit_recruitment(
         along = along - (origin - EPOCH).days
     legal = rows["legal"].to_numpy() * count
     problem = _Legal(along, legal, count, "days" if pair else str(x), unit, origin)
-    theta = problem.fit()
+    notes += fractional_counts(count) + ([] if dated else time_codes(rows["x"], x))
+    notes += zero_times(rows, x, along, rows["size"].to_numpy())
+    try:
+        theta = problem.fit()
+    except InputError as error:  # a code or a unit that has been noticed may be its cause
+        raise InputError(" ".join([str(error), *notes])) from None
+    notes += _warnings(problem, theta, rows)
     if not along.min() <= theta[0] <= along.max():
         notes.append(
             f"The midpoint lies outside the samples, which run from {problem.text(along.min())} to "
@@ -119,11 +125,31 @@ def fit_recruitment(
     return RecruitmentFit(problem, theta, missing + notes, rows.index)
 
 
+def _warnings(problem: "_Legal", theta: Floats, rows: pd.DataFrame) -> list[str]:
+    """Sentences about a curve that a few crabs decide, or that the crabs hardly show."""
+    notes = []
+    if (lone := lone_overlap(problem.along, problem.yes, problem.total - problem.yes)).any():
+        notes.append(
+            f"Short and legal crabs overlap in time only through {name_rows(rows, lone)}, so the spread "
+            "rests on one crab. Check it, and add samples near the midpoint."
+        )
+    if not problem.clearly_rises(theta):
+        notes.append(
+            "The share that is legal does not clearly rise, so these crabs cannot determine the midpoint. "
+            "Add earlier and later samples."
+        )
+    if (odd := problem.ruled_out(theta)).any():
+        notes.append(
+            f"The curve all but rules out a crab of the width in {name_rows(rows, odd)} at that time, and "
+            f"such crabs flatten it. Check the widths and {problem.name!r}, and that they are of one cohort."
+        )
+    return notes
+
+
 def _read_x(table: pd.DataFrame, x: Hashable) -> tuple[Floats, bool, str]:
     """A number for every row, whether they are dates, and their unit if it is known."""
-    if isinstance(x, tuple | list) or as_duration(table[find_column(table, x)], "day") is not None:
-        known, _ = take_measurements(table.reset_index(drop=True), {"x": x}, units={"x": "day"})
-        return known["x"].reindex(range(len(table))).to_numpy(), False, "days"
+    if (duration := duration_column(table, x)) is not None:
+        return duration, False, "days"
     days, dated = day_column(table, x)
     if dated:
         return days.to_numpy(), True, "days"
@@ -188,7 +214,13 @@ class _Legal(Logistic):
         return f"{x:.4g}" if self.origin is None else f"{self.origin + round(x) * _DAY:%Y-%m-%d}"
 
     def encode(self, name: str, value: ArrayLike) -> ArrayLike:
-        return days_since(self.origin, value)
+        unit = self.parameters["midpoint"].unit.removesuffix("s") or {"age": "yr"}.get(self.name.casefold())
+        if (duration := as_duration(value, unit or "day")) is not None and unit is None:
+            raise InputError(
+                f"Column {self.name!r} states no unit of time, so a timedelta cannot be put in it. Give "
+                "numbers like that column's."
+            )
+        return days_since(self.origin, value) if duration is None else duration
 
 
 class RecruitmentFit(ShareFit):

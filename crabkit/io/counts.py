@@ -31,10 +31,10 @@ _HINT = re.compile(
 # These head the crabs' own numbers, or some other sum, as often as counts.
 _VAGUE = re.compile(
     r"(?:total )?(?:no|nos|nr|n[°º]|num|#|tot|totals?|measured|sampled|caught|observed|n?obs|animals|"
-    r"inds?|indiv|specimens)(?: (?:no|n|number|count))?"
+    r"inds?|indiv|specimens|cnt|nombre|n[uú]mero)(?: (?:no|n|number|count))?"
 )
 _LABEL = re.compile(
-    r"\b(?:date|year|yr|month|week|days?|time|age|sex|id|tag|record|instar|unnamed|column|index)\b"
+    r"\b(?:date|years?|yrs?|months?|weeks?|days?|hours?|time|age|sex|id|tag|record|instar|unnamed|column|index)\b"
 )
 _GROUP = re.compile(r"\b(?:site|station|sample|tow|haul|trap|gear|pond|tank|stage|mature|maturity|cohort)\b")
 _MEASURE = re.compile(
@@ -164,10 +164,18 @@ def _by_shape(numbers: dict[Hashable, Floats], sizes: Floats, samples: Ints, cla
 def unused_counts(
     table: pd.DataFrame, size: Hashable, used: Iterable[Hashable] = (), *, weights: bool = False
 ) -> list[str]:
-    """Warnings for a fit that takes each row as one crab, if a column that it has not `used` counts them.
+    """A warning for a fit that takes each row as one crab. `weights` says that it has that argument."""
+    return [
+        f"Column {name!r} seems to count crabs, but each row was taken as one. To use the counts, repeat "
+        f"the rows: data.loc[data.index.repeat(data[{name!r}])].drop(columns={name!r}). "
+        + f"If the rows are means, give weights={name!r} instead. " * weights
+        + "If they are not counts, leave the column out."
+        for name in spare_counts(table, size, used)
+    ]
 
-    A pair of dates is used as both. `weights` says that the fit has that argument.
-    """
+
+def spare_counts(table: pd.DataFrame, size: Hashable, used: Iterable[Hashable]) -> list[Hashable]:
+    """The column that seems to count crabs, if any that is not `used` does. A pair of dates uses both."""
     headings = table.columns.tolist()
     size, *used = (
         find_name(headings, each)
@@ -182,21 +190,14 @@ def unused_counts(
     named = [name for name in rest if _COUNT.fullmatch(words(name))]
     found = count_columns(table.drop(columns=named[1:]), size, used)
     suspects = [*found.columns, *found.suspected] or _beside_means(table, size, used)
-    return [
-        f"Column {name!r} seems to count crabs, but each row was taken as one. To use the counts, repeat "
-        f"the rows: data.loc[data.index.repeat(data[{name!r}])].drop(columns={name!r}). "
-        + f"If the rows are means, give weights={name!r} instead. " * weights
-        + "If they are not counts, leave the column out."
-        for name in suspects[:1]
-        if (np.nan_to_num(_numbers(table[name]), nan=1) != 1).any()
-    ]
+    return [name for name in suspects[:1] if (np.nan_to_num(_numbers(table[name]), nan=1) != 1).any()]
 
 
 def _beside_means(table: pd.DataFrame, size: Hashable, used: list[Hashable]) -> list[Hashable]:
     """Columns, under any heading, that may count the crabs behind a few rows that are each a case apart."""
     numbers = {name: _numbers(column) for name, column in table.items()}
     cases = [name for name in table if name != size and (name in used or np.isnan(numbers[name]).all())]
-    if len(table) > MOST_MEANS or not cases or table[cases].duplicated().any():
+    if len(table) > MOST_MEANS or not cases or table[cases].duplicated().mean() > 0.2:
         return []
     ranks = pd.DataFrame(numbers).corr("spearman")[[size, *used]]
     return [
@@ -215,7 +216,7 @@ def _could_be_counts(values: Floats) -> bool:
     if (values % 1).any() or values.min(initial=0) < 0 or values.max(initial=0) < 2:
         return False
     (distinct, times), steps = np.unique(values, return_counts=True), np.diff(values)
-    if np.ptp(times) == 0 and (distinct.size > MOST_MEANS or 2 < distinct.size == np.ptp(distinct) + 1):
+    if np.ptp(times) == 0 and (distinct.size > MOST_MEANS or 3 < distinct.size == np.ptp(distinct) + 1):
         return False
     in_order = np.isin(steps, [0, 1]).sum() > 0.7 * steps.size or (distinct.size > 10 and (steps >= 0).all())
     return not (in_order and distinct.size > 3 and times.max() <= 3 * np.median(times))

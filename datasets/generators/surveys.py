@@ -15,6 +15,8 @@ class Stock:
     l_inf: float = 160.0
     k: float = 0.9
     z: float = 1.4
+    fishing: float = 0.0  # added to z once a crab is of the `legal` width; for smooth growth without seasons
+    legal: float = 110.0
     c: float = 0.0  # Somers's seasons
     ts: float = 0.55
     births: tuple[float, ...] = (0.5,)  # the middle of each pulse of recruits
@@ -34,7 +36,7 @@ class Stock:
 def widths_at(
     stock: Stock, born: np.ndarray, now: float, vigour: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
-    """The width of each crab, which has an L∞ and a K of its own."""
+    """The width of each crab, which has an L∞ and a K of its own. NaN if the fishery has taken it."""
     n = len(born)
     l_inf = stock.l_inf * vigour * rng.lognormal(-(stock.l_inf_cv**2) / 2, stock.l_inf_cv, n)
     k = stock.k * rng.lognormal(0, stock.k_cv, n)
@@ -46,6 +48,9 @@ def widths_at(
         molts = (rng.gamma(shape, wait / shape, (n, 40)).cumsum(axis=1) < progress[:, None]).sum(axis=1)
         return l_inf * (1 - (1 - wait / shape) ** (shape * molts))
     smooth = l_inf * (1 - np.exp(-progress))
+    if stock.fishing:
+        years_legal = (progress + np.log(np.maximum(1 - stock.legal / l_inf, 1e-99))) / k
+        return np.where(rng.exponential(1 / stock.fishing, n) > years_legal, smooth, np.nan)
     if stock.molts == "instars":
         # Each molt adds about 22%, and a crab is in the instar that is nearest to its own curve.
         instars = rng.lognormal(np.log(3), 0.1, (n, 1)) * rng.normal(1.22, 0.03, (n, 28)).cumprod(axis=1)

@@ -51,11 +51,44 @@ def test_one_coded_age_does_not_make_the_others_months():
     assert "months" not in found
 
 
-@pytest.mark.parametrize("heading", ["n", "Anzahl", "effectif", "Number measured"])
+@pytest.mark.parametrize("heading", ["n", "Anzahl", "effectif", "Number measured", "No.", "total", "rapuja"])
 def test_counts_beside_means_are_named_and_the_remedy_works(heading):
     means = CRABS.groupby("age", as_index=False).mean().assign(**{heading: [40, 31, 22, 25, 9, 3]})
     assert f"weights={heading!r}" in said(ck.fit_curve(VB, means))
     assert "count" not in said(ck.fit_curve(VB, means, weights=heading))
+
+
+def fits_of_rows():
+    """Each fit that takes a row as a crab, with a table of 60 for it."""
+    before = np.random.default_rng(4).uniform(40, 120, 60).round()
+    tags = pd.DataFrame({"before": before, "after": (1.2 * before + WIDTHS % 4).round()})
+    return [
+        (lambda data: ck.fit_curve(VB, data), CRABS),
+        (lambda data: ck.fit_increments(VB, data), returns(3)[:60]),
+        (lambda data: ck.fit_molts(data, molts=1), tags),
+        (ck.fit_weight, pd.DataFrame({"width": WIDTHS, "weight": 1e-4 * WIDTHS**2.9})),
+        (ck.fit_maturity, pd.DataFrame({"width": WIDTHS, "mature": (WIDTHS + before > 220) * 1})),
+        (lambda data: ck.fit_joinpoint(data, "age", "width"), CRABS),
+    ]
+
+
+@pytest.mark.parametrize("heading", ["No.", "num", "total", "measured", "#"])
+def test_counts_under_a_vague_heading_are_used_or_named(heading):
+    counts = np.random.default_rng(0).geometric(0.4, 60)
+    for fit, table in fits_of_rows():
+        found = fit(table.assign(**{heading: counts}))
+        assert found.n == counts.sum() or repr(heading) in said(found)
+
+
+@pytest.mark.parametrize(
+    "numbers",
+    [np.arange(60), np.random.default_rng(0).permutation(60), np.arange(60) // 2, np.arange(60) % 10],
+    ids=["in order", "shuffled", "seen twice", "in each tank"],
+)
+def test_the_crabs_own_numbers_are_no_counts(numbers):
+    for fit, table in fits_of_rows():
+        assert fit(table.assign(**{"No.": numbers + 1})).warnings == fit(table).warnings
+    assert "count" not in said(ck.fit_curve(VB, CRABS[::10].assign(**{"No.": [3, 1, 2, 6, 5, 4]})))
 
 
 @pytest.mark.parametrize(
@@ -154,3 +187,77 @@ def test_a_surveys_curve_takes_timedeltas_and_says_when_it_is_in_cm(fit, options
 def test_a_negative_width_from_increments_warns():
     with pytest.warns(ck.CrabkitWarning, match="negative width"):
         assert ck.fit_increments(VB, returns(3)).predict(before=20, elapsed=-2) < 0
+
+
+def changed(table, column, rows, value):
+    return table.assign(**{column: table[column].mask(table.index.isin(rows), value)})
+
+
+POND = ck.datasets.load("synthetic_pond_instars")
+ASSAYS = pd.DataFrame({"age": AGES, "lipofuscin": np.exp(WIDTHS / 70 - 4)})
+SEASON = pd.DataFrame({"day": 60 + 5 * np.arange(60), "width": 97 + np.arange(60) + 10 * np.sin(WIDTHS)})
+
+
+@pytest.mark.parametrize(
+    ("data", "heading", "words"),
+    [
+        (POND.assign(**{"DD (°F)": 1.8 * POND.degree_days}), "DD (°F)", "in °F"),
+        (POND.assign(degree_hours=24 * POND.degree_days), "degree_hours", "in hours"),
+        (POND.assign(age_days=365 * POND.age), "age_days", "in days"),
+        (POND.assign(width=POND.width / 10), "degree_days", "under half of the model's width"),
+        (changed(POND, "degree_days", POND.index[-90:], 0), "degree_days", "not aged"),
+        (POND.rename(columns={"degree_days": "deg. days"}), "deg. days", ""),
+    ],
+)
+def test_slips_in_a_table_of_instars(data, heading, words):
+    found = said(ck.fit_instars(data, degree_days=heading))
+    assert words in found if words else not found
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "words"),
+    [
+        (ASSAYS, {}, ""),
+        (ASSAYS.assign(age=6 * AGES), {}, "looks like months"),
+        (changed(ASSAYS, "age", range(50, 58), 0), {}, "not aged"),
+        (changed(ASSAYS, "lipofuscin", range(0, 60, 6), 999), {}, "code for 'unknown'"),
+        (ASSAYS.assign(**{"LF (ng/mg)": ASSAYS.lipofuscin}), {"index": "LF (ng/mg)"}, "in ng/mg"),
+        (ASSAYS.assign(**{"LF (µg/mg)": ASSAYS.lipofuscin}), {"index": "LF (µg/mg)"}, ""),
+        (changed(ASSAYS.assign(ln=WIDTHS / 70 - 4), "ln", range(0, 60, 6), 0), {"log_index": "ln"}, "a log"),
+        (ASSAYS.assign(lipofuscin=0.1 + SIXTH * (AGES < 2) / 50), {"curve": "logistic"}, "not clearly rise"),
+    ],
+)
+def test_slips_in_a_calibration(data, options, words):
+    found = said(ck.fit_lipofuscin(data, **options))
+    assert words in found if words else not found
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (SEASON, ""),
+        (changed(SEASON, "day", [3], 9999), "code for 'unknown'"),
+        (changed(SEASON, "day", [57, 58, 59], 0), "not aged"),
+        (SEASON.assign(count=2.5), "not whole numbers"),
+        (SEASON.assign(width=np.r_[[120, 130] * 29, 130, 130]), "does not clearly rise"),
+        (SEASON.assign(width=np.r_[[120] * 30, [130] * 29, 120]), "only through row 59"),
+        (changed(pd.concat([SEASON] * 9, ignore_index=True), "width", [59], 15.6), "width in row 59"),
+    ],
+)
+def test_slips_in_samples_of_recruits(data, words):
+    try:
+        found = said(ck.fit_recruitment(data, x="day"))
+    except ck.InputError as error:
+        found = str(error)
+    assert words in found if words else not found
+
+
+@pytest.mark.parametrize(("heading", "days"), [("age", 365.25), ("age_months", 365.25 / 12), ("day", 1)])
+def test_a_timedelta_is_put_in_the_unit_of_the_recruits_ages(heading, days):
+    fit = ck.fit_recruitment({"width": SEASON.width, heading: SEASON.day / days}, x=heading)
+    assert fit.predict(pd.Timedelta(days=fit.params["midpoint"] * days)) == pytest.approx(0.5)
+
+
+def test_a_timedelta_is_refused_where_no_unit_of_time_is_known():
+    with pytest.raises(ck.InputError, match="states no unit of time"):
+        ck.fit_recruitment(SEASON.rename(columns={"day": "warmth"}), x="warmth").predict(pd.Timedelta(days=9))

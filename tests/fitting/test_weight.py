@@ -70,7 +70,7 @@ def test_doubtful_input_is_named(data, message):
     ("data", "message"),
     [
         (crabs(2), "at least 3 crabs"),
-        (crabs().assign(width=90), "1 different width"),
+        (crabs().assign(width=90), "of 1 width,"),
         (crabs().assign(weight=lambda t: t.weight.mask(t.index == 7, -99)), "-99 in row 7"),
         (crabs().assign(weight=lambda t: 1 / t.weight), "does not rise"),
     ],

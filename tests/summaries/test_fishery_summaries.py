@@ -188,3 +188,19 @@ def test_plots_take_their_axes_first(plot):
     ax = Figure().add_subplot()
     assert getattr(cohort.crab, plot)(ax) is ax.figure
     assert ax.has_data()
+
+
+def test_a_sector_for_males_finds_no_female_legal():
+    class Female(ck.VonBertalanffy):
+        sex = "female"
+
+    sectors = [ck.Sector(name="males", share=0.5, sex="male"), ck.Sector(name="both", share=0.5)]
+    fishery = ck.Fishery(sectors=sectors)
+    models = {"female": Female(), "male": ck.LifeHistory.published("blue_crab_male")}
+    cohort = ck.simulate(models, 140, STEADY[:3], mortality=fishery)
+    for run in (cohort, ck.simulate_individuals(models, 140, STEADY[:3], n=20, seed=1, mortality=fishery)):
+        np.testing.assert_allclose(run.crab.fraction_legal().sel(time=0), [[0, 1], [1, 1]])
+    females = cohort.sel(scenario="female").crab.recruitment()
+    assert females.day.isnull().to_numpy().tolist() == [True, False]
+    with pytest.warns(ck.CrabkitWarning, match="taken as males"):
+        assert ck.simulate(Linear(), 140, STEADY[:3]).crab.fraction_legal(sectors[0]).min() == 1

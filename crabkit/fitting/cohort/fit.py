@@ -20,6 +20,7 @@ from ...engine.expected import expected_cohort
 from ...engine.timing import Timing
 from ...io.frequencies import SizeData
 from ..common.dates import as_dates
+from ..common.measurements import fractional_counts
 from ..common.model_parameters import free_parameters
 from ..common.report import number
 from ..common.result import Fit
@@ -145,11 +146,7 @@ def _assumptions(problem: CohortProblem, theta: Floats) -> list[str]:
     """The model's own warnings, and what the fit has had to take for granted."""
     with collect_warnings() as notes:
         problem.cohort(theta)
-    if not np.allclose(problem.counts, problem.counts.round()):
-        notes.append(
-            f"The counts are not whole numbers, yet are taken as {problem.n:,} crabs. If they are densities "
-            "or shares, scale each date's to the number measured: the errors and AICc depend on it."
-        )
+    notes += fractional_counts(problem.counts, "Scale each date's to the number measured.")
     if isinstance(problem.start, FirstSample) and _remembers(problem):
         notes.append(
             "The time since the last molt is unknown for the first sample, whose crabs were taken as newly "

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.columns import find_column, number_column
+from ...core.columns import find_column, headings_of, number_column
 from ...core.errors import InputError, listing
-from ...core.units import as_duration, conversion, spelled, stated_unit
+from ...core.typing import Floats
+from ...core.units import UNITS, as_duration, conversion, spelled, stated_unit
 from ...io.series.dates import ORDERS, date_formats, readings, without_clock
+from .rows import name_cells
 
 EPOCH = pd.Timestamp("1970-01-01")
 
@@ -31,11 +33,11 @@ def days_since(origin: pd.Timestamp | None, value: Any) -> Any:
 
 def day_column(data: pd.DataFrame, name: Hashable) -> tuple[pd.Series, bool]:
     """The days, NaN for an empty cell, and whether they were dates. Dates count from `EPOCH`."""
+    if (duration := duration_column(data, name)) is not None:
+        return pd.Series(duration // 1, data.index), False
     column = data[find_column(data, name)]
     if column.dtype.kind == "M":
         return (column.dt.tz_localize(None) - EPOCH).dt.days.astype(float), True
-    if (duration := as_duration(column, "day")) is not None:
-        return pd.Series(duration // 1, column.index, name=column.name), False
     numbers = pd.to_numeric(column.astype(object), errors="coerce")
     filled = (column.notna() & (column.astype(str).str.strip() != "")).to_numpy()
     if numbers[filled].notna().all():
@@ -68,11 +70,38 @@ def day_column(data: pd.DataFrame, name: Hashable) -> tuple[pd.Series, bool]:
     return pd.Series(days, column.index), True
 
 
+def day_pair(data: pd.DataFrame, first: Hashable, last: Hashable) -> tuple[Floats, Floats, bool]:
+    """`day_column` for a start and an end, which must both be dates or both be numbers."""
+    (start, dated), (end, also_dated) = day_column(data, first), day_column(data, last)
+    if dated != also_dated:
+        raise InputError(
+            f"Column {(first, last)[dated]!r} holds numbers, but {(last, first)[dated]!r} holds dates. Make "
+            "them alike."
+        )
+    return start.to_numpy(), end.to_numpy(), dated
+
+
+def duration_column(data: pd.DataFrame, name: Hashable, unit: str = "day") -> Floats | None:
+    """A column of timedeltas, or the time between a pair of columns of dates. None for any other column."""
+    pair = headings_of(data, name)
+    if len(pair) == 1:
+        return as_duration(data[find_column(data, pair[0])], unit)
+    if len(pair) != 2:
+        raise InputError(f"{name!r} must name two columns of dates: the earlier, and then the later.")
+    first, last, dated = day_pair(data, *pair)
+    if not dated:
+        raise InputError(
+            f"A pair of columns must both hold dates, but {pair[0]!r} holds numbers. Subtract one from the "
+            "other yourself, and name the column of differences."
+        )
+    return (last - first) / UNITS[unit].size
+
+
 def day_warnings(data: pd.DataFrame, name: Hashable) -> list[str]:
     """Sentences about a column that `day_column` takes as day numbers, if it seems to hold something else."""
-    heading = find_column(data, name)
-    if day_column(data, name)[1] or as_duration(data[heading], "day") is not None:
+    if duration_column(data, name) is not None or day_column(data, name)[1]:
         return []
+    heading = find_column(data, name)
     days, unit = number_column(data, name).dropna(), stated_unit(data, heading, "day")
     if codes := time_codes(days, heading):
         return codes
@@ -98,10 +127,9 @@ def day_warnings(data: pd.DataFrame, name: Hashable) -> list[str]:
 
 def code_warning(codes: pd.Series, name: Hashable, used_as: str) -> str:
     """The sentence about cells that seem to stand for "unknown"."""
-    cells = listing(f"{value:g} in row {row}" for row, value in codes.items())
     return (
-        f"Column {name!r} has {cells}, which looks like a code for 'unknown', but is used as {used_as}. "
-        "Empty those cells to leave the rows out."
+        f"Column {name!r} has {name_cells(codes)}, which looks like a code for 'unknown', but is used as "
+        f"{used_as}. Empty those cells to leave the rows out."
     )
 
 

@@ -4,13 +4,14 @@ from collections.abc import Collection, Hashable, Mapping
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from ...core.columns import Table, as_table, find_column, headings_of, take_columns
-from ...core.errors import InputError, listing
+from ...core.columns import Table, as_table, find_column, take_columns
 from ...core.typing import Bools, Floats
-from ...core.units import UNITS, as_duration, conversion, spelled, stated_unit
-from .dates import code_warning, day_column, time_codes
-from .rows import name_rows
+from ...core.units import UNITS, conversion, spelled, stated_unit
+from ...io.series.headings import unit_in
+from .dates import code_warning, duration_column, time_codes
+from .rows import name_cells, name_rows
 
 # The ratios between the units that get mixed up.
 SLIPS = {"length": (10, 25.4, 100, 1000), "time": (12, 30.4, 52, 365.25), "weight": (10, 28.35, 453.6, 1000)}
@@ -44,7 +45,7 @@ def take_measurements(
     given = {role: name for role, name in numbers.items() if name is not None and role in units}
     for role, name in given.items():
         wanted = units[role]
-        duration = _duration(table, name, wanted) if UNITS[wanted].kind == "time" else None
+        duration = duration_column(table, name, wanted) if UNITS[wanted].kind == "time" else None
         if duration is not None:
             names[role] = f"_{role}"
             table = table.assign(**{str(names[role]): duration})
@@ -70,19 +71,10 @@ def take_measurements(
     return rows, missing + notes
 
 
-def _duration(table: pd.DataFrame, name: Hashable, unit: str) -> Floats | None:
-    pair = headings_of(table, name)
-    if len(pair) == 1:
-        return as_duration(table[find_column(table, pair[0])], unit)
-    if len(pair) != 2:
-        raise InputError(f"{name!r} must name two columns of dates: the earlier, and then the later.")
-    (first, dated), (last, also_dated) = (day_column(table, each) for each in pair)
-    if not (dated and also_dated):
-        raise InputError(
-            f"A pair of columns must both hold dates, but {pair[int(dated)]!r} holds numbers. Subtract one "
-            "from the other yourself, and name the column of differences."
-        )
-    return (last.to_numpy() - first.to_numpy()) / UNITS[unit].size
+def stated_scale(table: pd.DataFrame, heading: Hashable) -> str | None:
+    """The scale of temperature that a column's row of units or its heading gives: "C", "F" or "K"."""
+    row = table.attrs.get("units")
+    return unit_in(str(row.get(heading, "")) if isinstance(row, Mapping) else "") or unit_in(str(heading))
 
 
 def odd_values(column: pd.Series, name: Hashable, unit: str, expected: Floats | None = None) -> list[str]:
@@ -100,10 +92,9 @@ def odd_values(column: pd.Series, name: Hashable, unit: str, expected: Floats | 
         odd = (odd & ((values > 2 * expected) | (values < expected / 2))) | _unexpected(values, expected)
     if not odd.any():
         return []
-    cells = listing(f"{value:g} in row {row}" for row, value in column[odd].items())
     return [
-        f"Column {name!r} has {cells}, far from the rest, as a value in another unit or with a slipped "
-        "decimal point would be. It is used as it stands: correct it, or leave it out."
+        f"Column {name!r} has {name_cells(column[odd])}, far from the rest, as a value in another unit or "
+        "with a slipped decimal point would be. It is used as it stands: correct it, or leave it out."
     ]
 
 
@@ -158,4 +149,47 @@ def drop_zeros(rows: pd.DataFrame, name: Hashable, zero: Bools) -> tuple[pd.Data
     return rows[~zero], [
         f"Column {name!r} is 0 in {name_rows(rows, zero)}. That is taken to mean 'not measured', and "
         f"{zero.sum():,} of {len(rows):,} rows left out. Empty those cells, or correct them."
+    ]
+
+
+def zero_times(rows: pd.DataFrame, name: Hashable, times: Floats, sizes: Floats) -> list[str]:
+    """A sentence if animals at time 0 are as large as the old ones, as where 0 stands for "not aged"."""
+    if times.all() or times.min() < 0 or not times.any():
+        return []
+    zero, aged = times == 0, np.median(sizes[times > 0])
+    youngest = np.median(sizes[times == times[times > 0].min()])
+    large = zero & (sizes > max(aged, 1.3 * youngest))
+    if large.sum() < zero.sum() / 3:
+        return []
+    return [
+        f"Column {name!r} is 0 in {name_rows(rows, large)}, for animals that seem older than most. If 0 "
+        "means 'not aged', empty those cells: they are used as 0."
+    ]
+
+
+def unlike_years(rows: pd.DataFrame, name: Hashable, notes: list[str], *, is_crab: bool = True) -> list[str]:
+    """A sentence if ages of no stated unit are too high for years, or come in steps such as 3, 6, 9."""
+    # One odd age, which the `notes` name already, does not show the unit of the rest.
+    if "age" not in rows.attrs["assumed"] or any(note.startswith(f"Column {name!r} h") for note in notes):
+        return []
+    ages = rows["age"].to_numpy()
+    oldest = ages.max()
+    stepped = oldest >= 12 and not (ages % 1).any() and np.gcd.reduce(ages.astype(int)) % 3 == 0
+    if not (stepped or oldest > (30 if is_crab else 100)):
+        return []
+    return [
+        f"The ages run to {oldest:g}, which looks like {'days or ' * int(oldest > 100)}months. The fit is "
+        "right in that unit, but its labels, simulate and any seasons take ages as years. Divide days by "
+        "365.25, or months by 12; or put the unit in the heading, as in 'age (months)' or 'age (years)'."
+    ]
+
+
+def fractional_counts(counts: ArrayLike, remedy: str = "Give the numbers that were measured.") -> list[str]:
+    """A sentence if counts, which a likelihood takes as crabs, seem to be densities or shares."""
+    counts = np.asarray(counts)
+    if np.abs(counts - counts.round()).max() <= 1e-6:
+        return []
+    return [
+        f"The counts are not whole numbers, yet are taken as {counts.sum():,.0f} crabs. If they are "
+        f"densities or shares, the intervals and AICc are wrong. {remedy}"
     ]

@@ -18,10 +18,15 @@ def name_rows(table: pd.DataFrame, chosen: ArrayLike) -> str:
     return f"row{'s' * (len(labels) > 1)} {listing(labels)}"
 
 
+def name_cells(cells: pd.Series) -> str:
+    """Some values of a column, each with its row."""
+    return listing(f"{value:g} in row {row}" for row, value in cells.items())
+
+
 def refuse_rows(rows: pd.DataFrame, role: str, column: Hashable, bad: Bools | pd.Series, rule: str) -> None:
     """An InputError that names the rows of one column that break a rule, if there are any."""
     if bad.any():
-        cells = listing(f"{value:g} in row {row}" for row, value in rows[role][bad].items())
+        cells = name_cells(rows[role][bad])
         raise InputError(f"Column {column!r} has {cells}, but {rule}. Correct those rows, or leave them out.")
 
 

@@ -4,7 +4,6 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from ...core.columns import Table, as_table
 from ...core.errors import InputError
@@ -15,8 +14,8 @@ from ...io.counts import unused_counts
 from ...models.curves.curve import Curve
 from ...models.curves.equation import sizes_at
 from ...models.curves.starts import Sample
-from ..common.measurements import drop_zeros, take_measurements
-from ..common.rows import name_rows, refuse_rows
+from ..common.measurements import drop_zeros, take_measurements, unlike_years, zero_times
+from ..common.rows import refuse_rows
 from .birthday import find_birthday
 from .problem import CurveProblem
 from .request import CurveKind, make_request, read_curve
@@ -95,10 +94,8 @@ def fit_curve(
     if "t2" in curve.not_fitted and len(ages) > 1:
         fixed = {"t1": ages.min(), "t2": ages.max()} | fixed
     request = make_request(curve, fixed, rows, columns, shared=shared, error=error)
-    notes += _unaged(rows, age, ages, sizes)
-    # One odd age, which is named already, does not show the unit of the rest.
-    if "age" in rows.attrs["assumed"] and not any(note.startswith(f"Column {age!r} h") for note in notes):
-        notes += _unlike_years(ages, is_crab=size == "width")
+    notes += zero_times(rows, age, ages, sizes)
+    notes += unlike_years(rows, age, notes, is_crab=size == "width")
     if curve.follows_calendar and "birthday" in curve.not_fitted and not _has_birthday(model, fixed):
         groups, places = request.x.get("group", np.zeros(len(ages))), rows["position"].to_numpy()
         years = ages * UNITS[rows.attrs["units"]["age"]].size / DAYS_PER_YEAR
@@ -110,34 +107,6 @@ def fit_curve(
 def _has_birthday(model: CurveKind, fixed: Mapping[str, float]) -> bool:
     """Whether the user gave one. A curve that was made without has its class's."""
     return "birthday" in fixed and not (isinstance(model, Curve) and fixed["birthday"] == 1)
-
-
-def _unaged(rows: pd.DataFrame, name: Hashable, ages: Floats, sizes: Floats) -> list[str]:
-    """A sentence if animals of age 0 are as large as the old ones, as where 0 stands for "not aged"."""
-    if ages.all():
-        return []
-    zero, aged = ages == 0, np.median(sizes[ages > 0])
-    youngest = np.median(sizes[ages == ages[ages > 0].min()])
-    large = zero & (sizes > max(aged, 1.3 * youngest))
-    if large.sum() < zero.sum() / 3:
-        return []
-    return [
-        f"Column {name!r} is 0 in {name_rows(rows, large)}, for animals larger than most. If 0 means 'not "
-        "aged', empty those cells: they are used as age 0."
-    ]
-
-
-def _unlike_years(ages: Floats, *, is_crab: bool) -> list[str]:
-    """A sentence if ages of no stated unit are too high for years, or come in steps such as 3, 6, 9."""
-    oldest = ages.max()
-    stepped = oldest >= 12 and not (ages % 1).any() and np.gcd.reduce(ages.astype(int)) % 3 == 0
-    if not (stepped or oldest > (30 if is_crab else 100)):
-        return []
-    return [
-        f"The ages run to {oldest:g}, which looks like {'days or ' * int(oldest > 100)}months. The fit is "
-        "right in that unit, but its labels, simulate and any seasons take ages as years. Divide days by "
-        "365.25, or months by 12; or put the unit in the heading, as in 'age (months)' or 'age (years)'."
-    ]
 
 
 class _AtAge(CurveProblem):

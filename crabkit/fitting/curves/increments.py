@@ -17,7 +17,7 @@ from ...io.counts import unused_counts
 from ...models.curves.curve import Curve
 from ...models.curves.schnute import Schnute
 from ...models.curves.starts import Sample
-from ..common.dates import as_dates, day_column
+from ..common.dates import as_dates, day_column, day_pair
 from ..common.drawing import band_label
 from ..common.estimate import Band
 from ..common.measurements import take_measurements
@@ -175,26 +175,20 @@ def _with_times(table: pd.DataFrame, released: Hashable | None, recaptured: Hash
     """The table with the years at liberty, and the time of each release as a share of its year."""
     if released is None or recaptured is None:
         raise InputError("Give both released= and recaptured=, or else elapsed=.")
-    (first, dated), (last, also_dated) = day_column(table, released), day_column(table, recaptured)
-    if dated != also_dated:
-        raise InputError(
-            f"One of {released!r} and {recaptured!r} holds dates and the other numbers. Make them alike."
-        )
+    first, last, dated = day_pair(table, released, recaptured)
     if dated:
-        return table.assign(
-            _elapsed=pd.to_timedelta(last.to_numpy() - first.to_numpy(), "D"), _released=_time_of_year(first)
-        )
-    first, last = number_column(table, released), number_column(table, recaptured)
-    if (last - first).median() > 20:
+        return table.assign(_elapsed=pd.to_timedelta(last - first, "D"), _released=_time_of_year(first))
+    first, last = (number_column(table, name).to_numpy() for name in (released, recaptured))
+    if (usual := np.nanmedian(last - first)) > 20:
         raise InputError(
             f"{released!r} and {recaptured!r} are taken as years, such as 2002.54, but differ by "
-            f"about {(last - first).median():g}. Give dates, or divide days since a 1 January by 365.25."
+            f"about {usual:g}. Give dates, or divide days since a 1 January by 365.25."
         )
-    return table.assign(_elapsed=last.to_numpy() - first.to_numpy(), _released=first.to_numpy() % 1)
+    return table.assign(_elapsed=last - first, _released=first % 1)
 
 
-def _time_of_year(days: pd.Series) -> Floats:
-    return (as_dates(days.to_numpy()).day_of_year.to_numpy(float) - 1) / DAYS_PER_YEAR
+def _time_of_year(days: ArrayLike) -> Floats:
+    return (as_dates(np.asarray(days)).day_of_year.to_numpy(float) - 1) / DAYS_PER_YEAR
 
 
 def _walk(before: Floats, after: Floats, years: Floats) -> Sample:

@@ -1,18 +1,21 @@
 """The instar model, refitted to crabs of known age."""
 
+import re
 from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from ...core.checks import check_widths
-from ...core.columns import Table, as_table
+from ...core.columns import Table, as_table, find_column
 from ...core.errors import InputError, counted
 from ...core.typing import Floats
+from ...core.units import spelled, stated_unit
 from ...io.counts import unused_counts
 from ...models.instar import InstarModel
-from ..common.measurements import take_measurements
-from ..common.rows import refuse_rows
+from ..common.measurements import size_codes, stated_scale, take_measurements, zero_times
+from ..common.rows import name_cells, refuse_rows
 from .broken_line import BrokenLine
 from .joinpoint import JoinpointFit
 from .search import JoinSearch
@@ -70,6 +73,14 @@ def fit_instars(
     refuse_rows(rows, "degree_days", degree_days, rows["degree_days"] < 0, cold)
     refuse_rows(rows, "size", size, rows["size"] <= 0, "a width must be a positive number of mm")
     warmth = rows["degree_days"].to_numpy()
+    notes += _other_unit(table, degree_days) + size_codes(rows["degree_days"], degree_days)
+    notes += zero_times(rows, degree_days, warmth, rows["size"].to_numpy())
+    if (tiny := rows["size"] < model.settlement_width / 2).any():
+        notes.append(
+            f"Column {size!r} has {name_cells(rows['size'][tiny])}, under half of the model's width at "
+            f"settlement, {model.settlement_width:g} mm. Give widths in mm, or a model= with this crab's "
+            "settlement_width."
+        )
     molts = model.instar_at(check_widths(f"Column {size!r}", rows["size"])) - 1.0
     if len(rows) < 5 or len(set(warmth)) < 4 or len(set(molts)) < 2:
         raise InputError(
@@ -87,6 +98,21 @@ def fit_instars(
     if problem.may_be_straighter(theta):
         notes.append("One straight line fits nearly as well, so the bend may be chance. Add older crabs.")
     return _InstarFit(problem, theta, notes, rows)
+
+
+def _other_unit(table: pd.DataFrame, name: Hashable) -> list[str]:
+    """A sentence if the heading says °F, degree-hours or plain days."""
+    heading = find_column(table, name)
+    time = stated_unit(table, heading, "day")
+    if time == "day" and re.search("(?i)deg|dd|°|temp|therm|warm|heat|grad|c.days?", str(heading)):
+        time = None
+    if not (unit := "°F" if stated_scale(table, heading) == "F" else time):
+        return []
+    return [
+        f"Column {heading!r} says that it is in {spelled(unit)}, but it is taken as degree-days in °C. "
+        "Divide degree-days in °F by 1.8, and degree-hours by 24; ck.degree_days adds them up from "
+        "temperatures. Then name the new column."
+    ]
 
 
 class _MoltLine(BrokenLine):

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ...core.checks import check_count, check_number, random_generator
-from ...core.columns import Table, as_table, find_column
+from ...core.columns import Table, as_table, headings_of
 from ...core.errors import InputError, counted
 from ...core.typing import Floats
-from ...core.units import as_duration
 from ...io.counts import unused_counts
+from ..common.dates import duration_column
 from ..common.intervals import Seed
 from ..common.measurements import take_measurements
 from ..common.result import Fit
@@ -73,8 +73,7 @@ def fit_joinpoint(
     1055
     """
     table = as_table(data)
-    pair = isinstance(x, tuple | list) and x not in table.columns.tolist()
-    timed = pair or as_duration(table[find_column(table, x)], "day") is not None
+    pair, timed = len(headings_of(table, x)) > 1, duration_column(table, x) is not None
     rows, notes = take_measurements(
         table, {"x": x, "y": y, "weight": weights}, units={"x": "day"} if timed else {}
     )

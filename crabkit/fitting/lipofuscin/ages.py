@@ -20,6 +20,7 @@ from ..common.dates import day_column
 from ..common.intervals import Seed
 from ..common.measurements import take_measurements
 from ..common.result import Fit
+from ..common.rows import name_cells, refuse_rows
 from .lines import Linear
 
 if TYPE_CHECKING:
@@ -35,9 +36,8 @@ def check_indices(indices: pd.Series) -> None:
     """Refuse what cannot be a lipofuscin index."""
     if len(bad := indices[(indices <= 0) | np.isinf(indices)]):
         raise InputError(
-            "The lipofuscin index is "
-            f"{listing((f'{value:g} in row {row}' for row, value in bad.items()), 4)}, but it must be above "
-            "0. If these are logarithms, take np.exp of them first."
+            f"The lipofuscin index is {name_cells(bad)}, but it must be above 0. If 0 means not measured, "
+            "empty the cell. If these are logarithms, take np.exp of them first."
         )
 
 
@@ -218,14 +218,10 @@ def _categories(rows: pd.DataFrame, fishery: Fishery) -> tuple[Ints, list[str]]:
 def _crabs(data: Table, columns: dict[str, Hashable | None]) -> pd.DataFrame:
     table = as_table(data)
     rows, notes = take_measurements(table, columns, units={"width": "mm", "age": "yr"})
-    others = [
-        name for each in columns.values() for name in (each if isinstance(each, tuple | list) else [each])
-    ]
-    notes += unused_counts(table, columns["width"], used=others)
+    notes += unused_counts(table, columns["width"], used=columns.values())
     if rows.empty:
         raise InputError("There are no crabs with every measurement. Check the rows that you selected.")
-    if len(bad := rows.index[rows["width"] <= 0]):
-        raise InputError(f"A width must be above 0 mm, but see row {listing(bad)}. Correct or empty it.")
+    refuse_rows(rows, "width", columns["width"], rows["width"] <= 0, "a width must be above 0 mm")
     for note in notes:
         warn(note)
     return rows

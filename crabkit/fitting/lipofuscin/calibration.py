@@ -1,18 +1,20 @@
 """Calibrating lipofuscin, a pigment that builds up in nerve tissue and is not shed, against known ages."""
 
+import re
 from collections.abc import Hashable
 
 import numpy as np
 import pandas as pd
 
 from ...core.columns import Table, as_table, find_column, number_column
-from ...core.errors import InputError, counted, listing, unknown
+from ...core.errors import InputError, counted, unknown
 from ...io.counts import unused_counts
-from ..common.measurements import take_measurements
+from ..common.dates import code_warning
+from ..common.measurements import size_codes, take_measurements, unlike_years, zero_times
+from ..common.result import Fit
+from ..common.rows import refuse_rows
 from .ages import LipofuscinFit, check_indices
-from .lines import CURVES
-
-OLDEST = 30  # years: an age above this was probably given in days
+from .lines import CURVES, Linear
 
 
 def fit_lipofuscin(
@@ -77,12 +79,9 @@ def fit_lipofuscin(
             f"The table has {counted(problem.n, 'crab')} of {counted(ages, 'age')}, but a {curve} "
             f"calibration needs at least {needed + 1} crabs of {needed} ages. Assay crabs of more ages."
         )
-    if rows["age"].max() > OLDEST:
-        notes.insert(
-            0, f"Ages run to {rows['age'].max():g}, but they are taken as years. Divide days by 365.25."
-        )
     fit = LipofuscinFit(problem, problem.maximize(problem.starts()), notes, rows)
-    if curve == "linear" and not fit.confint().loc["slope", "lower"] > 0:
+    line = Linear(rows)
+    if not Fit(line, line.starts()).confint().loc["slope", "lower"] > 0:
         fit.warnings.append("The index does not clearly rise with age, so this calibration cannot tell ages.")
     if curve == "logistic" and not fit.predict(rows["age"].max()) > 0.9 * fit.params["asymptote"]:
         fit.warnings.append("The oldest crabs have not levelled off, so the asymptote is an extrapolation.")
@@ -117,11 +116,30 @@ def _observations(
     if log_index is not None:
         rows["index"] = np.exp(rows["log"].clip(upper=700))
     check_indices(rows["index"])
-    faults = {"An age must not be negative": rows["age"] < 0}
+    refuse_rows(rows, "age", age, rows["age"] < 0, "an age must not be negative")
     if n is not None:
-        faults["n must be a whole number above 0"] = (rows["n"] < 1) | (rows["n"] % 1 != 0)
-        faults["A standard error must not be negative"] = rows["stderr"] < 0
-    for rule, broken in faults.items():
-        if broken.any():
-            raise InputError(f"{rule}, but see row {listing(rows.index[broken])}. Correct it.")
+        whole = (rows["n"] >= 1) & (rows["n"] % 1 == 0)
+        refuse_rows(rows, "n", n, ~whole, "n must be a whole number above 0")
+        refuse_rows(rows, "stderr", stderr, rows["stderr"] < 0, "a standard error must not be negative")
+    notes += zero_times(rows, age, rows["age"].to_numpy(), rows["index"].to_numpy())
+    notes += unlike_years(rows, age, notes)
+    if index is not None:
+        notes += size_codes(rows["index"], index) + _other_unit(find_column(table, index))
+    elif (zero := rows["log"] == 0).any():  # a true 0 has neighbours, and is no commoner than they are
+        others = rows["log"][~zero]
+        if others.abs().min() > 0.3 or zero.sum() > 2 * others.value_counts().max():
+            notes.append(code_warning(rows["log"][zero], log_index, "a logarithm"))
+    if n is not None and (zero := (rows["stderr"] == 0) & (rows["n"] > 2)).any():
+        notes.append(code_warning(rows["stderr"][zero], stderr, "a standard error"))
     return rows, notes
+
+
+def _other_unit(heading: Hashable) -> list[str]:
+    """A sentence if the heading gives the index another unit than µg per mg."""
+    unit = re.search(r"(?<![a-z])([pnµμum]?g)[ _]?(?:/|per)[ _]?([µμum]?g)(?![a-z])", str(heading))
+    if unit is None or (unit[1][0] in "µμu" and unit[2] == "mg"):
+        return []
+    return [
+        f"Column {heading!r} says that it is in {unit[1]}/{unit[2]}, but the fit's labels say µg/mg. The "
+        "ages are right if every index that you give it is in the column's unit."
+    ]

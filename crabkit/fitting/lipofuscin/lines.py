@@ -11,7 +11,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from ...core.typing import Floats
+from ...core.typing import Bools, Floats
 from ..common.free import FreeParameter
 from ..common.least_squares import LeastSquares
 
@@ -62,6 +62,11 @@ class Levelling(Linear):
     def age(self, theta: Floats, index: Floats) -> Floats:
         asymptote, k, ti = theta
         return np.where(index >= asymptote, np.inf, ti - np.log(asymptote / index - 1) / k)
+
+    def diagnose(self, theta: Floats, stderr: Floats, loose: Bools) -> tuple[Bools, list[str]]:
+        """With k loose, so is ti; and so is an asymptote that the oldest crabs have not reached."""
+        levelled = self.predict(theta, self.x["age"]).max() > 0.9 * theta[0]
+        return super().diagnose(theta, stderr, loose | (loose[1] & np.array([not levelled, True, True])))
 
     def starts(self) -> Floats:
         intercept, slope = super().starts()

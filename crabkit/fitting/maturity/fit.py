@@ -4,12 +4,13 @@ from collections.abc import Hashable
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc, chdtri, logit
+from scipy.special import chdtrc
 
 from ...core.columns import Table
 from ...core.errors import InputError
 from ...core.typing import Bools, Floats
 from ..common.rows import name_rows
+from ..logistic import lone_overlap
 from .claws import Claws
 from .groups import ByGroup
 from .ogive import Ogive
@@ -130,31 +131,22 @@ def _shape_warnings(widths: Floats, mature: Floats, count: Floats, fitted: Float
 
 def _overlap_warnings(rows: pd.DataFrame, mature: Floats, immature: Floats) -> list[str]:
     """A sentence if the two kinds would not overlap in width without one crab."""
-    widths = rows["width"].to_numpy()
-    # The mature crabs that are narrower than some immature one, and the reverse.
-    early = (mature > 0) & (widths < widths[immature > 0].max())
-    late = (immature > 0) & (widths > widths[mature > 0].min())
-    for among, crabs in [(early, mature), (late, immature)]:
-        if crabs[among].sum() <= 1:
-            return [
-                f"Mature and immature crabs overlap in width only through {name_rows(rows, among)}, so the "
-                "steepness of the ogive rests on one crab. Check it, and add crabs of about l50."
-            ]
-    return []
+    if not (lone := lone_overlap(rows["width"].to_numpy(), mature, immature)).any():
+        return []
+    return [
+        f"Mature and immature crabs overlap in width only through {name_rows(rows, lone)}, so the steepness "
+        "of the ogive rests on one crab. Check it, and add crabs of about l50."
+    ]
 
 
 def _label_warnings(problem: Ogive, theta: Floats, rows: pd.DataFrame) -> list[str]:
     notes = _overlap_warnings(rows, problem.yes, problem.total - problem.yes)
-    level = problem.loglik_of(np.full(len(problem.values), logit(problem.yes.sum() / problem.total.sum())))
-    if 2 * (problem.loglik(theta) - level) < chdtri(1, 0.05):
+    if not problem.clearly_rises(theta):
         notes.append(
             "The share that is mature does not clearly rise with width, so these crabs cannot determine "
             "l50 or l95. Add smaller and larger ones."
         )
-    # Odds that would turn up in fewer than one such study in a hundred, if the ogive were right.
-    logits, limit = problem.logits(theta, **problem.x), np.log(100 * problem.n)
-    odd = ((logits > limit) & (problem.yes < problem.total)) | ((logits < -limit) & (problem.yes > 0))
-    if odd.any():
+    if (odd := problem.ruled_out(theta)).any():
         notes.append(
             f"The ogive all but rules out the maturity recorded in {name_rows(rows, odd)}, and such crabs "
             "flatten it. Check their widths and maturity."

@@ -9,6 +9,7 @@ from ...core.columns import Table, as_table, find_column, take_columns
 from ...core.errors import InputError, listing
 from ...io.counts import words
 from ...io.frequencies import read_sizes
+from ..common.measurements import fractional_counts
 from ..common.rows import name_rows, refuse_rows
 from ..common.samples import size_notes
 from .claws import USUAL_SLOPE
@@ -49,10 +50,7 @@ def read_crabs(
         raise InputError(f"No row has both a width and {column!r}. Check the rows that you selected.")
     # The reader's own note on rows with no size would repeat the one on missing values.
     notes = [note for note in size_notes(measured) if "missing" not in note] + missing
-    if (rows["count"] % 1 != 0).any():
-        notes.append(
-            "The counts are not whole numbers. Intervals are right only for numbers of crabs measured."
-        )
+    notes += fractional_counts(rows["count"])
     if claw is None:
         rows["mature"] = _mature_crabs(rows, column, measured.counted)
     else:

@@ -10,6 +10,7 @@ from ...core.errors import InputError
 from ...core.typing import Floats
 from ...io.frequencies import Measured
 from ...io.size_classes import MOST_BINS
+from ..common.measurements import fractional_counts
 
 
 class TooFewCrabs(InputError):
@@ -46,12 +47,8 @@ def as_histogram(sample: Measured, bins: ArrayLike | None, n: float | None = Non
     counts = sample.counts(edges)[0]
     if n is not None:
         counts *= check_number("n", n, at_least=1, hint="It is the number of crabs measured.") / counts.sum()
-    elif not np.allclose(counts, counts.round()):
-        notes.append(
-            f"The counts are not whole numbers, yet are taken as {counts.sum():,.0f} crabs. If they are "
-            "densities or shares, give the number measured as n=: the errors and the choice of modes "
-            "depend on it."
-        )
+    else:
+        notes += fractional_counts(counts, "So is the choice of modes. Give the number measured as n=.")
     return Histogram(edges, counts, notes, bins is None and not sample.counted, sample.unit)
 
 

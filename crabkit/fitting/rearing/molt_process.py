@@ -16,7 +16,7 @@ from ..common.intervals import Seed
 from ..common.result import Fit
 from ..common.rows import name_rows
 from .intermolts import Line
-from .problem import Rearing
+from .problem import ALIKE, Rearing
 from .records import Records, TankTemperatures, read_records
 
 if TYPE_CHECKING:
@@ -51,7 +51,8 @@ def fit_molt_process(
         A table with a row for each crab's first day, each molt, and its last day alive in the study. Rows
         between these do no harm. A molt is dated to the first row with the new width.
     crab, date, size
-        The columns of the crab's name, the date (or day number, or timedelta) and the width in mm.
+        The columns of the crab's name, the date (or day number, timedelta, or pair of columns of dates) and
+        the width in mm.
     temperature, tank
         In °C: a column, whose value holds until the crab's next row; one number; a daily series; or a dict
         of numbers or series, keyed by the values of the column `tank`.
@@ -170,6 +171,15 @@ class RearingFit(Fit):
                 "length, and "
                 "stretches the molt curve. If a slip in measuring looked like a molt, raise min_growth."
             )
+        usual, every = done.degree_days.median(), self.intermolts
+        if (long := every.degree_days > 5 * usual).any():
+            notes.append(
+                f"The intermolt that begins in {name_rows(every, long)} is over five times the usual length, "
+                "and stretches the molt curve. Check its dates. If the crab had made its last molt, end its "
+                "record there."
+            )
+        if "t_min" in self._estimate.names:
+            notes += self._one_crab_warnings(done)
         if problem.timing == "threshold":
             pools, molted = problem.seen_to_molt()
             curve = self.predict(pools)
@@ -181,6 +191,17 @@ class RearingFit(Fit):
                 )
         return notes
 
+    def _one_crab_warnings(self, done: pd.DataFrame) -> list[str]:
+        """A sentence if without one crab there would be only one temperature."""
+        for crab in done.crab.iloc[[done.temperature.argmin(), done.temperature.argmax()]]:
+            others = done.temperature[done.crab != crab]
+            if others.max() - others.min() < ALIKE:
+                return [
+                    f"t_min rests on crab {crab} alone: all other finished intermolts were at about "
+                    f"{others.mean():.1f} °C. Add crabs at other temperatures, or give t_min=."
+                ]
+        return []
+
     def _plot(self, ax: "Axes | None", band: str | None, level: float) -> "Figure":
         from ...plots.fits import Series
         from ...plots.molt_records import plot_rearing
@@ -189,7 +210,13 @@ class RearingFit(Fit):
         seen, fitted = self._problem.seen_to_molt(), self._band({"degree_days": grid}, band, level)
         curve, about = Series("", *seen, grid, *fitted), f"{level:.0%} band" if band else ""
         return plot_rearing(
-            self.model, self.molts, self.intermolts, curve, about, self._problem.records.unit, ax
+            self._problem.model(self._theta),
+            self.molts,
+            self.intermolts,
+            curve,
+            about,
+            self._problem.records.unit,
+            ax,
         )
 
     def _summary(self) -> tuple[str, list[list[str]], str, list[str]]:

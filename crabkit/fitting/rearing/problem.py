@@ -10,14 +10,14 @@ from scipy import special
 
 from ...core.declared import declarations
 from ...core.errors import InputError
-from ...core.typing import Floats
+from ...core.typing import Bools, Floats
 from ...models.molt_process import MoltProcess
 from ..common.derivatives import Covariance
 from ..common.free import FreeParameter
 from ..common.problem import Problem
 from .intermolts import BackCalculation, Intermolts
 from .likelihood_grid import weighted_quantiles
-from .molt_curve import WeightedGrid, curve_loglik, fit_molt_curve, grids_around
+from .molt_curve import LIMITS, WeightedGrid, curve_loglik, fit_molt_curve, grids_around
 from .records import Records
 
 FEWEST = 5  # finished intermolts
@@ -110,6 +110,13 @@ class Rearing(Problem):
             rescale[2] = self._line.stderr / np.sqrt(matrix[2, 2])
             matrix *= np.outer(rescale, rescale)
         return Covariance(matrix[np.ix_(self._free, self._free)], np.zeros(len(theta), bool))
+
+    def diagnose(self, theta: Floats, stderr: Floats, loose: Bools) -> tuple[Bools, list[str]]:
+        """The curve is in degree-days above t_min, so it goes with a t_min that is at the search's limit."""
+        sank = self._given is None and self._curve[0] < self.intermolts.t_min_limits[0] + 0.01
+        steep = np.log(self._curve[1]) > LIMITS[1][1] - 0.1
+        withheld = np.array([False, False, sank, sank or steep, sank or steep])[self._free]
+        return super().diagnose(theta, stderr, withheld)
 
     def limits(self, level: float) -> Floats:
         """The lower and upper confidence limit of each unknown."""

@@ -8,13 +8,15 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...core.checks import check_number
-from ...core.columns import Table, as_table, find_column, take_columns
+from ...core.columns import Table, as_table, find_column, headings_of, take_columns
 from ...core.errors import InputError, listing, unknown
 from ...core.temperature import as_water, daily_values, spans
 from ...core.typing import Bools, Floats, Ints
 from ...core.units import stated_unit
+from ...io.counts import spare_counts
 from ..common.dates import EPOCH, as_dates, day_column, day_warnings
-from ..common.rows import name_rows
+from ..common.measurements import stated_scale
+from ..common.rows import name_cells, name_rows
 from .intermolts import Intermolts
 
 # A column's name; a number or a daily series; or one of those two for each tank.
@@ -68,7 +70,14 @@ def read_records(
     seen = seen.assign(number=pd.factorize(seen.crab)[0]).sort_values(["number", "day"], kind="stable")
     number, day, widths = seen.number.to_numpy(), seen.day.to_numpy(int), seen.width.to_numpy()
     same = np.diff(number, prepend=-1) == 0
-    _check_rows(seen, same, min_growth)
+    _check_rows(seen, same, min_growth, day_warnings(table, date))
+    if column is not None:
+        notes += _odd_water(seen, column, stated_scale(table, column))
+    notes += [
+        f"Column {name!r} seems to count crabs, but each name in {crab!r} was taken as one crab. Give every "
+        "crab rows and a name of its own. If these are not counts, leave the column out."
+        for name in spare_counts(table, width, [crab, date, column, tank])
+    ]
 
     molted = same & (widths >= np.roll(widths, 1) * min_growth)
     if not molted.any():
@@ -81,7 +90,9 @@ def read_records(
     size = np.bincount(shell, widths) / np.bincount(shell)
     at = np.flatnonzero(molted)
     before, after = size[shell[at] - 1], size[shell[at]]
-    others = table.drop(columns=[find_column(table, name) for name in (crab, date, width)])
+    others = table.drop(
+        columns=[find_column(table, name) for name in (crab, *headings_of(table, date), width)]
+    )
     molts = others.iloc[seen.position.to_numpy()[at]].assign(
         crab=seen.crab.array[at],
         date=as_dates(day[at]) if dated else day[at],
@@ -111,7 +122,7 @@ def read_records(
     )
 
 
-def _check_rows(seen: pd.DataFrame, same: Bools, min_growth: float) -> None:
+def _check_rows(seen: pd.DataFrame, same: Bools, min_growth: float, about_days: list[str]) -> None:
     widths, step = seen.width.to_numpy(), np.diff(seen.day, prepend=0)
     for wrong, message in [
         (widths <= 0, "A width is zero or negative in {}. If that is a code for none, empty the cell."),
@@ -128,7 +139,30 @@ def _check_rows(seen: pd.DataFrame, same: Bools, min_growth: float) -> None:
     ]:
         if wrong.any():
             crabs = listing(seen.crab[wrong].unique())
-            raise InputError(message.format(f"{name_rows(seen, wrong)} (crab {crabs})"))
+            raise InputError(
+                " ".join([*about_days, message.format(f"{name_rows(seen, wrong)} (crab {crabs})")])
+            )
+
+
+def _odd_water(seen: pd.DataFrame, name: Hashable, scale: str | None) -> list[str]:
+    """Sentences about a column of temperatures that is said to be in °F, or has zeros or slips in it."""
+    water, notes = seen.water, []
+    if scale == "F" and water.min() > 27:  # lower ones have been converted since
+        notes.append(
+            f"Column {name!r} says that it is in °F, but it is taken as °C. Convert it, and name the new "
+            f"column: data['celsius'] = (data[{name!r}] - 32) / 1.8"
+        )
+    for value in sorted({water.min(), water.max()}):
+        here = (water == value).to_numpy()
+        gap = np.abs(water[~here] - value).min()
+        # A whole tank may be that far from the others, but then its crabs know no other water.
+        passing = seen.crab[here].isin(seen.crab[~here]).all()
+        if passing and (gap > 5 if value == 0 else gap > 8 and here.sum() <= max(1, len(seen) / 50)):
+            notes.append(
+                f"Column {name!r} has {name_cells(water[here])}, far from every other temperature. It is "
+                "used as it stands. If it is a slip, or means 'not measured', write the tank's temperature."
+            )
+    return notes
 
 
 def _warnings(molts: pd.DataFrame, quiet_gaps: Ints, molt_gaps: Ints) -> list[str]:

@@ -12,6 +12,7 @@ from ...core.typing import Floats
 from ...core.water import DAYS_PER_YEAR
 from ...io.frequencies import SizeData
 from ..common.dates import as_dates
+from ..common.measurements import fractional_counts
 from ..common.samples import Samples, read_samples
 
 LIKELIHOOD_CLASSES, ELEFAN_CLASSES = 45, 18  # about so many, unless the user chooses
@@ -82,12 +83,7 @@ def catches_for_likelihood(
     beyond = last == filled[-1] and (not samples.measured.counted or last + 1 < len(catches.middles))
     end = catches.edges[min(starts[-1] + joined, len(catches.middles))]
     edges = np.append(edges, end + catches.step * joined * np.arange(1 + beyond))
-    notes = list(samples.notes)
-    if np.abs(counts - counts.round()).max() > 1e-6:
-        notes.append(
-            "Some counts are not whole numbers. Percentages and densities are fitted as if they were crabs, "
-            "so the intervals and AICc are rough. Give the numbers of crabs that were measured."
-        )
+    notes = samples.notes + fractional_counts(counts)
     return replace(catches, edges=edges, counts=np.pad(counts, ((0, 0), (0, int(beyond))))), notes
 
 

@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.errors import counted, listing
+from ..common.report import number
 from .catches import Catches
 from .growth import Growth
 
 GEAR, SEASON = ("l50", "selection_range"), ("c", "ts")
 LEAST_PROGRESSION = 8.0  # in log-likelihood, over sizes that are the same on every date
+SHORTFALL = 3.2  # standard errors; synthetic stocks with one z hardly ever reach it
 SHORTEST = 0.2  # years from the first sample to the last
 VAGUE, UNKNOWN = 0.2, 0.4  # relative standard errors: the second is an interval from half to double
 UNKNOWN_DATE = 0.2  # years: the 95% interval then covers most of the year
@@ -24,6 +26,8 @@ class Evidence(NamedTuple):
     errors: dict[str, float]  # of those reported: standard errors relative to their size, or their scale
     at_limit: set[str]  # of the search
     progression: float  # the gain in log-likelihood from letting the sizes change with the date
+    shortfall: float  # of large crabs, against what one z gives, in standard errors
+    short_above: float  # the size above which it is clearest
 
 
 def diagnose(catches: Catches, growth: Growth, found: Evidence) -> tuple[set[str], list[str]]:
@@ -121,6 +125,13 @@ def _sampling(catches: Catches, growth: Growth, found: Evidence) -> list[str]:
             f"The samples cover only {counted(max(round(covered * 12), 1), 'month')} of the year, "
             f"{consequence}. The fit also takes modes for year classes, which instars are not. Check both in "
             ".plot()."
+        )
+    if found.shortfall > SHORTFALL:
+        sentences.append(
+            f"Above roughly {number(found.short_above, 2)} {catches.unit}, crabs dwindle faster than one z "
+            "allows, as when legal sizes are fished, or large crabs leave or escape the gear. The fit then "
+            "makes l_inf too low and k too high, z is an average, and the intervals run short. Hold l_inf "
+            "with fixed= at a value from tags or an unfished stock."
         )
     if found.values["precision"] < 30:
         sentences.append(

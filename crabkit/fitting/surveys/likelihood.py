@@ -45,6 +45,9 @@ def fit_surveys(
     Each year a pulse of recruits starts along the curve, and its numbers fall as exp(−z · age). No ages and
     no starting values are needed. Months may be missing and samples empty.
 
+    One z holds for all sizes. Fishing above a legal size makes l_inf too low and k too high. The fit warns
+    when the catches show it, which they do for most heavy fishing but for under half of light.
+
     Parameters
     ----------
     curve

@@ -100,15 +100,19 @@ class Objective:
         slopes = self.population.slopes(at, moments, changes)
         return np.where(np.isfinite(slopes), slopes, 0.0)
 
-    def derivatives(self, x: Floats, at: Expected) -> tuple[Floats, Floats]:
-        """Each sample's gradient of the log-likelihood, and the information of all, without the penalties."""
+    def derivatives(self, x: Floats, at: Expected, extra: Floats | None = None) -> tuple[Floats, Floats]:
+        """Each sample's gradient of the log-likelihood, and the information of all, without the penalties.
+
+        `extra` holds the `share_slopes` of further parameters, which are put after those of x.
+        """
         precision, slopes = self.at(x)["precision"], self.share_slopes(x, at)
+        slopes = slopes if extra is None else np.concatenate([slopes, extra], axis=1)
         weights, counts = precision * at.shares[self.filled], self.counts[self.filled]
         first, second = np.zeros((2, *self.counts.shape))
         first[self.filled] = precision * (digamma(weights + counts) - digamma(weights))
         second[self.filled] = precision**2 * (_trigamma(weights) - _trigamma(weights + counts))
         gradients = (slopes @ first[..., None])[..., 0]
-        rows = slopes.transpose(1, 0, 2).reshape(len(x), -1) * np.sqrt(np.abs(second)).ravel()
+        rows = slopes.transpose(1, 0, 2).reshape(slopes.shape[1], -1) * np.sqrt(np.abs(second)).ravel()
         information = rows @ rows.T
         if "precision" in self.names:
             i, n = self.names.index("precision"), self.n

@@ -141,9 +141,25 @@ class SurveyProblem(Problem):
             dict(zip(self.parameters, errors.tolist(), strict=True)),
             {name for name, flag, e in zip(self.parameters, at_limit, stderr, strict=True) if flag and e > 0},
             self.loglik(theta) - still,
+            *self._shortfall(),
         )
         withheld, sentences = diagnose(self.catches, self.growth, evidence)
         return np.array([name in withheld for name in self.parameters]), sentences
+
+    def _shortfall(self) -> tuple[float, float]:
+        """The strongest evidence that crabs dwindle above some size, in standard errors, and that size.
+
+        It is Rao's score test, which needs no new fit, of a term that lowers ln share in proportion to the
+        excess over that size.
+        """
+        sizes = np.array([self.catches.quantile(share) for share in (0.4, 0.55, 0.7, 0.8, 0.9)])
+        excess, shares = np.maximum(self.catches.middles - sizes[:, None], 0), self.expected.shares
+        slopes = shares[:, None] * ((shares @ excess.T)[..., None] - excess)
+        gradients, information = self.objective.derivatives(self.best, self.expected, slopes)
+        k = len(self.best)
+        mimicked = information[k:, :k] @ np.linalg.solve(self.curvature, information[:k, k:])
+        scores = gradients.sum(axis=0)[k:] / np.sqrt((information[k:, k:] - mimicked).diagonal().clip(1e-9))
+        return scores.max(), sizes[scores.argmax()]
 
     def predict(self, theta: Floats, age: Floats) -> Floats:
         return self.growth.size_at(self.named(theta), age)

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from ...core.checks import check_number
-from ...core.columns import Table, as_table, find_column, number_column, take_columns
+from ...core.columns import Table, as_table, number_column, take_columns
 from ...core.errors import InputError, listing, warn
 from ...core.typing import Bools, Floats, Ints
-from ...core.units import UNITS, as_duration
-from ..common.dates import day_column, day_warnings
+from ...core.units import UNITS
+from ..common.dates import day_pair, day_warnings, duration_column
 from ..common.measurements import take_measurements
 from ..common.rows import name_rows
 
@@ -167,17 +167,12 @@ def _days_at_liberty(
     if isinstance(days, tuple | list) and len(days) == 2 and days not in table.columns.tolist():
         return _days_at_liberty(table, None, *days)
     if days is not None:
-        duration = as_duration(table[find_column(table, days)], "day")
+        duration = duration_column(table, days)
         liberty = number_column(table, days).to_numpy() if duration is None else duration
         notes = day_warnings(table, days)
     else:
-        (first, dated), (last, also_dated) = day_column(table, released), day_column(table, recaptured)
-        if dated != also_dated:
-            raise InputError(
-                f"One of {released!r} and {recaptured!r} holds dates and the other numbers. Make them alike."
-            )
-        liberty = last.to_numpy() - first.to_numpy()
-        notes = day_warnings(table, recaptured)
+        first, last, _ = day_pair(table, released, recaptured)
+        liberty, notes = last - first, day_warnings(table, recaptured)
     if (backwards := liberty < 0).any():
         raise InputError(
             f"The recapture is before the release in {name_rows(table, backwards)}, by "

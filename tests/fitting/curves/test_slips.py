@@ -155,6 +155,9 @@ def test_a_wald_interval_that_runs_short_is_warned_of():
     )
     assert profile > 1.5 * wald
     assert "run short" in found.warnings[0]
+    CLEAN.derive(lambda curve: curve.l_inf)
+    with pytest.warns(ck.CrabkitWarning, match="can be too narrow"):
+        found.derive(lambda curve: curve.l_inf)
 
 
 def test_a_seasonal_fit_is_simulated_in_season_or_says_that_it_cannot_be():

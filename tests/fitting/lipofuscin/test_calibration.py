@@ -95,7 +95,7 @@ def test_weak_calibrations_say_so():
     logistic = ck.fit_lipofuscin(PONDS, curve="logistic")
     assert "not levelled off" in logistic.warnings[-1]
     assert np.isinf(logistic.confint().upper).tolist() == [True, False, True]
-    assert "Divide days" in ck.fit_lipofuscin(PONDS, age="age_days").warnings[0]
+    assert "data['age_days'] / 365.25" in ck.fit_lipofuscin(PONDS, age="age_days").warnings[0]
     falling = ck.fit_lipofuscin(assays(curve=lambda age: -age))
     assert "does not clearly rise" in falling.warnings[0]
     with pytest.raises(ck.InputError, match="gives no age"):
@@ -145,7 +145,7 @@ def test_the_plot_shows_the_spread_of_each_group(fit):
     ("data", "options", "message"),
     [
         (assays().iloc[:0], {}, "no crabs"),
-        (assays().assign(age=1), {}, "1 different age"),
+        (assays().assign(age=1), {}, "of 1 age,"),
         (assays().assign(age=-1), {}, "must not be negative"),
         (PONDS, {"index": "log_index"}, "-3.3 in row 0.*logarithms"),
         (PONDS, {"log_index": "log_index", "n": "n"}, "stderr="),

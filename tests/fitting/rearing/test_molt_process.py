@@ -195,10 +195,38 @@ def test_bad_records_are_explained(tanks, change, options, message):
         (records(*[(20, 30), (28, 33), (20, 40), (28, 45)] * 3), "no lower limit on t_min"),
         (records(*[(20, 60), (28, 30)] * 3, (28, 2)), "begins in row 25 is under a fifth"),
         (records(*[(20, 60), (28, 30)] * 30, (28, 90)), "misses the share"),
+        (records(*[(20, 60), (28, 30)] * 3, (28, 395)), "begins in row 25 is over five times"),
+        (records(*[(28, 30), (28, 34)] * 3, (20, 60)), "t_min rests on crab 6 alone"),
+        (records(*[(20, 60), (28, 30)] * 3).assign(count=np.repeat([4, 2, 7, 1, 1, 3], 4)), "count crabs"),
     ],
 )
 def test_doubtful_records_are_flagged(data, message):
     assert message in " ".join(ck.fit_molt_process(data).warnings)
+
+
+def test_a_zero_or_fahrenheit_in_the_water_is_named_but_a_cold_tank_is_not():
+    data = records(*[(30, 60), (38, 30)] * 3)
+    fit = ck.fit_molt_process(data.rename(columns={"temperature": "temp (°F)"}), temperature="temp (°F)")
+    assert "says that it is in °F" in fit.warnings[0]
+    data = records(*[(0, 90), (8, 30)] * 3)
+    assert "far from every" not in " ".join(ck.fit_molt_process(data).warnings)
+    data = records(*[(20, 60), (28, 30)] * 3)
+    data.loc[5, "temperature"] = 0
+    assert "0 in row 5, far from every" in ck.fit_molt_process(data).warnings[0]
+
+
+def test_a_pair_of_dates_is_a_duration_and_weeks_are_refused_by_their_cause():
+    data, first = records(*[(20, 60), (28, 30), (20, 66), (28, 27)] * 2), pd.Timestamp("2021-05-01")
+    dated = data.assign(start=first, date=first + pd.to_timedelta(data.date, "D"))
+    assert ck.fit_molt_process(dated, date=("start", "date")).params.equals(ck.fit_molt_process(data).params)
+    with pytest.raises(ck.InputError, match="says that it is in weeks"):
+        ck.fit_molt_process(data.assign(weeks=data.date / 7), date="weeks")
+
+
+def test_a_t_min_at_the_searchs_limit_is_withheld_with_its_curve():
+    fit = ck.fit_molt_process(records(*[(20, 30), (28, 33), (20, 40), (28, 45)] * 3))
+    assert fit.params.isna().tolist() == [False, False, True, True, True]
+    assert fit.plot().axes
 
 
 def test_weekly_checks_and_a_missed_molt_are_flagged():

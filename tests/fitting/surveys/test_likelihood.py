@@ -192,3 +192,12 @@ def test_six_weeks_of_snow_crabs_cannot_show_growth(real_data):
     fit = fit_one(ck.datasets.fetch("snow_crabs_1996").query("sex == 'male'"))
     assert fit.params.isna().all()
     assert any("too few to see modes move" in each for each in fit.warnings)
+
+
+@pytest.mark.slow
+def test_fishing_above_a_legal_size_is_warned_of_and_the_remedy_works(survey):
+    crabs = survey(months=24, z=0.8, fishing=3, legal=100)
+    free, held = fit_one(crabs), fit_one(crabs, fixed={"l_inf": 160})
+    assert free.confint().at["k", "lower"] > 0.9
+    assert "dwindle faster than one z" in free.warnings[0]
+    assert held.params["k"] == pytest.approx(0.9, rel=0.1)
