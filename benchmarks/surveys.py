@@ -1,6 +1,6 @@
 """Growth from surveys: accuracy and intervals on synthetic crabs, and ELEFAN against TropFishR.
 
-``python benchmarks/surveys.py [SURVEYS [FIRST_SEED]]``. The hundred surveys take about three minutes.
+``python benchmarks/surveys.py [SURVEYS [FIRST_SEED]]``. It takes about six minutes.
 """
 
 import json
@@ -111,6 +111,24 @@ def accuracy(count: int, first: int) -> pd.DataFrame:
     return table
 
 
+def fished(count: int = 30) -> None:
+    """Stocks that are fished above a legal size, whereas the fit has one Z for all sizes."""
+    for times_k in (0, 1, 3):
+        rows = []
+        for rng in map(np.random.default_rng, range(100, 100 + count)):
+            l_inf, k = rng.uniform(100, 200), np.exp(rng.uniform(np.log(0.4), np.log(1.3)))
+            deaths = {"z": k * rng.uniform(0.7, 1.3), "fishing": times_k * k}
+            sizes = {"legal": l_inf * rng.uniform(0.5, 0.75), "l50": l_inf / 5, "gear_sd": l_inf / 25}
+            stock = MAKER["Stock"](l_inf=l_inf, k=k, births=(rng.random(),), **deaths, **sizes)
+            dates = pd.date_range("2021-01-15", periods=rng.choice([12, 24]), freq="30D")
+            fit = ck.fit_surveys(ck.VonBertalanffy, MAKER["survey"](stock, dates, rng.uniform(100, 300), rng))
+            lower, upper = fit.confint().loc["k"]
+            rows.append([fit.params["k"] / k - 1, lower <= k <= upper, "dwindle" in " ".join(fit.warnings)])
+        error, held, warned = np.transpose(rows)
+        detail = f"of {count}, {held.sum():.0f} intervals hold it, and {warned.sum():.0f} are warned of"
+        report(f"Median bias in k, with F = {times_k} K, %", 100 * np.nanmedian(error), detail=detail)
+
+
 def speed() -> None:
     """Two years of monthly samples, with one and two pulses both tried."""
     crabs = ck.datasets.load("synthetic_monthly_surveys")
@@ -144,4 +162,5 @@ def against_tropfishr() -> None:
 if __name__ == "__main__":
     speed()
     against_tropfishr()
+    fished()
     accuracy(*map(int, [*sys.argv[1:], *("100", "2000")[len(sys.argv) - 1 :]]))

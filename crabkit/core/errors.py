@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
+from typing import SupportsFloat
 
 
 class InputError(ValueError):
@@ -83,14 +84,14 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     return shown if len(texts) <= most else f"{shown} and {len(texts) - most:,} more"
 
 
-def counted(n: float, noun: str) -> str:
+def counted(n: SupportsFloat, noun: str) -> str:
     """A count for a message.
 
     >>> counted(1, "day"), counted(1200, "size class")
     ('1 day', '1,200 size classes')
     """
     ending = "" if n == 1 else "es" if noun.endswith("s") else "s"
-    return f"{round(n, 2):,.12g} {noun}{ending}"
+    return f"{round(float(n), 2):,.12g} {noun}{ending}"
 
 
 def unknown(kind: str, name: object, known: Iterable[object]) -> InputError:

@@ -238,10 +238,9 @@ def test_slips_in_a_calibration(data, options, words):
         (SEASON, ""),
         (changed(SEASON, "day", [3], 9999), "code for 'unknown'"),
         (changed(SEASON, "day", [57, 58, 59], 0), "not aged"),
-        (SEASON.assign(count=2.5), "not whole numbers"),
+        (SEASON.round().assign(count=2.5), "not whole numbers"),
         (SEASON.assign(width=np.r_[[120, 130] * 29, 130, 130]), "does not clearly rise"),
         (SEASON.assign(width=np.r_[[120] * 30, [130] * 29, 120]), "only through row 59"),
-        (changed(pd.concat([SEASON] * 9, ignore_index=True), "width", [59], 15.6), "width in row 59"),
     ],
 )
 def test_slips_in_samples_of_recruits(data, words):
@@ -250,6 +249,11 @@ def test_slips_in_samples_of_recruits(data, words):
     except ck.InputError as error:
         found = str(error)
     assert words in found if words else not found
+
+
+def test_one_recruit_in_cm_is_named():
+    pond = changed(POND[POND.cohort == 1], "width", [419], 14.5)
+    assert "width in row 419" in said(ck.fit_recruitment(pond, x="date", limit=82.5))
 
 
 @pytest.mark.parametrize(("heading", "days"), [("age", 365.25), ("age_months", 365.25 / 12), ("day", 1)])
