@@ -2,8 +2,9 @@
 
 Both follow blue crabs, of 30 ± 10 mm unless named otherwise, through the Potomac's temperatures from
 2002. A loop is plain NumPy over a million crabs and keeps only their current widths; `simulate` is timed
-whole, from its arguments to the labelled Dataset. The whole-life loop draws each wait once, which is the
-quickest way that we know. Memory is the peak that Python traces during ten years.
+whole, from its arguments to the labelled Dataset. The whole-life crab has two loops. The plain one asks
+each day who molts, as the molt process's does. The other draws each wait once, which is the quickest way that
+we know. Memory is the peak that Python traces during ten years.
 """
 
 import tracemalloc
@@ -28,6 +29,21 @@ def daily_loop(n: int = 1_000_000) -> float:
             molting = rng.random(n) < 0.669 * np.log(pool) - 3.71
             widths[molting] *= 1.195
             pool[molting] = 0
+    return widths.mean()
+
+
+def plain_whole_life_loop(n: int = 1_000_000) -> float:
+    crab, rng = ck.LifeHistory(), np.random.default_rng(0)
+    widths, pool, draw = START.sample(n, rng), np.zeros(n), rng.random(n)
+    for warmth in crab.warmth(YEAR.to_numpy()):
+        if warmth > 0:
+            pool += warmth
+            molting = np.flatnonzero(draw < crab.molted_by(pool, widths))
+            after, sd = crab.after_molt(widths[molting])
+            gain = after - widths[molting]
+            widths[molting] += rng.gamma((gain / sd) ** 2, sd**2 / gain)
+            last = rng.random(molting.size) < crab.last_molt(widths[molting])
+            pool[molting], draw[molting] = 0, np.where(last, 1, rng.random(molting.size))
     return widths.mean()
 
 
@@ -60,8 +76,9 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", ck.CrabkitWarning)  # a decade without a terminal size grows giants
     for name, model, start, loop, target in [
         ("molt process", ck.MoltProcess(), START, daily_loop, 100),
-        ("whole life from 27.2 mm", ck.LifeHistory(), 27.2, lambda: whole_life_loop(27.2), 20),
-        ("whole life from 30 ± 10 mm", ck.LifeHistory(), START, whole_life_loop, 20),
+        ("whole life, plain loop", ck.LifeHistory(), START, plain_whole_life_loop, 20),
+        ("whole life from 27.2 mm, quickest loop", ck.LifeHistory(), 27.2, lambda: whole_life_loop(27.2), 20),
+        ("whole life, quickest loop", ck.LifeHistory(), START, whole_life_loop, 20),
     ]:
         exact = ck.simulate(model, start, YEAR).mean_size[-1].item()
         assert abs(loop() - exact) < 0.15, "the two must give the same cohort"
