@@ -27,6 +27,7 @@ def exercise_2() -> Exercise:
         meaning="A crab is large because it has been growing for months, so little of the trial is left, and "
         "only its short intermolts can finish. It is censoring again, dressed up as biology.",
         hint="These lines saw only finished intermolts. When is a long one least likely to finish?",
+        solution='cause = "time"',
         slips={
             "They are, but here widths were compared only within a tank.": "tank",
             "They do, but the question is about days, and the gain does not enter it.": "gain",
