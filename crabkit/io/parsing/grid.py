@@ -41,7 +41,12 @@ class Texts:
         """Some of the texts, from first to last."""
         if len(self) <= most:
             return list(self)
-        return [self[position] for position in np.linspace(0, len(self) - 1, most, dtype=int)]
+        positions = np.linspace(0, len(self) - 1, most, dtype=int).tolist()
+        chosen: list[str] = []
+        for batch, within in itertools.groupby(positions, lambda at: bisect.bisect(self.starts, at) - 1):
+            texts = self.joined[batch].split("\0")
+            chosen += [texts[position - self.starts[batch]] for position in within]
+        return chosen
 
     def forms(self) -> Iterator[str]:
         """The ways in which the texts are written, which are few: every digit but a leading 0 becomes 1.

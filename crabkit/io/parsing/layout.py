@@ -40,7 +40,8 @@ def find_layout(sample: list[Row]) -> Layout:
     """Where the heading, the units and the data are."""
     rows = [[tidy(cell) for cell in cells] for _, cells in sample]
     live = [i for i, row in enumerate(rows) if any(row) and not is_comment(row[0])]
-    values = {i: {j for j, cell in enumerate(rows[i]) if is_value(cell)} for i in live}
+    known = set(filter(is_value, set(itertools.chain.from_iterable(rows))))  # most cells repeat
+    values = {i: {j for j, cell in enumerate(rows[i]) if cell in known} for i in live}
     with_values = [i for i in live if values[i]]
     if not with_values:
         return _all_text(rows, live)
@@ -56,10 +57,10 @@ def find_layout(sample: list[Row]) -> Layout:
     def words(i: int) -> int:
         """How many cells of a row are words where the data have numbers or dates."""
         cells = [rows[i][j] for j in measured if j < len(rows[i])]
-        return sum(not (is_blank(cell) or is_value(cell) or is_spoilt_value(cell)) for cell in cells)
+        return sum(not (cell in known or is_blank(cell) or is_spoilt_value(cell)) for cell in cells)
 
     def numbers(i: int) -> int:
-        return sum(is_value(rows[i][j]) for j in measured if j < len(rows[i]))
+        return sum(rows[i][j] in known for j in measured if j < len(rows[i]))
 
     fill = max(Counter(_filled(rows[i]) for i in body).items(), key=lambda pair: pair[::-1])[0]
     solid = [i for i in with_values if not words(i) and numbers(i) and _filled(rows[i]) > fill / 2]
