@@ -108,6 +108,11 @@ class Lab:
         self.page.goto(f"{self.address}/lab/tree/{name}?reset&token={self.token}")
         self.page.wait_for_function(f"{PANEL}?.sessionContext?.session?.kernel?.status === 'idle'")
 
+    def rewrite(self, code):
+        """Put other code in the first cell, and clear the outputs."""
+        self.command("notebook:clear-all-cell-outputs")
+        self.page.evaluate(f"code => {PANEL}.model.cells.get(0).sharedModel.setSource(code)", code)
+
     def command(self, name, **arguments):
         self.page.evaluate(
             "([name, args]) => jupyterapp.commands.execute(name, args).then(() => 0)", [name, arguments]
@@ -158,5 +163,14 @@ def lab_server(browser, tmp_path_factory):
 @pytest.fixture
 def lab(browser, lab_server):
     lab = Lab(browser, *lab_server)
+    yield lab
+    lab.close()
+
+
+@pytest.fixture(scope="class")
+def one_cell(browser, lab_server):
+    """A notebook that a class of tests shares, since opening JupyterLab takes longer than such a test."""
+    lab = Lab(browser, *lab_server)
+    lab.open("one-cell.ipynb", "pass")
     yield lab
     lab.close()

@@ -65,39 +65,42 @@ def test_lesson_01_runs_and_a_slider_changes_the_picture(lab):
     expect(readout).to_have_text(opening)
 
 
-@pytest.mark.parametrize("name", topic_names())
-def test_each_explorer_fits_and_responds(lab, name):
-    lab.open(f"{name}.ipynb", f"import crabkit as ck\nck.explore({name!r})")
-    run_all(lab)
-    explorer = lab.explorer()
-    assert explorer.evaluate("box => box.scrollWidth <= box.clientWidth"), "it scrolls sideways"
-    picture = explorer.locator("img.ck-picture").bounding_box()
-    assert picture["y"] + picture["height"] - explorer.bounding_box()["y"] < 660, (
-        "it is too tall for a laptop"
-    )
-    opening = explorer.locator(".ck-readout").inner_text()
+class TestEachExplorer:
+    @pytest.mark.parametrize("name", topic_names())
+    def test_fits_and_responds(self, one_cell, name):
+        lab = one_cell
+        lab.rewrite(f"import crabkit as ck\nck.explore({name!r})")
+        expect(lab.page.locator(".ck-explorer")).to_have_count(0)
+        run_all(lab)
+        explorer = lab.explorer()
+        assert explorer.evaluate("box => box.scrollWidth <= box.clientWidth"), "it scrolls sideways"
+        picture = explorer.locator("img.ck-picture").bounding_box()
+        assert picture["y"] + picture["height"] - explorer.bounding_box()["y"] < 660, (
+            "it is too tall for a laptop"
+        )
+        opening = explorer.locator(".ck-readout").inner_text()
 
-    with lab.new_picture():
-        explorer.get_by_role("button", name="Pin").click()
-    expect(explorer.locator(".ck-pinned")).to_contain_text(opening)
+        with lab.new_picture():
+            explorer.get_by_role("button", name="Pin").click()
+        expect(explorer.locator(".ck-pinned")).to_contain_text(opening)
 
-    explorer.get_by_text("Show the code").click()
-    expect(explorer.locator(".ck-code")).to_contain_text("result = ")
-    expect(explorer.locator(".ck-code")).to_be_in_viewport(ratio=1)
-    before = explorer.locator(".ck-code").text_content()
-    with lab.new_picture():
-        for slider in explorer.locator(".noUi-target:not([disabled]) [role=slider]:visible").all()[:3]:
-            at_top = slider.get_attribute("aria-valuenow") == slider.get_attribute("aria-valuemax")
-            slider.press("PageDown" if at_top else "PageUp")
-        presets = explorer.locator(".ck-bar select")
-        if not explorer.locator("[role=slider]:visible").count():
-            presets.select_option(index=presets.locator("option").count() - 1)
+        explorer.get_by_text("Show the code").click()
+        expect(explorer.locator(".ck-code")).to_contain_text("result = ")
+        expect(explorer.locator(".ck-code")).to_be_in_viewport(ratio=1)
+        before = explorer.locator(".ck-code").text_content()
+        with lab.new_picture():
+            for slider in explorer.locator(".noUi-target:not([disabled]) [role=slider]:visible").all()[:3]:
+                at_top = slider.get_attribute("aria-valuenow") == slider.get_attribute("aria-valuemax")
+                slider.press("PageDown" if at_top else "PageUp")
+            presets = explorer.locator(".ck-bar select")
+            if not explorer.locator("[role=slider]:visible").count():
+                presets.select_option(index=presets.locator("option").count() - 1)
 
-    explorer.get_by_role("button", name="Reset").click()
-    expect(explorer.locator(".ck-pinned")).to_have_count(0)
-    expect(explorer.locator(".ck-readout")).to_have_text(opening)
-    expect(explorer.locator(".ck-code")).to_have_text(before)
-    expect(explorer.locator(".ck-error")).to_have_count(0)
+        explorer.get_by_role("button", name="Reset").click()
+        expect(explorer.locator(".ck-pinned")).to_have_count(0)
+        expect(explorer.locator(".ck-readout")).to_have_text(opening)
+        expect(explorer.locator(".ck-code")).to_have_text(before)
+        expect(explorer.locator(".ck-error")).to_have_count(0)
 
 
 def test_a_slow_slider_stays_smooth_and_the_picture_ends_on_its_last_value(lab):
