@@ -34,6 +34,11 @@ def as_table(data: Table) -> pd.DataFrame:
     )
 
 
+def name_cells(cells: pd.Series) -> str:
+    """Some values of a column, each with its row."""
+    return listing(f"{value:g} in row {row}" for row, value in cells.items())
+
+
 def headings_of(table: pd.DataFrame, name: Hashable) -> list[Hashable]:
     """The one column that a name means, or the pair of columns of dates."""
     return list(name) if isinstance(name, tuple | list) and name not in table.columns.tolist() else [name]

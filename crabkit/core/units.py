@@ -56,6 +56,12 @@ def spelled(unit: str) -> str:
     return _PLURALS.get(unit, unit)
 
 
+def unit_beneath(data: pd.DataFrame, heading: Hashable) -> str:
+    """A column's cell in the file's row of units, or "" if there is none."""
+    row = data.attrs.get("units")
+    return str(row.get(heading, "")) if isinstance(row, Mapping) else ""
+
+
 def stated_unit(data: pd.DataFrame, heading: Hashable, like: str) -> str | None:
     """The unit, of the same kind as `like`, that a column's row of units or else its heading gives.
 
@@ -63,9 +69,7 @@ def stated_unit(data: pd.DataFrame, heading: Hashable, like: str) -> str | None:
     >>> stated_unit(table, "CW (cm)", "mm"), stated_unit(table, "ageMonths", "yr")
     ('cm', 'month')
     """
-    row = data.attrs.get("units")
-    beneath = row.get(heading, "") if isinstance(row, Mapping) else ""
-    unit = _unit_in(("", *_words(str(beneath))), UNITS[like].kind)
+    unit = _unit_in(("", *_words(unit_beneath(data, heading))), UNITS[like].kind)
     if unit is None and (unit := heading_unit(heading, like)) in _PARTNERS:
         words = _words(heading)
         if words[-1] == unit and (*words[:-1], _PARTNERS[unit]) in map(_words, data.columns):

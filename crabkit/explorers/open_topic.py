@@ -12,6 +12,7 @@ import pandas as pd
 import xarray as xr
 
 from ..core.declared import parameters
+from ..core.errors import counted
 from ..core.model import Model
 from ..core.sizes import Sizes
 from ..core.starts import as_sizes
@@ -98,7 +99,7 @@ class OpenTopic(Topic):
     def length_choice(self, **common: Unpack[Common]) -> Choice:
         """The years of the run: up to four, or as many as the user's series has."""
         lengths = {
-            "All your water" if n == self.years else f"{n} year{'s' * (n > 1)}": n
+            "All your water" if n == self.years else counted(n, "year"): n
             for n in range(1, (self.years or 4) + 1)
         }
         return Choice("Length of the run", self.years or 1, lengths, **common)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..core.columns import number_column
+from ..core.columns import name_cells, number_column
 from ..core.errors import InputError, listing, warn
 from ..core.typing import Floats, Ints
 from ..core.units import conversion, spelled, stated_unit
@@ -198,9 +198,9 @@ def _single_crabs(table: pd.DataFrame, heading: Hashable, notes: list[str]) -> M
     sizes = number_column(table, heading)
     if len(bad := sizes[sizes <= 0]):
         raise InputError(
-            f"The widths include {listing(f'{width:g} in row {row}' for row, width in bad.items())}, but a "
-            "width must be above 0. Correct those, or empty them if they stand for missing values. If "
-            "these are counts, give them as a table of lower, upper and count."
+            f"The widths include {name_cells(bad)}, but a width must be above 0. Correct those, or empty "
+            "them if they stand for missing values. If these are counts, give them as a table of lower, "
+            "upper and count."
         )
     if (missing := sizes.isna().to_numpy()).any():
         verb, rows = ("was", "row") if missing.sum() == 1 else ("were", "rows")

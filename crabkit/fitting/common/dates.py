@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.columns import find_column, headings_of, number_column
+from ...core.columns import find_column, headings_of, name_cells, number_column
 from ...core.errors import InputError, listing
 from ...core.typing import Floats
 from ...core.units import UNITS, as_duration, conversion, spelled, stated_unit
 from ...io.series.dates import ORDERS, date_formats, readings, without_clock
-from .rows import name_cells
 
 EPOCH = pd.Timestamp("1970-01-01")
 

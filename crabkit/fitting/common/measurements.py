@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ...core.columns import Table, as_table, find_column, take_columns
+from ...core.columns import Table, as_table, find_column, name_cells, take_columns
 from ...core.typing import Bools, Floats
-from ...core.units import UNITS, conversion, spelled, stated_unit
+from ...core.units import UNITS, conversion, spelled, stated_unit, unit_beneath
 from ...io.series.headings import unit_in
 from .dates import code_warning, duration_column, time_codes
-from .rows import name_cells, name_rows
+from .rows import name_rows
 
 # The ratios between the units that get mixed up.
 SLIPS = {"length": (10, 25.4, 100, 1000), "time": (12, 30.4, 52, 365.25), "weight": (10, 28.35, 453.6, 1000)}
@@ -73,8 +73,7 @@ def take_measurements(
 
 def stated_scale(table: pd.DataFrame, heading: Hashable) -> str | None:
     """The scale of temperature that a column's row of units or its heading gives: "C", "F" or "K"."""
-    row = table.attrs.get("units")
-    return unit_in(str(row.get(heading, "")) if isinstance(row, Mapping) else "") or unit_in(str(heading))
+    return unit_in(unit_beneath(table, heading)) or unit_in(str(heading))
 
 
 def odd_values(column: pd.Series, name: Hashable, unit: str, expected: Floats | None = None) -> list[str]:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ...core.columns import name_cells
 from ...core.errors import InputError, listing
 from ...core.typing import Bools, Floats
 
@@ -16,11 +17,6 @@ def name_rows(table: pd.DataFrame, chosen: ArrayLike) -> str:
     """The chosen rows, by the user's own labels."""
     labels = table.index[np.asarray(chosen)]
     return f"row{'s' * (len(labels) > 1)} {listing(labels)}"
-
-
-def name_cells(cells: pd.Series) -> str:
-    """Some values of a column, each with its row."""
-    return listing(f"{value:g} in row {row}" for row, value in cells.items())
 
 
 def refuse_rows(rows: pd.DataFrame, role: str, column: Hashable, bad: Bools | pd.Series, rule: str) -> None:

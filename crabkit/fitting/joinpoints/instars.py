@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from ...core.checks import check_widths
-from ...core.columns import Table, as_table, find_column
+from ...core.columns import Table, as_table, find_column, name_cells
 from ...core.errors import InputError, counted
 from ...core.typing import Floats
 from ...core.units import spelled, stated_unit
 from ...io.counts import unused_counts
 from ...models.instar import InstarModel
 from ..common.measurements import size_codes, stated_scale, take_measurements, zero_times
-from ..common.rows import name_cells, refuse_rows
+from ..common.rows import refuse_rows
 from .broken_line import BrokenLine
 from .joinpoint import JoinpointFit
 from .search import JoinSearch

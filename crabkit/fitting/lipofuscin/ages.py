@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...core.checks import check_array
-from ...core.columns import Table, as_table, find_column
+from ...core.columns import Table, as_table, find_column, name_cells
 from ...core.errors import InputError, collect_warnings, listing, warn
 from ...core.typing import Bools, Floats, Ints
 from ...io.counts import unused_counts
@@ -20,7 +20,7 @@ from ..common.dates import day_column
 from ..common.intervals import Seed
 from ..common.measurements import take_measurements
 from ..common.result import Fit
-from ..common.rows import name_cells, refuse_rows
+from ..common.rows import refuse_rows
 from .lines import Linear
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...core.checks import check_number
-from ...core.columns import Table, as_table, find_column, headings_of, take_columns
+from ...core.columns import Table, as_table, find_column, headings_of, name_cells, take_columns
 from ...core.errors import InputError, listing, unknown
 from ...core.temperature import as_water, daily_values, spans
 from ...core.typing import Bools, Floats, Ints
@@ -16,7 +16,7 @@ from ...core.units import stated_unit
 from ...io.counts import spare_counts
 from ..common.dates import EPOCH, as_dates, day_column, day_warnings
 from ..common.measurements import stated_scale
-from ..common.rows import name_cells, name_rows
+from ..common.rows import name_rows
 from .intermolts import Intermolts
 
 # A column's name; a number or a daily series; or one of those two for each tank.

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.checks import check_number
-from ...core.columns import Table, as_table, number_column, take_columns
+from ...core.columns import Table, as_table, headings_of, number_column, take_columns
 from ...core.errors import InputError, listing, warn
 from ...core.typing import Bools, Floats, Ints
 from ...core.units import UNITS
@@ -164,8 +164,8 @@ def _days_at_liberty(
         raise InputError(
             "Give the time at liberty in one way: as days=, or as both released= and recaptured=."
         )
-    if isinstance(days, tuple | list) and len(days) == 2 and days not in table.columns.tolist():
-        return _days_at_liberty(table, None, *days)
+    if len(pair := headings_of(table, days)) == 2:
+        return _days_at_liberty(table, None, *pair)
     if days is not None:
         duration = duration_column(table, days)
         liberty = number_column(table, days).to_numpy() if duration is None else duration
